@@ -1,0 +1,48 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint pytest format lock
+
+demo: .venv/runtime  ## Serve invented data on 127.0.0.1:$(PORT)
+	@exec $(BIN)/python manage.py demo --port $(PORT)
+
+test: lint pytest  ## Run every check
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/python manage.py makemigrations --check --dry-run
+
+pytest: .venv/dev
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	@$(BIN)/python -m tests.support.services $(BIN)/python -m pytest -n auto --maxprocesses 4 -m database
+
+format: .venv/dev
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+lock:  ## Pin the newest versions that pyproject.toml allows
+	rm -rf build/lock && $(PYTHON) -m venv build/lock
+	build/lock/bin/pip install --quiet .
+	build/lock/bin/pip freeze --exclude firmcap > requirements.txt
+	build/lock/bin/pip install --quiet '.[dev]'
+	(echo '-r requirements.txt'; build/lock/bin/pip freeze --exclude firmcap | grep -vxFf requirements.txt) > requirements-dev.txt
+	rm -rf build/lock
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "firmcap needs Python 3.11 or later. Name one with PYTHON=...")'
+	$(PYTHON) -m venv .venv
+
+.venv/runtime: requirements.txt | $(BIN)/python
+	@echo "Installing firmcap's dependencies into .venv..."
+	@$(PIP) -r requirements.txt
+	@touch $@
+
+.venv/dev: requirements-dev.txt .venv/runtime
+	@echo "Installing the tools that the checks need..."
+	@$(PIP) -r requirements-dev.txt
+	@touch $@

@@ -1,0 +1,84 @@
+"""One `values-hourly.txt`: seven header lines, five leading columns, then named ones."""
+
+import codecs
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+from adequacy.rules.study import Floats, Integers
+from core.errors import Fault, Refused
+from core.tables import Options, Source
+from core.tables.numbers import LARGEST
+from core.tables.text import decode
+
+_HEADER_LINES = 7
+_INDEX_COLUMN = 1
+
+
+@dataclass(frozen=True)
+class Values:
+    file: str
+    hour: Integers
+    columns: list[Floats]
+
+
+def read_values(source: Source, wanted: Sequence[Sequence[str]]) -> Values:
+    """Each wanted column is given by its possible names, in order of preference."""
+    content = source.content
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        content = decode(source, Options()).encode()
+    *header, body = content.split(b"\n", _HEADER_LINES)
+    if len(header) < _HEADER_LINES or not body.strip():
+        raise Refused(
+            "It is not an Antares result: it has no rows under a header.", file=source.name
+        )
+    names = [name.strip() for name in header[4].decode(errors="replace").split("\t")]
+    chosen = [next((name for name in choices if name in names), None) for choices in wanted]
+    if missing := [choices[-1] for choices, name in zip(wanted, chosen, strict=True) if not name]:
+        message = "This column is missing. Was it trimmed from the output?"
+        raise Refused(Fault(message, name, source.name, 5) for name in missing)
+
+    positions = {"index": _INDEX_COLUMN} | {name: names.index(name) for name in chosen if name}
+    try:
+        hour, *columns = _parse(body, list(positions.values()))
+    except pa.ArrowException as error:
+        raise Refused([_first_fault(source.name, body, positions, len(names))]) from error
+    if not all((np.abs(column) < float(LARGEST)).all() for column in (hour, *columns)):
+        raise Refused([_first_fault(source.name, body, positions, len(names))])
+    span = header[2].split()[-2:]
+    if len(span) == 2 and all(map(bytes.isdigit, span)):
+        expected = int(span[1]) - int(span[0]) + 1
+        if len(hour) != expected:
+            message = f"Its header announces {expected:,} hours, and it has {len(hour):,}."
+            raise Refused(message, file=source.name)
+    return Values(source.name, hour.astype(np.int64), columns)
+
+
+def _parse(body: bytes, positions: list[int]) -> list[Floats]:
+    names = [f"f{position}" for position in positions]
+    table = csv.read_csv(
+        pa.BufferReader(body),
+        csv.ReadOptions(autogenerate_column_names=True, use_threads=False),
+        csv.ParseOptions(delimiter="\t", quote_char=False),
+        csv.ConvertOptions(include_columns=names, column_types=dict.fromkeys(names, pa.float64())),
+    )
+    return [table[name].to_numpy() for name in names]
+
+
+def _first_fault(file: str, body: bytes, positions: dict[str, int], width: int) -> Fault:
+    """The fast parser does not say where it failed, so look again slowly."""
+    for row, line in enumerate(body.decode(errors="replace").splitlines(), _HEADER_LINES + 1):
+        cells = line.split("\t")
+        if line and len(cells) != width:
+            return Fault(f"It has {len(cells)} cells, and the header {width}.", "", file, row)
+        for name, position in positions.items() if line else ():
+            try:
+                sound = abs(float(cells[position])) < float(LARGEST)
+            except ValueError:
+                sound = False
+            if not sound:
+                return Fault(f"“{cells[position][:40]}” is not a usable number.", name, file, row)
+    return Fault("Its rows cannot be read as an Antares result.", file=file)

@@ -1,0 +1,142 @@
+"""Studies, what follows from them for each border, and the RCC's recommendations."""
+
+from django.db import models
+
+from core.models import Organisation, Zone
+from core.models.fields import MegawattField, unique
+from registry.models import DeliveryPeriod
+
+
+class Study(models.Model):
+    """Stored only once it has been read whole. Its results never change."""
+
+    class Scenario(models.TextChoices):
+        WITH_MECHANISMS = "with_mechanisms", "With capacity mechanisms"
+        CENTRAL = "central", "Central"
+        BOTH = "both", "Central, with capacity mechanisms"
+        NATIONAL = "national", "National"
+
+    FOR_ENTRY_CAPACITY = (
+        Scenario.WITH_MECHANISMS,
+        Scenario.BOTH,
+        Scenario.NATIONAL,
+    )  # Art. 10(2), (8)
+    FOR_REVENUE_KEY = (Scenario.CENTRAL, Scenario.BOTH)  # Art. 14(2)(b)
+
+    name = models.CharField(max_length=150)
+    author = models.ForeignKey(Organisation, models.PROTECT, related_name="studies")
+    scenario = models.CharField(
+        max_length=20,
+        choices=Scenario,
+        help_text=(
+            "Entry capacity comes from a scenario with mechanisms, or a national one. The revenue"
+            " key comes from the latest approved central one."
+        ),
+    )
+    approved_on = models.DateField(
+        null=True,
+        blank=True,
+        help_text="The day on which the assessment was approved, if it has been.",
+    )
+    importing_only = models.BooleanField(
+        "count only scarcity hours in which the zone imports",
+        default=False,
+        help_text="Art. 2(v) asks for this; Art. 6(2) does not.",
+    )
+    created_at = models.DateTimeField("read")
+    years = models.PositiveIntegerField("simulated years", null=True, blank=True)
+    input_hash = models.CharField(max_length=64)
+    rule_version = models.CharField(max_length=10)
+    notes = models.JSONField(default=list, blank=True)
+    tables = models.FileField(
+        upload_to="studies"
+    )  # its scarcity hours, as `entry_capacity` reads them
+
+    class Meta:
+        ordering = ("-pk",)
+        verbose_name_plural = "studies"
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ZoneResult(models.Model):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="zones")
+    zone = models.CharField(max_length=200)
+    scarcity_hours = models.PositiveIntegerField()
+    state_scarcity_hours = models.PositiveIntegerField()
+    lole_hours = models.FloatField(null=True)
+    simultaneous = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ("-study_id", "zone")
+        constraints = (unique("one_result_per_zone", "study", "zone"),)
+
+    def __str__(self) -> str:
+        return f"{self.zone} in {self.study}"
+
+    @property
+    def hours_by_others_short(self) -> list[tuple[int, int]]:
+        return sorted((int(count) - 1, hours) for count, hours in self.simultaneous.items())
+
+
+class Contribution(models.Model):
+    """What one neighbour gives a zone when that zone is short."""
+
+    result = models.ForeignKey(ZoneResult, models.CASCADE, related_name="contributions")
+    neighbour = models.CharField(max_length=200)
+    method = models.CharField(
+        max_length=12, choices={"flow_based": "Flow-based (Art. 8)", "ntc": "NTC (Art. 9)"}
+    )
+    region = models.CharField(max_length=200)
+    mec_mw = MegawattField("maximum entry capacity")
+    mean_contribution_mw = models.FloatField()
+    standard_error_mw = models.FloatField(null=True)
+    percentiles_mw = models.JSONField()
+    scarcity_ratio = models.FloatField()
+    concurrent_stress = models.FloatField()
+
+    class Meta:
+        ordering = ("result", "neighbour")
+        constraints = (unique("one_contribution", "result", "neighbour"),)
+
+    def __str__(self) -> str:
+        return f"{self.neighbour} to {self.result}"
+
+    @property
+    def percentiles(self) -> list[tuple[int, float]]:
+        return sorted((int(percent), mw) for percent, mw in self.percentiles_mw.items())
+
+
+class Recommendation(models.Model):
+    """The RCC's figure for a border and period, and the TSO's answer (Art. 10(6), (7))."""
+
+    class State(models.TextChoices):
+        PENDING = "pending"
+        SET = "set", "Set by the TSO"
+        SUPERSEDED = "superseded"
+
+    period = models.ForeignKey(
+        DeliveryPeriod,
+        models.PROTECT,
+        verbose_name="delivery period",
+        related_name="recommendations",
+    )
+    zone = models.ForeignKey(Zone, models.PROTECT, verbose_name="from zone", related_name="+")
+    contribution = models.ForeignKey(Contribution, models.PROTECT, related_name="+")
+    author = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    issued_at = models.DateTimeField("issued")
+    standard_hours = models.DecimalField(max_digits=6, decimal_places=2, null=True, blank=True)
+    standard_missed = models.BooleanField(null=True, blank=True)  # None: no standard, or no LOLE
+    state = models.CharField(max_length=12, choices=State, default=State.PENDING)
+    set_mw = MegawattField("maximum entry capacity", null=True, blank=True)
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = (
+            unique("one_pending_recommendation", "period", "zone", where=models.Q(state="pending")),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.zone} into {self.period}"

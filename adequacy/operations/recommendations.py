@@ -1,0 +1,133 @@
+"""The RCC recommends each border's entry capacity, and the TSO sets it (Art. 10)."""
+
+from decimal import Decimal
+
+from adequacy import queries
+from adequacy.models import Recommendation, Study
+from core import audit, inbox
+from core.actor import Actor
+from core.errors import Refused
+from core.models import Role
+from core.operation import any_of, lock, operation, store
+from core.quantities import round_half_up, show, show_mw
+from core.queries import regulators_of
+from registry.models import DeliveryPeriod, EntryCapacity
+
+State = Recommendation.State
+
+
+@operation(by=any_of(Role.RCC))
+def recommend(actor: Actor, *, study: Study, period: DeliveryPeriod) -> list[Recommendation]:
+    """For each border of the mechanism that takes foreign capacity."""
+    mechanism = lock(period).mechanism
+    if study.scenario not in Study.FOR_ENTRY_CAPACITY:
+        raise Refused(
+            "Entry capacity comes from a scenario with capacity mechanisms (Art. 10(2)).",
+            field="study",
+        )
+    result = study.zones.filter(zone__iexact=mechanism.zone.code).first()
+    if result is None:
+        names = ", ".join(study.zones.values_list("zone", flat=True))
+        raise Refused(f"The study has no zone {mechanism.zone}. It has {names}.", field="study")
+    if not result.scarcity_hours:
+        raise Refused(
+            f"{mechanism.zone} is never short in this study, so there is no scarcity to measure.",
+            field="study",
+        )
+    found = {
+        zone: queries.between(mechanism.zone, zone).filter(result=result).first()
+        for zone in mechanism.entry_zones()
+    }
+    if not any(found.values()):
+        raise Refused(
+            f"The study has none of the borders over which {mechanism} takes foreign capacity.",
+            field="study",
+        )
+
+    standard, lole = mechanism.reliability_standard_hours, result.lole_hours
+    missed = None if standard is None or lole is None else Decimal(str(lole)) > standard
+    issued, lines = [], []
+    for zone, contribution in found.items():
+        lines.append(
+            f"From {zone}: {show_mw(contribution.mec_mw) if contribution else 'not in this study'}."
+        )
+        if contribution:
+            for earlier in period.recommendations.filter(zone=zone, state=State.PENDING):
+                _supersede(actor, earlier)
+            recommendation = Recommendation(
+                period=period, zone=zone, contribution=contribution, author=actor.party
+            )
+            issued.append(
+                store(
+                    recommendation,
+                    issued_at=actor.now,
+                    standard_hours=standard,
+                    standard_missed=missed,
+                )
+            )
+            audit.record(
+                actor,
+                recommendation,
+                "issued",
+                f"Recommended {show_mw(contribution.mec_mw)}, from {study}.",
+            )
+    if missed and lole and standard is not None:
+        lines.append(
+            f"{mechanism.zone} misses its reliability standard in this study: it is short for "
+            f"{show(round_half_up(lole, 2))} hours a year, against {show(standard)} (Art. 10(6))."
+        )
+    told = [mechanism.tso, *regulators_of(mechanism.zone)]
+    inbox.notify(
+        actor,
+        told,
+        f"Entry capacity is recommended for {period}",
+        "\n".join(lines),
+        about=issued[0],
+    )
+    return issued
+
+
+def _supersede(actor: Actor, earlier: Recommendation) -> None:
+    store(earlier, state=State.SUPERSEDED)
+    audit.record(actor, earlier, "superseded", "Superseded by a later recommendation.")
+
+
+@operation(
+    by=lambda actor, recommendation: actor.acts_as(Role.TSO, recommendation.period.mechanism.tso_id)
+)
+def set_entry_capacity(
+    actor: Actor, recommendation: Recommendation, *, set_mw: Decimal, reason: str = ""
+) -> Recommendation:
+    period, zone, recommended_mw = (
+        recommendation.period,
+        recommendation.zone,
+        recommendation.contribution.mec_mw,
+    )
+    if recommendation.state == State.SUPERSEDED:
+        raise Refused("A later recommendation has superseded this one.")
+    if set_mw != recommended_mw and not reason:
+        raise Refused(
+            f"Say why it differs from the recommended {show_mw(recommended_mw)}.", field="reason"
+        )
+    border = period.entry_capacities.select_for_update(no_key=True).filter(
+        zone=zone
+    ).first() or EntryCapacity(period=period, zone=zone)
+    if set_mw < (taken_mw := border.allocated_mw + border.reserved_mw):
+        raise Refused(
+            f"{show_mw(taken_mw)} are allocated or on offer in an auction already.", field="set_mw"
+        )
+    for earlier in period.recommendations.filter(zone=zone, state=State.SET).exclude(
+        pk=recommendation.pk
+    ):
+        _supersede(actor, earlier)
+    changes = audit.changes(border, {"maximum_mw": set_mw}) if border.pk else {}
+    store(border, maximum_mw=set_mw, recommended_mw=recommended_mw, reason=reason, set_at=actor.now)
+    store(recommendation, state=State.SET, set_mw=set_mw, reason=reason)
+    summary = (
+        f"Set to {show_mw(set_mw)}, on a recommendation of {show_mw(recommended_mw)}. {reason}"
+    )
+    audit.record(actor, recommendation, "set", summary)
+    audit.record(actor, border, "set", summary, changes)
+    told = [period.mechanism.operator, recommendation.author, *regulators_of(period.mechanism.zone)]
+    inbox.notify(actor, told, f"Entry capacity is set for {border}", summary, about=border)
+    return recommendation

@@ -1,0 +1,56 @@
+"""Studies are for those who make, use or verify them: RCCs, TSOs and NRAs."""
+
+from datetime import date
+
+from django.db.models import Q, QuerySet
+
+from adequacy.models import Contribution, Recommendation, Study, ZoneResult
+from core.actor import Actor
+from core.models import Zone
+from registry.queries.mechanisms import regulated
+
+
+def _readers(actor: Actor) -> Q:
+    return actor.view(rcc=Q(), tso=Q(), nra=Q())
+
+
+def studies(actor: Actor) -> QuerySet[Study]:
+    return Study.objects.filter(_readers(actor)).select_related("author")
+
+
+def zone_results(actor: Actor) -> QuerySet[ZoneResult]:
+    return ZoneResult.objects.filter(_readers(actor)).select_related("study")
+
+
+def contributions(actor: Actor) -> QuerySet[Contribution]:
+    return Contribution.objects.filter(_readers(actor)).select_related("result__study")
+
+
+def recommendations(actor: Actor) -> QuerySet[Recommendation]:
+    seen = actor.view(
+        rcc=Q(),
+        tso=Q(period__mechanism__tso=actor.organisation),
+        nra=regulated(actor, "period__mechanism") | Q(zone__country=actor.country),
+    )
+    return Recommendation.objects.filter(seen).select_related(
+        "period__mechanism__zone", "zone", "contribution__result__study", "author"
+    )
+
+
+def between(zone: Zone, neighbour: Zone) -> QuerySet[Contribution]:
+    """A study's zones are matched to the platform's by their codes."""
+    return Contribution.objects.filter(
+        result__zone__iexact=zone.code, neighbour__iexact=neighbour.code
+    )
+
+
+def latest_central(zone: Zone, neighbour: Zone, on: date) -> Contribution | None:
+    """The border in the latest central study that was approved by that day (Art. 14(2)(b))."""
+    central = between(zone, neighbour).filter(
+        result__study__scenario__in=Study.FOR_REVENUE_KEY, result__study__approved_on__lte=on
+    )
+    return (
+        central.order_by("result__study__approved_on", "result__study_id")
+        .select_related("result__study")
+        .last()
+    )

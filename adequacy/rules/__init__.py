@@ -1,0 +1,1 @@
+"""Maximum entry capacity as pure functions (cross-border rules, Art. 5 to 11)."""

@@ -1,0 +1,32 @@
+from rest_framework import serializers
+
+from adequacy.models import Contribution, Recommendation, Study, ZoneResult
+
+
+class StudySerializer(serializers.ModelSerializer[Study]):
+    class Meta:
+        model = Study
+        exclude = ("tables",)
+
+
+class ZoneResultSerializer(serializers.ModelSerializer[ZoneResult]):
+    class Meta:
+        model = ZoneResult
+        fields = "__all__"
+
+
+class ContributionSerializer(serializers.ModelSerializer[Contribution]):
+    zone = serializers.CharField(source="result.zone")
+
+    class Meta:
+        model = Contribution
+        fields = "__all__"
+
+
+class RecommendationSerializer(serializers.ModelSerializer[Recommendation]):
+    zone_code = serializers.CharField(source="zone.code")
+    recommended_mw = serializers.DecimalField(10, 3, source="contribution.mec_mw")
+
+    class Meta:
+        model = Recommendation
+        fields = "__all__"

@@ -1,0 +1,205 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.http import Http404, HttpResponseBase
+
+from auctions import forms, lists, queries, serializers
+from auctions.models import Auction, Concession, Offer
+from auctions.operations import gate, offers, results, setup
+from core.actor import Actor
+from core.models import Job, Role
+from core.resources import CREATE, EDIT, Action, Download, Resource
+from core.web.downloads import zip_file
+from core.web.forms import ReasonForm
+from registry.doors.units import PARTIES
+
+State = Auction.State
+PARTICIPANTS = (Role.PROVIDER, Role.OPERATOR, Role.NRA)
+
+
+def _when(*states: str) -> Callable[[Auction], bool]:
+    return lambda auction: auction.state in states
+
+
+def _can_clear_again(auction: Auction) -> bool:
+    busy = auction.job is not None and auction.job.is_active
+    return auction.state in (State.CLOSED, State.PROVISIONAL, State.APPROVED) and not busy
+
+
+def _page(actor: Actor, auction: Auction) -> dict[str, Any]:
+    oversees = setup.oversees(actor, auction)
+    return {
+        "clearing": queries.clearings(actor).filter(auction=auction).first(),
+        "oversees": oversees,
+        "job": auction.job if oversees and auction.state == State.CLOSED else None,
+    }
+
+
+def _replay(_actor: Actor, auction: Auction) -> HttpResponseBase:
+    clearing = auction.clearings.filter(is_current=True).first()
+    if clearing is None:
+        raise Http404
+    return zip_file(auction.name, bytes(clearing.folder))
+
+
+AUCTIONS = Resource(
+    Auction,
+    "auctions",
+    "Auctions",
+    queries.auctions,
+    lists.AuctionTable,
+    serializers.AuctionSerializer,
+    roles=PARTIES,
+    intro="An operator buys de-rated capacity for a delivery period against a demand curve.",
+    empty="No auction has been announced. A CM operator drafts one and opens it.",
+    search=("name",),
+    filters=("state", "period"),
+    context=_page,
+    on_list=(
+        Action(
+            CREATE,
+            "Draft an auction",
+            setup.draft_auction,
+            forms.NewAuctionForm,
+            intro="Only you and the NRA see a draft.",
+            done="The draft is saved.",
+        ),
+    ),
+    on_one=(
+        Action(
+            "offer",
+            "Make an offer",
+            offers.submit_offer,
+            forms.OfferForm,
+            intro=(
+                "Until the gate closes nobody else can see it, not even the operator, and you can"
+                " revise or withdraw it."
+            ),
+            done="Your offer is in. Keep its receipt.",
+            offered=_when(State.OPEN),
+            returns=Offer,
+        ),
+        Action(
+            "open",
+            "Open for offers",
+            gate.open_auction,
+            intro=(
+                "Its parameters are then fixed, and the entry capacity that is free is reserved"
+                " for it."
+            ),
+            done="The auction is open.",
+            offered=_when(State.DRAFT),
+            final=True,
+        ),
+        Action(
+            EDIT,
+            "Change the draft",
+            setup.change_auction,
+            forms.AuctionForm,
+            offered=_when(State.DRAFT),
+        ),
+        Action(
+            "close",
+            "Close the gate now",
+            gate.close_gate,
+            forms.CloseForm,
+            intro=(
+                "The gate closes by itself at the announced time, and a job then clears the"
+                " auction."
+            ),
+            done="The gate is closed.",
+            offered=_when(State.OPEN),
+            returns=Job,
+            final=True,
+        ),
+        Action(
+            "postpone",
+            "Postpone the gate",
+            gate.postpone_gate,
+            forms.PostponeForm,
+            done="Participants have been told.",
+            offered=_when(State.OPEN),
+        ),
+        Action(
+            "approve",
+            "Approve the result",
+            results.approve_result,
+            intro="The operator can then publish it.",
+            done="The operator has been told.",
+            offered=_when(State.PROVISIONAL),
+        ),
+        Action(
+            "send-back",
+            "Send the result back",
+            results.send_back,
+            ReasonForm,
+            intro="The operator must then clear the auction again, or cancel it.",
+            done="The operator has been told.",
+            offered=_when(State.PROVISIONAL, State.APPROVED),
+        ),
+        Action(
+            "grant",
+            "Grant an exemption or price cap",
+            setup.grant,
+            forms.ConcessionForm,
+            done="The provider has been told.",
+            offered=_when(State.DRAFT, State.OPEN),
+            returns=Concession,
+        ),
+        Action(
+            "publish",
+            "Publish the result",
+            results.publish,
+            intro=(
+                "The result is checked once more, and the awards become obligations in the"
+                " registry."
+            ),
+            done="The result is published.",
+            offered=_when(State.APPROVED),
+            final=True,
+        ),
+        Action(
+            "clear",
+            "Clear again",
+            results.clear_again,
+            ReasonForm,
+            intro=(
+                "Any result so far is set aside. Offers of CMUs that can no longer be awarded are"
+                " left out."
+            ),
+            done="The auction is being cleared.",
+            offered=_can_clear_again,
+            returns=Job,
+        ),
+        Action(
+            "cancel",
+            "Cancel the auction",
+            gate.cancel_auction,
+            ReasonForm,
+            done="The auction is cancelled.",
+            offered=lambda auction: auction.state not in (State.PUBLISHED, State.CANCELLED),
+            final=True,
+        ),
+        Download(
+            "replay",
+            "Download to replay",
+            _replay,
+            allows=setup.oversees,
+            offered=_when(State.PROVISIONAL, State.APPROVED, State.PUBLISHED),
+        ),
+    ),
+)
+
+CONCESSIONS = Resource(
+    Concession,
+    "concessions",
+    "Exemptions and caps",
+    queries.concessions,
+    lists.ConcessionTable,
+    serializers.ConcessionSerializer,
+    roles=PARTICIPANTS,
+    intro="What the NRA has granted to single CMUs.",
+    empty="None has been granted. The NRA does so on an auction's page.",
+    search=("application__cmu__code", "application__cmu__name"),
+    parents=("auction",),
+)

@@ -1,0 +1,62 @@
+from typing import Any
+
+from auctions import forms, lists, queries, serializers
+from auctions.books import Terms, contract_days
+from auctions.doors.auctions import PARTICIPANTS
+from auctions.models import Auction, Offer
+from auctions.operations import offers
+from core.actor import Actor
+from core.quantities import ZERO
+from core.resources import Action, Resource
+
+
+def _is_open(offer: Offer) -> bool:
+    return offer.auction.state == Auction.State.OPEN
+
+
+def _page(actor: Actor, offer: Offer) -> dict[str, Any]:
+    clearing = queries.clearings(actor).filter(auction=offer.auction).first()
+    warning = None
+    if _is_open(offer) and offer.state == Offer.State.CURRENT:
+        commitments = Terms(offer.auction, [offer.application]).commitments
+        offered_mw = sum((pair.quantity_mw for pair in offer.pairs.all()), ZERO)
+        warning = commitments.overcommitment(
+            offer.cmu, contract_days(offer.auction.period, 1), offered_mw
+        )
+    return {"exclusion": clearing and clearing.exclusions.get(str(offer.pk)), "warning": warning}
+
+
+OFFERS = Resource(
+    Offer,
+    "offers",
+    "Offers",
+    queries.offers,
+    lists.OfferTable,
+    serializers.OfferSerializer,
+    roles=PARTICIPANTS,
+    intro="Offers are sealed until the gate closes, from the operator too.",
+    empty="There is no offer that you may see. Providers offer on an open auction's page.",
+    search=("application__cmu__code", "application__cmu__name", "receipt"),
+    filters=("state",),
+    parents=("auction", "application"),
+    context=_page,
+    on_one=(
+        Action(
+            "revise",
+            "Revise the offer",
+            offers.revise_offer,
+            forms.RevisionForm,
+            done="Your revision is in. Keep its receipt.",
+            offered=lambda offer: _is_open(offer) and offer.state != Offer.State.SUPERSEDED,
+            returns=Offer,
+        ),
+        Action(
+            "withdraw",
+            "Withdraw the offer",
+            offers.withdraw_offer,
+            intro="You can offer again until the gate closes.",
+            done="The offer is withdrawn.",
+            offered=lambda offer: _is_open(offer) and offer.state == Offer.State.CURRENT,
+        ),
+    ),
+)

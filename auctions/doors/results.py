@@ -1,0 +1,60 @@
+from django.contrib.auth.decorators import login_not_required
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+from django.views.decorators.http import require_safe
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.generics import ListAPIView
+
+from auctions import lists, queries, serializers
+from auctions.doors.auctions import PARTICIPANTS
+from auctions.models import Clearing, PairOutcome
+from core.resources import Resource
+from registry.doors.units import PARTIES
+
+CLEARINGS = Resource(
+    Clearing,
+    "clearings",
+    "Clearings",
+    queries.clearings,
+    lists.ClearingTable,
+    serializers.ClearingSerializer,
+    roles=PARTIES,
+    parents=("auction",),
+    in_menu=False,
+)
+
+PAIR_OUTCOMES = Resource(
+    PairOutcome,
+    "pair-results",
+    "Results by pair",
+    queries.pair_outcomes,
+    lists.PairOutcomeTable,
+    serializers.PairOutcomeSerializer,
+    roles=PARTICIPANTS,
+    intro="Every price-quantity pair, with why it did or did not clear.",
+    empty="Results show here once an auction is published.",
+    search=("pair__offer__application__cmu__code", "pair__offer__application__cmu__name"),
+    filters=("type", "cause"),
+    parents=("clearing__auction", "pair__offer"),
+)
+
+
+@login_not_required
+@require_safe
+def public_results(request: HttpRequest) -> HttpResponse:
+    page = Paginator(queries.published_results(), 10).get_page(request.GET.get("page"))
+    return render(request, "auctions/public.html", {"title": "Published results", "page": page})
+
+
+@extend_schema_view(get=extend_schema("public_results", summary="Published auction results"))
+class PublicResults(ListAPIView[Clearing]):
+    authentication_classes = ()
+    permission_classes = ()
+    serializer_class = serializers.ClearingSerializer
+    queryset = queries.published_results()
+
+
+pages = [path("results/", public_results, name="public-results")]
+api = [path("public/results/", PublicResults.as_view(), name="public-results")]

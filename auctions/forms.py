@@ -1,0 +1,159 @@
+from django import forms
+from django.db.models import QuerySet
+
+from auctions import queries
+from auctions.books import Terms
+from auctions.models import Auction, Concession
+from auctions.rules.book import Limits
+from auctions.rules.offers import LONGEST_YEARS, MOST_PAIRS
+from core.actor import Actor
+from core.web.fields import MomentField, RowsField, WholeField, euros, megawatts
+from core.web.forms import ActionForm, chosen, reason
+from registry.models import Application, LocationalArea
+from registry.queries.mechanisms import periods
+
+_PARAMETERS = (
+    "gate_closes_at",
+    "price_cap",
+    "existing_price_cap",
+    "allocation",
+    "revenue_reference",
+    "notes",
+)
+_SPARE_ROWS = 3
+
+
+class CurveAndAreasForm(ActionForm):
+    demand_curve = RowsField(
+        {"quantity_mw": megawatts(label="Quantity"), "price": euros(label="Price per MW per year")},
+        count=5,
+        noun="Point",
+        help_text=(
+            "Points from 0 MW, joined by straight lines and never rising. Nothing is worth buying"
+            " past the last."
+        ),
+    )
+    requirements = RowsField(
+        {
+            "area": chosen(LocationalArea, label="Area"),
+            "required_mw": megawatts(label="Required"),
+            "maximum_mw": megawatts(label="Maximum", required=False),
+            "violation_price": euros(label="Violation price per MW"),
+        },
+        count=_SPARE_ROWS,
+        noun="Row",
+        label="Locational constraints",
+        required=False,
+        help_text=(
+            "Where not all constraints can be met, the violation prices decide which gives way"
+            " (F.8.2.3)."
+        ),
+    )
+
+    def offer_areas(self, areas: QuerySet[LocationalArea]) -> None:
+        rows = self.fields["requirements"]
+        assert isinstance(rows, RowsField)
+        rows.columns["area"].queryset = areas  # type: ignore[attr-defined]
+        rows.widget.count = max(areas.count(), 1)
+
+    def start_from_auction(self, auction: Auction) -> None:
+        self.offer_areas(auction.mechanism.areas.all())
+        self.initial["demand_curve"] = [
+            {"quantity_mw": mw, "price": price} for mw, price in auction.curve.points
+        ]
+        self.initial["requirements"] = [
+            {
+                name: getattr(each, name)
+                for name in ("area", "required_mw", "maximum_mw", "violation_price")
+            }
+            for each in auction.requirements.all()
+        ]
+
+
+class NewAuctionForm(CurveAndAreasForm):
+    from_model = Auction, ("name", "period", *_PARAMETERS)
+    field_order = ("name", "period", "gate_closes_at", "demand_curve", "requirements")
+
+    def prepare(self, actor: Actor) -> None:
+        own = periods(actor).filter(mechanism__operator=actor.organisation)
+        self.choose_from("period", own)
+        self.offer_areas(LocationalArea.objects.filter(mechanism__operator=actor.organisation))
+        zones = {period.mechanism.timezone for period in own}
+        self.times_in(zones.pop() if len(zones) == 1 else "UTC")
+
+
+class AuctionForm(CurveAndAreasForm):
+    from_model = Auction, ("name", *_PARAMETERS)
+    field_order = ("name", "gate_closes_at", "demand_curve", "requirements")
+
+    def prepare(self, actor: Actor) -> None:
+        self.times_in(self.target.mechanism.timezone)
+        self.start_from_auction(self.target)
+
+
+class PostponeForm(ActionForm):
+    gate_closes_at = MomentField(label="New gate closure")
+    reason = reason("Participants and the NRA will see it.")
+
+    def prepare(self, actor: Actor) -> None:
+        self.times_in(self.target.mechanism.timezone)
+
+
+class CloseForm(ActionForm):
+    reason = reason(
+        "Needed before the announced time. Participants and the NRA will see it.", required=False
+    )
+
+
+class ConcessionForm(ActionForm):
+    from_model = Concession, ("application", "exempt", "unit_price_cap", "reason")
+
+    def prepare(self, actor: Actor) -> None:
+        accepted = self.target.period.applications.filter(state=Application.State.ACCEPTED)
+        self.choose_from(
+            "application", accepted.select_related("cmu", "period__mechanism").order_by("cmu")
+        )
+
+
+class RevisionForm(ActionForm):
+    preface = "auctions/limits.html"
+    pairs = RowsField(
+        {
+            "price": euros(label="Price per MW per year"),
+            "quantity_mw": megawatts(label="Quantity"),
+            "duration_years": WholeField(
+                label="Years", initial=1, min_value=1, max_value=LONGEST_YEARS
+            ),
+            "flexible": forms.BooleanField(label="Flexible", required=False, initial=True),
+        },
+        count=MOST_PAIRS,
+        noun="Pair",
+        label="Price-quantity pairs",
+        help_text=(
+            "Each quantity adds to the cheaper ones. A flexible pair may clear in part; any other"
+            " clears whole or not at all."
+        ),
+    )
+
+    def prepare(self, actor: Actor) -> None:
+        self.initial["pairs"] = list(
+            self.target.pairs.values("price", "quantity_mw", "duration_years", "flexible")
+        )
+        self.show_limits(self.target.auction, [self.target.application])
+
+    def show_limits(self, auction: Auction, applications: list[Application]) -> None:
+        def limits() -> list[tuple[Application, Limits]]:
+            terms = Terms(auction, applications)
+            return [(application, terms.limits(application)) for application in applications]
+
+        self.auction, self.limits = auction, limits
+
+
+class OfferForm(RevisionForm):
+    application = chosen(Application, label="CMU")
+    field_order = ("application",)
+
+    def prepare(self, actor: Actor) -> None:
+        qualified = queries.qualified(actor, self.target).order_by("cmu")
+        self.choose_from("application", qualified.select_related("period__mechanism"))
+        self.show_limits(self.target, list(qualified.prefetch_related("cmu__units")))

@@ -1,0 +1,81 @@
+"""Clearing an auction in the background."""
+
+from dataclasses import asdict
+
+from django.conf import settings
+
+from auctions.books import StoredBook, book_of
+from auctions.files.folder import input_hash, replay_zip
+from auctions.models import Auction, BorderOutcome, Clearing, PairOutcome
+from auctions.rules.checker import verify
+from auctions.rules.result import Result
+from core import audit, inbox
+from core.actor import Actor
+from core.errors import Refused
+from core.jobs import JobKind, Progress
+from core.models import Job
+from core.operation import lock, store
+from core.queries import regulators_of
+
+
+def _clear(job: Job, progress: Progress) -> tuple[StoredBook, Result]:
+    from auctions.rules.clearing import clear
+
+    progress(0.05, "Reading the offers")
+    stored = book_of(Auction.objects.get(pk=job.parameters["auction"]))
+    progress(0.2, f"Clearing {len(stored.rows):,} pairs")
+    result = clear(stored.book, time_limit_seconds=settings.FIRMCAP_SOLVER_SECONDS)
+    progress(0.9, "Checking the result independently")
+    verify(stored.book, result)
+    return stored, result
+
+
+def _keep(actor: Actor, job: Job, computed: tuple[StoredBook, Result]) -> Auction:
+    stored, result = computed
+    auction = lock(Auction.objects.get(pk=job.parameters["auction"]))
+    if auction.state != Auction.State.CLOSED or auction.job_id != job.pk:
+        raise Refused("The auction has moved on since this job began.")
+    clearing = Clearing.objects.create(
+        auction=auction,
+        cleared_at=actor.now,
+        clearing_price=result.clearing_price,
+        cleared_mw=result.cleared_mw,
+        net_social_welfare=result.net_social_welfare,
+        violation_cost=result.violation_cost,
+        areas={name: asdict(area) for name, area in result.areas.items()},
+        exclusions=stored.exclusions,
+        rule_version=result.rule_version,
+        input_hash=input_hash(stored.book),
+        folder=replay_zip(stored.book, result),
+    )
+    PairOutcome.objects.bulk_create(
+        PairOutcome(
+            clearing=clearing,
+            pair=row,
+            type=each.type,
+            cleared_mw=each.cleared_mw,
+            paid_price=each.paid_price,
+            cause=each.cause,
+            reason=each.reason,
+        )
+        for row, each in zip(stored.rows, result.pairs, strict=True)
+    )
+    for border in auction.borders.all():
+        figures = asdict(result.borders[border.zone_code])
+        del figures["entry_capacity_mw"]
+        BorderOutcome.objects.create(clearing=clearing, border=border, **figures)
+    store(auction, state=Auction.State.PROVISIONAL)
+
+    system = Actor(actor.now)
+    audit.record(
+        system,
+        auction,
+        "cleared",
+        "Cleared, and independently checked. The result awaits the NRA's approval.",
+    )
+    told = [auction.mechanism.operator, *regulators_of(auction.mechanism.zone)]
+    inbox.notify(system, told, f"{auction} has a provisional result", about=auction)
+    return auction
+
+
+CLEAR_AUCTION = JobKind("clear_auction", _clear, _keep)

@@ -1,0 +1,165 @@
+"""An auction and its parameters, which are fixed once it opens."""
+
+from decimal import Decimal
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+
+from auctions.rules.book import Allocation, RevenueReference
+from auctions.rules.curve import DemandCurve
+from auctions.rules.ranking import seed_commitment
+from core.models import Job
+from core.models.fields import EuroField, MegawattField, unique
+from registry.models import Application, DeliveryPeriod, EntryCapacity, LocationalArea, Mechanism
+
+
+class Auction(models.Model):
+    class State(models.TextChoices):
+        DRAFT = "draft"
+        OPEN = "open", "Open for offers"
+        CLOSED = "closed", "Gate closed"
+        PROVISIONAL = "provisional", "Provisional result"
+        APPROVED = "approved", "Approved by the NRA"
+        PUBLISHED = "published"
+        CANCELLED = "cancelled"
+
+    AFTER_THE_GATE = (State.CLOSED, State.PROVISIONAL, State.APPROVED, State.PUBLISHED)
+
+    name = models.CharField(max_length=150, help_text="Such as “2030/31 T-4 auction”.")
+    period = models.ForeignKey(
+        DeliveryPeriod, models.PROTECT, verbose_name="delivery period", related_name="auctions"
+    )
+    state = models.CharField(max_length=12, choices=State, default=State.DRAFT)
+    gate_closes_at = models.DateTimeField("gate closure")
+    demand_curve = models.JSONField(encoder=DjangoJSONEncoder)  # [MW, price] points, as exact text
+    price_cap = EuroField(null=True, blank=True, help_text="Per MW per year, for every offer.")
+    existing_price_cap = EuroField(
+        "price cap for existing capacity", null=True, blank=True, help_text="Per MW per year."
+    )
+    allocation = models.CharField(
+        "allocation of entry capacity",
+        max_length=12,
+        default=Allocation.IMPLICIT.value,
+        choices={
+            Allocation.IMPLICIT.value: "Implicit, within the auction",
+            Allocation.PRE_AUCTION.value: "By a pre-auction on each border",
+        },
+    )
+    revenue_reference = models.CharField(
+        "a full border's revenue is measured from",
+        max_length=20,
+        default=RevenueReference.DEAREST_CLEARED.value,
+        choices={
+            RevenueReference.DEAREST_CLEARED.value: (
+                "The dearest offer cleared, as Art. 13(1)(a) words it"
+            ),
+            RevenueReference.CLEARING_PRICE.value: "The clearing price",
+        },
+        help_text=(
+            "Where areas buy dear capacity as offered, the article's formula exceeds what the"
+            " operator saves on the border."
+        ),
+    )
+    notes = models.TextField("notes for participants", blank=True)
+    seed = models.CharField(max_length=64, blank=True)  # secret until the gate closes
+    opened_at = models.DateTimeField("opened", null=True, blank=True)
+    published_at = models.DateTimeField("published", null=True, blank=True)
+    job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
+
+    class Meta:
+        ordering = ("-gate_closes_at",)
+        constraints = (
+            unique(
+                "auction_name",
+                "period",
+                "name",
+                message="This period has an auction of this name already.",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def mechanism(self) -> Mechanism:
+        return self.period.mechanism
+
+    @property
+    def curve(self) -> DemandCurve:
+        return DemandCurve(tuple((Decimal(mw), Decimal(price)) for mw, price in self.demand_curve))
+
+    @property
+    def seed_commitment(self) -> str:
+        return seed_commitment(self.seed) if self.seed else ""
+
+    @property
+    def revealed_seed(self) -> str:
+        return self.seed if self.state in self.AFTER_THE_GATE else ""
+
+
+class Requirement(models.Model):
+    """A locational capacity constraint."""
+
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="requirements")
+    area = models.ForeignKey(LocationalArea, models.PROTECT, related_name="+")
+    required_mw = MegawattField("required")
+    maximum_mw = MegawattField("maximum", null=True, blank=True)
+    violation_price = EuroField()
+
+    class Meta:
+        ordering = ("area__name",)
+        constraints = (
+            unique("one_requirement", "auction", "area", message="An area is listed twice."),
+        )
+
+    def __str__(self) -> str:
+        return str(self.area)
+
+
+class AuctionBorder(models.Model):
+    """The entry capacity that was free when the auction opened, and is reserved for it."""
+
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="borders")
+    entry_capacity = models.ForeignKey(
+        EntryCapacity, models.PROTECT, related_name="auction_borders"
+    )
+    offered_mw = MegawattField("entry capacity")
+
+    class Meta:
+        ordering = ("entry_capacity__zone__code",)
+        constraints = (unique("one_auction_border", "auction", "entry_capacity"),)
+
+    def __str__(self) -> str:
+        return f"{self.zone_code} in {self.auction}"
+
+    @property
+    def zone_code(self) -> str:
+        return self.entry_capacity.zone.code
+
+
+class Concession(models.Model):
+    """What the NRA grants one CMU for one auction."""
+
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="concessions")
+    application = models.ForeignKey(
+        Application, models.PROTECT, verbose_name="CMU", related_name="+"
+    )
+    exempt = models.BooleanField(
+        "exempt under F.4.1.9",
+        default=False,
+        help_text="Its multi-year pairs above the clearing price may then clear, as type C.",
+    )
+    unit_price_cap = EuroField(
+        "unit-specific price cap",
+        null=True,
+        blank=True,
+        help_text="Per MW per year. It takes the place of the cap for existing capacity.",
+    )
+    reason = models.TextField()
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = (unique("one_concession", "auction", "application"),)
+
+    def __str__(self) -> str:
+        return f"{self.application.cmu} in {self.auction}"

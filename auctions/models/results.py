@@ -1,0 +1,65 @@
+"""The result of a clearing. A later clearing supersedes it; nothing changes it."""
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+
+from auctions.models.auctions import Auction, AuctionBorder
+from auctions.models.offers import OfferPair
+from auctions.rules.result import Cause, OfferType
+from core.models.fields import EuroField, MegawattField, unique
+
+
+class Clearing(models.Model):
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="clearings")
+    is_current = models.BooleanField(default=True)
+    cleared_at = models.DateTimeField("cleared")
+    clearing_price = EuroField()
+    cleared_mw = MegawattField("cleared")
+    net_social_welfare = models.DecimalField(max_digits=20, decimal_places=2)
+    violation_cost = models.DecimalField(max_digits=20, decimal_places=2)
+    areas = models.JSONField(encoder=DjangoJSONEncoder)
+    exclusions = models.JSONField(default=dict)  # offer's id: why it could not take part
+    rule_version = models.CharField(max_length=10)
+    input_hash = models.CharField(max_length=64)
+    folder = models.BinaryField()  # the zip that `clear_auction` replays, with the result
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = (unique("one_current_clearing", "auction", where=models.Q(is_current=True)),)
+
+    def __str__(self) -> str:
+        return f"Result of {self.auction}"
+
+
+class PairOutcome(models.Model):
+    clearing = models.ForeignKey(Clearing, models.CASCADE, related_name="pairs")
+    pair = models.ForeignKey(OfferPair, models.PROTECT, related_name="outcomes")
+    type = models.CharField(max_length=1, choices={each.value: each.value for each in OfferType})
+    cleared_mw = MegawattField("cleared")
+    paid_price = EuroField(null=True)
+    cause = models.CharField(max_length=20, choices={each.value: each.label for each in Cause})
+    reason = models.TextField()
+
+    class Meta:
+        ordering = ("pair__price",)
+        constraints = (unique("one_outcome", "clearing", "pair"),)
+
+    def __str__(self) -> str:
+        return f"Pair of {self.pair.offer.cmu}"
+
+
+class BorderOutcome(models.Model):
+    clearing = models.ForeignKey(Clearing, models.CASCADE, related_name="borders")
+    border = models.ForeignKey(AuctionBorder, models.PROTECT, related_name="outcomes")
+    allocated_mw = MegawattField("allocated")
+    cleared_mw = MegawattField("cleared")
+    full = models.BooleanField()
+    price = EuroField()
+    revenue = EuroField()
+
+    class Meta:
+        ordering = ("border",)
+        constraints = (unique("one_border_outcome", "clearing", "border"),)
+
+    def __str__(self) -> str:
+        return str(self.border)

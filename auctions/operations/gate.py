@@ -1,0 +1,151 @@
+"""Opening an auction, and closing its gate."""
+
+import secrets
+from datetime import datetime
+
+from django.db import transaction
+
+from auctions.jobs import CLEAR_AUCTION
+from auctions.models import Auction, AuctionBorder
+from auctions.operations.setup import require_state, runs
+from core import audit, inbox
+from core.actor import Actor
+from core.errors import Refused
+from core.models import Job, Organisation
+from core.operation import lock, operation, store
+from core.queries import regulators_of
+from core.times import show_time
+from registry.models import Application
+from registry.operations import entry
+
+State = Auction.State
+
+
+def announce(actor: Actor, auction: Auction, action: str, subject: str, summary: str) -> None:
+    """Record it, and tell the NRA and every provider that has applied for the period."""
+    applied = auction.period.applications.exclude(
+        state__in=[Application.State.WITHDRAWN, Application.State.REJECTED]
+    )
+    providers = Organisation.objects.filter(pk__in=applied.values("cmu__provider"))
+    audit.record(actor, auction, action, summary)
+    inbox.notify(
+        actor,
+        [*providers, *regulators_of(auction.mechanism.zone)],
+        f"{auction} {subject}",
+        summary,
+        about=auction,
+    )
+
+
+def _gate(auction: Auction) -> str:
+    return show_time(auction.gate_closes_at, auction.mechanism.timezone)
+
+
+@operation(by=runs)
+def open_auction(actor: Actor, auction: Auction) -> Auction:
+    require_state(auction, State.DRAFT)
+    if auction.gate_closes_at <= actor.now:
+        raise Refused("Its gate closure has passed. Change the draft first.")
+    period, zones = auction.period, auction.mechanism.entry_zones()
+    applied = period.applications.filter(
+        state__in=[Application.State.ACCEPTED, *Application.UNDECIDED]
+    )
+    unset = zones.filter(pk__in=applied.values("cmu__control_area__zone")).exclude(
+        pk__in=period.entry_capacities.values("zone")
+    )
+    if unset:
+        raise Refused(
+            f"CMUs from {', '.join(map(str, unset))} have applied, and the TSO has set no entry"
+            f" capacity from there for {period}. A missing figure is not taken as 0 MW."
+        )
+    for border in period.entry_capacities.filter(zone__in=zones).order_by("pk"):
+        AuctionBorder.objects.create(
+            auction=auction, entry_capacity=border, offered_mw=entry.reserve_free(border)
+        )
+    store(auction, state=State.OPEN, opened_at=actor.now, seed=secrets.token_hex(16))
+    summary = (
+        f"Opened until {_gate(auction)}. The SHA-256 of the lottery's seed is"
+        f" {auction.seed_commitment}."
+    )
+    announce(actor, auction, "opened", "is open for offers", summary)
+    return auction
+
+
+@operation(by=runs)
+def postpone_gate(
+    actor: Actor, auction: Auction, *, gate_closes_at: datetime, reason: str
+) -> Auction:
+    require_state(auction, State.OPEN)
+    if gate_closes_at <= max(auction.gate_closes_at, actor.now):
+        raise Refused(
+            f"Give a time in the future, and after {_gate(auction)}.", field="gate_closes_at"
+        )
+    store(auction, gate_closes_at=gate_closes_at)
+    announce(
+        actor,
+        auction,
+        "postponed",
+        "closes later",
+        f"The gate now closes on {_gate(auction)}. {reason}",
+    )
+    return auction
+
+
+@operation(by=runs)
+def close_gate(actor: Actor, auction: Auction, *, reason: str = "") -> Job:
+    require_state(auction, State.OPEN)
+    if actor.now < auction.gate_closes_at:
+        if not reason:
+            raise Refused(
+                f"The gate is not due until {_gate(auction)}. Say why it closes early.",
+                field="reason",
+            )
+        announce(
+            actor,
+            auction,
+            "brought_forward",
+            "has closed early",
+            f"The gate was due on {_gate(auction)}, and closed early. {reason}",
+        )
+        auction.gate_closes_at = actor.now
+    return _close(actor, auction)
+
+
+def close_due_gates(now: datetime) -> None:
+    for auction in list(Auction.objects.filter(state=State.OPEN, gate_closes_at__lte=now)):
+        with transaction.atomic():
+            if lock(auction).state == State.OPEN and auction.gate_closes_at <= now:
+                _close(Actor(now), auction)
+
+
+def _close(actor: Actor, auction: Auction) -> Job:
+    audit.record(
+        actor, auction, "closed", f"The gate closed. The lottery's seed is {auction.seed}."
+    )
+    return start_clearing(actor, auction)
+
+
+def start_clearing(actor: Actor, auction: Auction) -> Job:
+    job = CLEAR_AUCTION.start(
+        actor, f"Clear {auction}", {"auction": auction.pk}, owner=auction.mechanism.operator
+    )
+    store(auction, state=State.CLOSED, job=job)
+    return job
+
+
+def release_entry_capacity(auction: Auction) -> None:
+    for border in auction.borders.order_by("entry_capacity_id"):
+        entry.release(border.entry_capacity, border.offered_mw)
+
+
+@operation(by=runs)
+def cancel_auction(actor: Actor, auction: Auction, *, reason: str) -> Auction:
+    require_state(auction, State.DRAFT, State.OPEN, State.CLOSED, State.PROVISIONAL, State.APPROVED)
+    release_entry_capacity(auction)
+    auction.clearings.update(is_current=False)
+    store(auction, state=State.CANCELLED)
+    if auction.opened_at:
+        announce(actor, auction, "cancelled", "is cancelled", f"Cancelled. {reason}")
+    else:
+        audit.record(actor, auction, "cancelled", f"Cancelled. {reason}")
+    return auction

@@ -1,0 +1,106 @@
+"""Offering, revising and withdrawing, until the gate."""
+
+import secrets
+from collections.abc import Iterator, Sequence
+
+from auctions.books import Terms
+from auctions.models import Auction, Offer, OfferPair
+from auctions.operations.setup import Rows
+from core import audit
+from core.actor import Actor
+from core.errors import Fault, Faults, NotAllowed, Refused
+from core.models import Role
+from core.operation import any_of, operation, store
+from core.times import show_time
+from registry.models import Application
+from registry.operations.applications import is_applicant
+
+
+def require_open_gate(actor: Actor, auction: Auction) -> None:
+    """The caller holds the auction's lock, so the gate cannot close before the commit."""
+    if auction.state != Auction.State.OPEN and auction.state not in Auction.AFTER_THE_GATE:
+        raise Refused(f"The auction takes no offers: its state is “{auction.get_state_display()}”.")
+    if auction.state != Auction.State.OPEN or actor.now >= auction.gate_closes_at:
+        raise Refused(
+            f"The gate closed on {show_time(auction.gate_closes_at, auction.mechanism.timezone)}."
+        )
+
+
+def cmu_bars(terms: Terms, application: Application, pairs: Sequence[OfferPair]) -> Iterator[str]:
+    yield from terms.bars(application, terms.pairs(application, pairs))
+    sharing = terms.auction.offers.filter(
+        state=Offer.State.CURRENT, application__cmu__units__in=application.cmu.units.all()
+    )
+    for other in sharing.exclude(application=application).distinct():
+        yield (
+            f"It shares a unit with {other.cmu}, which has an offer in this auction. Withdraw that"
+            " first."
+        )
+
+
+def accept(
+    actor: Actor, auction: Auction, application: Application, pairs: Sequence[OfferPair]
+) -> Offer:
+    """Store an offer that has been checked. Its audit events hold no price or quantity."""
+    earlier = auction.offers.filter(application=application)
+    for replaced in earlier.filter(state=Offer.State.CURRENT):
+        store(replaced, state=Offer.State.SUPERSEDED)
+        audit.record(actor, replaced, "superseded", "Superseded by a revision.")
+    offer = Offer.objects.create(
+        auction=auction,
+        application=application,
+        revision=earlier.count() + 1,
+        submitted_at=actor.now,
+        receipt=f"OFR-{secrets.token_hex(6).upper()}",
+    )
+    for pair in pairs:
+        pair.offer = offer
+    OfferPair.objects.bulk_create(pairs)
+    audit.record(
+        actor, offer, "submitted", f"Submitted revision {offer.revision}. Receipt {offer.receipt}."
+    )
+    return offer
+
+
+def _submit(actor: Actor, auction: Auction, application: Application, rows: Rows) -> Offer:
+    require_open_gate(actor, auction)
+    pairs, terms, faults = (
+        [OfferPair(**row) for row in rows],
+        Terms(auction, [application]),
+        Faults(),
+    )
+    if not pairs:
+        faults.add("Give at least one pair.", field="pairs")
+    faults.extend(Fault(bar, "application") for bar in cmu_bars(terms, application, pairs))
+    for fault in terms.faults(application, terms.pairs(application, pairs)):
+        faults.add(f"Pair {fault.position + 1}: {fault.message}", field="pairs")
+    faults.raise_if_any()
+    return accept(actor, auction, application, pairs)
+
+
+@operation(by=any_of(Role.PROVIDER))
+def submit_offer(actor: Actor, auction: Auction, *, application: Application, pairs: Rows) -> Offer:
+    """It replaces the CMU's current offer, if there is one."""
+    if not is_applicant(actor, application):
+        raise NotAllowed
+    return _submit(actor, auction, application, pairs)
+
+
+def made_it(actor: Actor, offer: Offer) -> bool:
+    return is_applicant(actor, offer.application)
+
+
+@operation(by=made_it, locks="auction")
+def revise_offer(actor: Actor, offer: Offer, *, pairs: Rows) -> Offer:
+    if offer.state == Offer.State.SUPERSEDED:
+        raise Refused("A later revision has replaced this one. Revise that.")
+    return _submit(actor, offer.auction, offer.application, pairs)
+
+
+@operation(by=made_it, locks="auction")
+def withdraw_offer(actor: Actor, offer: Offer) -> Offer:
+    require_open_gate(actor, offer.auction)
+    if offer.state != Offer.State.CURRENT:
+        raise Refused(f"This offer is {offer.state} already.")
+    audit.record(actor, offer, "withdrawn", "Withdrawn.")
+    return store(offer, state=Offer.State.WITHDRAWN)

@@ -1,0 +1,85 @@
+"""Who sees what of an auction. Until the gate closes, an offer is its provider's alone."""
+
+from django.db.models import Q, QuerySet
+
+from auctions.models import Auction, BorderOutcome, Clearing, Concession, Offer, PairOutcome
+from core.actor import Actor
+from registry.models import Application
+from registry.queries.mechanisms import operated, regulated
+
+State = Auction.State
+
+
+def overseen(actor: Actor, auction: str = "auction") -> Q:
+    """Rows whose auction, reached by that path, the actor runs or regulates."""
+    mechanism = f"{auction}__period__mechanism".removeprefix("__")
+    return actor.view(operator=operated(actor, mechanism), nra=regulated(actor, mechanism))
+
+
+def auctions(actor: Actor) -> QuerySet[Auction]:
+    announced = Q(opened_at__isnull=False)
+    seen = overseen(actor, "") | actor.view(
+        provider=announced, tso=announced, operator=announced, nra=announced
+    )
+    return (
+        Auction.objects.filter(seen)
+        .select_related("period__mechanism__zone")
+        .prefetch_related("requirements__area__parent", "borders__entry_capacity__zone")
+    )
+
+
+def concessions(actor: Actor) -> QuerySet[Concession]:
+    own = actor.view(provider=Q(application__cmu__provider=actor.organisation))
+    return Concession.objects.filter(own | overseen(actor)).select_related(
+        "auction", "application__cmu__provider"
+    )
+
+
+def offers(actor: Actor) -> QuerySet[Offer]:
+    own = actor.view(provider=Q(application__cmu__provider=actor.organisation))
+    unsealed = Q(auction__state__in=Auction.AFTER_THE_GATE, state=Offer.State.CURRENT)
+    return (
+        Offer.objects.filter(own | (unsealed & overseen(actor)))
+        .select_related("auction__period__mechanism__zone", "application__cmu__provider")
+        .prefetch_related("pairs")
+    )
+
+
+def qualified(actor: Actor, auction: Auction) -> QuerySet[Application]:
+    """The actor's CMUs that may offer."""
+    return auction.period.applications.filter(
+        state=Application.State.ACCEPTED, cmu__provider=actor.organisation
+    ).select_related("cmu")
+
+
+def _results() -> QuerySet[Clearing]:
+    current = Clearing.objects.filter(is_current=True).defer("folder")
+    return current.select_related("auction__period__mechanism__zone").prefetch_related(
+        "borders__border__entry_capacity__zone"
+    )
+
+
+def published_results() -> QuerySet[Clearing]:
+    return _results().filter(auction__state=State.PUBLISHED)
+
+
+def clearings(actor: Actor) -> QuerySet[Clearing]:
+    return _results().filter(Q(auction__state=State.PUBLISHED) | overseen(actor))
+
+
+def pair_outcomes(actor: Actor) -> QuerySet[PairOutcome]:
+    own = actor.view(
+        provider=Q(
+            pair__offer__application__cmu__provider=actor.organisation,
+            clearing__auction__state=State.PUBLISHED,
+        )
+    )
+    return PairOutcome.objects.filter(
+        own | overseen(actor, "clearing__auction"), clearing__is_current=True
+    ).select_related("pair__offer__application__cmu__provider", "pair__offer__auction")
+
+
+def published_borders() -> QuerySet[BorderOutcome]:
+    return BorderOutcome.objects.filter(
+        clearing__is_current=True, clearing__auction__state=State.PUBLISHED
+    ).select_related("border__auction__period__mechanism__zone", "border__entry_capacity__zone")

@@ -1,0 +1,1 @@
+"""The auction as pure functions. `clearing.clear` is the way in."""

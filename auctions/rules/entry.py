@@ -1,0 +1,87 @@
+"""Allocating entry capacity, and its revenue (cross-border rules, Art. 13)."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from auctions.rules.book import Allocation, Book, EntryBid, RevenueReference
+from auctions.rules.ranking import lottery_ticket, rank
+from auctions.rules.result import BorderResult
+from core.quantities import ZERO, round_eur
+
+
+def admitted_mw(book: Book) -> list[Decimal]:
+    """How much of each pair enters the main auction: all of it, but for a pre-auction."""
+    admitted = [pair.quantity_mw for pair in book.pairs]
+    if book.allocation is not Allocation.PRE_AUCTION:
+        return admitted
+    room_mw = dict(book.entry_capacity_mw)
+    passed_over: set[str] = set()
+    foreign = [(at, pair) for at, pair in enumerate(book.pairs) if pair.zone]
+    for at, pair in sorted(foreign, key=lambda item: rank(item[1], item[1].price, book.seed)):
+        if not pair.flexible and pair.quantity_mw > room_mw[pair.zone]:
+            passed_over.add(pair.cmu)
+        admitted[at] = (
+            ZERO if pair.cmu in passed_over else min(pair.quantity_mw, room_mw[pair.zone])
+        )
+        room_mw[pair.zone] -= admitted[at]
+    return admitted
+
+
+@dataclass(frozen=True)
+class Sale:
+    """An explicit auction's outcome: MW by bid, and MW and price by border."""
+
+    accepted_mw: tuple[Decimal, ...]
+    sold_mw: Mapping[str, Decimal]
+    price: Mapping[str, Decimal]
+    holdings_mw: Mapping[tuple[str, str], Decimal]
+
+
+def sell_entry_capacity(
+    bids: Sequence[EntryBid], entry_capacity_mw: Mapping[str, Decimal], seed: str
+) -> Sale:
+    """Highest bids first, at the lowest accepted bid; at 0 if undersubscribed (Art. 13(1)(b))."""
+    accepted = [ZERO] * len(bids)
+    sold = dict.fromkeys(entry_capacity_mw, ZERO)
+    price = dict.fromkeys(entry_capacity_mw, ZERO)
+    holdings: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
+    for at, bid in sorted(
+        enumerate(bids), key=lambda item: (-item[1].price, lottery_ticket(seed, item[1].cmu))
+    ):
+        accepted[at] = min(bid.quantity_mw, entry_capacity_mw[bid.zone] - sold[bid.zone])
+        sold[bid.zone] += accepted[at]
+        holdings[bid.cmu, bid.zone] += accepted[at]
+        if accepted[at] and sold[bid.zone] == entry_capacity_mw[bid.zone]:
+            price[bid.zone] = bid.price
+    return Sale(tuple(accepted), sold, price, dict(holdings))
+
+
+def border_results(
+    book: Book, cleared_mw: Sequence[Decimal], clearing_price: Decimal, sale: Sale
+) -> dict[str, BorderResult]:
+    winners = [(pair, mw) for pair, mw in zip(book.pairs, cleared_mw, strict=True) if mw]
+    dearest = max((pair.price for pair, _ in winners), default=ZERO)
+    borders = {}
+    for zone, capacity_mw in sorted(book.entry_capacity_mw.items()):
+        foreign = [(pair, mw) for pair, mw in winners if pair.zone == zone]
+        from_zone_mw = sum((mw for _, mw in foreign), ZERO)
+        explicit = book.allocation is Allocation.EXPLICIT
+        allocated_mw = sale.sold_mw[zone] if explicit else from_zone_mw
+        full = 0 < capacity_mw == allocated_mw
+        price, revenue = clearing_price, ZERO
+        if explicit:
+            price = sale.price[zone]
+            revenue = price * allocated_mw
+        elif full:
+            dearest_foreign = max(pair.price for pair, _ in foreign)
+            price = min(dearest_foreign, clearing_price)
+            if book.revenue_reference is RevenueReference.CLEARING_PRICE:
+                revenue = (clearing_price - price) * capacity_mw
+            else:
+                revenue = (dearest - dearest_foreign) * capacity_mw  # Art. 13(1)(a)
+        borders[zone] = BorderResult(
+            capacity_mw, allocated_mw, from_zone_mw, full, price, round_eur(revenue)
+        )
+    return borders

@@ -1,0 +1,46 @@
+"""The Auction Clearing Price, the offer types that follow from it, and what a pair is paid."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from auctions.rules.book import Book, Pair
+from auctions.rules.result import OfferType
+from core.quantities import ZERO
+
+
+def clearing_price(book: Book, pairs: Iterable[Pair]) -> Decimal:
+    """The dearest pair that the curve takes, were all flexible and there were no areas."""
+    room_mw = dict(book.entry_capacity_mw)
+    taken_mw = price = ZERO
+    for pair in sorted(pairs, key=lambda pair: pair.price):
+        if book.demand_curve.reach_mw(Fraction(pair.price)) <= taken_mw:
+            break
+        quantity_mw = pair.quantity_mw
+        if pair.zone:
+            quantity_mw = min(quantity_mw, room_mw[pair.zone])
+            room_mw[pair.zone] -= quantity_mw
+        if quantity_mw:
+            # A pair that overshoots its reach ends the walk, since reach falls as prices rise.
+            taken_mw += quantity_mw
+            price = pair.price
+    return price
+
+
+def offer_type(pair: Pair, clearing_price: Decimal) -> OfferType:
+    """Capacity Market Code, F.8.4.3 and F.8.4.3A."""
+    if pair.duration_years == 1:
+        return OfferType.ONE_YEAR
+    if pair.price <= clearing_price:
+        return OfferType.IN_MERIT
+    return OfferType.EXEMPT if pair.exempt else OfferType.NOT_EXEMPT
+
+
+def price_in_clearing(pair: Pair, type_: OfferType) -> Decimal:
+    """An Exempt Price-Quantity Pair competes at price x duration (F.8.4.3A)."""
+    return pair.price * pair.duration_years if type_ is OfferType.EXEMPT else pair.price
+
+
+def paid_price(pair: Pair, market_price: Decimal) -> Decimal:
+    """The market price is the clearing price, or for a foreign pair its border's price."""
+    return max(pair.price, market_price)

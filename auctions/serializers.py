@@ -1,0 +1,102 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from auctions import models
+
+
+class PointSerializer(serializers.Serializer[Any]):
+    quantity_mw = serializers.DecimalField(10, 3)
+    price = serializers.DecimalField(15, 2)
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        return super().to_representation(dict(zip(self.fields, instance, strict=True)))
+
+
+class RequirementSerializer(serializers.ModelSerializer[models.Requirement]):
+    area_name = serializers.CharField(source="area.name")
+
+    class Meta:
+        model = models.Requirement
+        exclude = ("id", "auction")
+
+
+class AuctionBorderSerializer(serializers.ModelSerializer[models.AuctionBorder]):
+    zone_code = serializers.CharField()
+
+    class Meta:
+        model = models.AuctionBorder
+        exclude = ("id", "auction")
+
+
+class AuctionSerializer(serializers.ModelSerializer[models.Auction]):
+    demand_curve = PointSerializer(many=True)
+    requirements = RequirementSerializer(many=True)
+    borders = AuctionBorderSerializer(many=True)
+    seed = serializers.CharField(source="revealed_seed", help_text="Empty until the gate closes.")
+    seed_commitment = serializers.CharField(help_text="The SHA-256 of the seed.")
+
+    class Meta:
+        model = models.Auction
+        exclude = ("job",)
+
+
+class ConcessionSerializer(serializers.ModelSerializer[models.Concession]):
+    class Meta:
+        model = models.Concession
+        fields = "__all__"
+
+
+class PairSerializer(serializers.ModelSerializer[models.OfferPair]):
+    class Meta:
+        model = models.OfferPair
+        exclude = ("id", "offer")
+
+
+class OfferSerializer(serializers.ModelSerializer[models.Offer]):
+    cmu_code = serializers.CharField(source="application.cmu.code")
+    pairs = PairSerializer(many=True)
+
+    class Meta:
+        model = models.Offer
+        fields = "__all__"
+
+
+class BorderOutcomeSerializer(serializers.ModelSerializer[models.BorderOutcome]):
+    zone_code = serializers.CharField(source="border.zone_code")
+    entry_capacity_mw = serializers.DecimalField(10, 3, source="border.offered_mw")
+
+    class Meta:
+        model = models.BorderOutcome
+        exclude = ("clearing", "border")
+
+
+class AreaOutcomeSerializer(serializers.Serializer[Any]):
+    cleared_mw = serializers.DecimalField(15, 3)
+    shortfall_mw = serializers.DecimalField(15, 3)
+    excess_mw = serializers.DecimalField(15, 3)
+    primacy_shortfall_mw = serializers.DecimalField(15, 3)
+
+
+class ClearingSerializer(serializers.ModelSerializer[models.Clearing]):
+    """It names no CMU, so the public may see it once it is published."""
+
+    auction_name = serializers.CharField(source="auction.name")
+    state = serializers.CharField(source="auction.state")
+    seed = serializers.CharField(source="auction.revealed_seed")
+    areas = serializers.DictField(child=AreaOutcomeSerializer())
+    borders = BorderOutcomeSerializer(many=True)
+
+    class Meta:
+        model = models.Clearing
+        exclude = ("folder", "exclusions", "is_current")
+
+
+class PairOutcomeSerializer(serializers.ModelSerializer[models.PairOutcome]):
+    cmu_code = serializers.CharField(source="pair.offer.application.cmu.code")
+    offer = serializers.IntegerField(source="pair.offer_id")
+    pair = PairSerializer()
+
+    class Meta:
+        model = models.PairOutcome
+        fields = "__all__"

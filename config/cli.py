@@ -1,0 +1,25 @@
+"""The `firmcap` command."""
+
+import os
+import sys
+from importlib import import_module
+
+# These need no settings or database. Run directly, they start at once and write nothing.
+FILE_COMMANDS = {
+    "clear_auction": "auctions",
+    "entry_capacity": "adequacy",
+    "non_availability": "settlement",
+    "share_revenue": "settlement",
+}
+
+
+def main() -> None:
+    name = sys.argv[1] if len(sys.argv) > 1 else ""
+    if name in FILE_COMMANDS:
+        module = import_module(f"{FILE_COMMANDS[name]}.management.commands.{name}")
+        module.Command().run_from_argv(sys.argv)
+        return
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(sys.argv)

@@ -1,0 +1,41 @@
+"""Pages at the root and the API under /api/v1/, both from each app's resources."""
+
+from django.urls import include, path
+
+import adequacy.doors
+import auctions.doors
+import core.doors
+import core.urls
+import registry.doors
+import reports.doors
+import settlement.doors
+from core.api.routes import api_routes
+from core.web.pages import page_routes
+
+SECTIONS = [
+    registry.doors.REGISTRY,
+    registry.doors.MECHANISMS,
+    adequacy.doors.SECTION,
+    auctions.doors.SECTION,
+    settlement.doors.SECTION,
+    reports.doors.SECTION,
+    core.doors.PLACES,
+    core.doors.ACCOUNT,
+]
+
+_resources = [resource for section in SECTIONS for resource in section.resources]
+_outputs = {resource.model: resource.serializer for resource in _resources}
+_api = [
+    *core.urls.api,
+    *auctions.doors.api,
+    *reports.doors.api,
+    *(route for resource in _resources for route in api_routes(resource, _outputs)),
+]
+
+urlpatterns = [
+    *core.urls.pages,
+    *auctions.doors.pages,
+    *reports.doors.pages,
+    *(route for resource in _resources for route in page_routes(resource)),
+    path("api/v1/", include((_api, "api"))),
+]

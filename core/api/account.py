@@ -1,0 +1,96 @@
+"""Who the caller is, and how a program gets its first token."""
+
+from typing import Any
+
+from django.contrib.auth import authenticate
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from core import queries
+from core.actor import Actor
+from core.api.authentication import actor_of, arrival
+from core.api.inputs import Input
+from core.api.routes import ERRORS
+from core.errors import Refused
+from core.models import User
+from core.operations.account import create_token
+from core.resources import sections
+from core.serializers import TokenSerializer
+
+
+class WaitingSerializer(serializers.Serializer[Any]):
+    text = serializers.CharField()
+    link = serializers.CharField()
+    due = serializers.CharField(allow_null=True)
+
+
+class MeSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField(source="user.name")
+    email = serializers.EmailField(source="user.email")
+    organisation = serializers.IntegerField(source="organisation.pk", allow_null=True)
+    organisation_name = serializers.CharField(source="organisation.name", allow_null=True)
+    roles = serializers.ListField(child=serializers.CharField())
+    is_admin = serializers.BooleanField()
+    waiting = WaitingSerializer(many=True)
+
+
+class Me(APIView):
+    @extend_schema(
+        "me",
+        summary="Who you are, and what is waiting for you",
+        responses={200: MeSerializer, **ERRORS},
+    )
+    def get(self, request: Request) -> Response:
+        actor = actor_of(request)
+        waiting = [item for section in sections() for item in section.waiting(actor)]
+        return Response(
+            MeSerializer({**vars(actor), "roles": sorted(actor.roles), "waiting": waiting}).data
+        )
+
+
+class CredentialsInput(Input):
+    email = serializers.EmailField()
+    password = serializers.CharField(trim_whitespace=False, max_length=1000)
+    organisation = serializers.IntegerField(
+        required=False, help_text="Needed if you belong to several."
+    )
+    name = serializers.CharField(max_length=100, default="API sign-in")
+    days = serializers.IntegerField(default=1)
+
+
+class SignIn(APIView):
+    authentication_classes = ()
+    permission_classes = ()
+
+    @extend_schema(
+        "public_sign_in",
+        summary="Exchange a password for a token",
+        request=CredentialsInput,
+        responses={201: TokenSerializer, **ERRORS},
+    )
+    def post(self, request: Request) -> Response:
+        typed = CredentialsInput(data=request.data)
+        typed.is_valid(raise_exception=True)
+        values = typed.validated_data
+        user = authenticate(request._request, username=values["email"], password=values["password"])
+        if not isinstance(user, User):
+            raise Refused("The e-mail address and the password do not match.")
+        memberships = list(queries.memberships_of(user))
+        chosen = [
+            each
+            for each in memberships
+            if values.get("organisation", each.organisation_id) == each.organisation_id
+        ]
+        if len(chosen) != 1:
+            known = ", ".join(
+                f"{each.organisation_id} ({each.organisation})" for each in memberships
+            )
+            raise Refused(
+                f"Name one of your organisations: {known or 'you have none'}.", field="organisation"
+            )
+        actor = Actor.of(chosen[0], arrival(request))
+        token = create_token(actor, name=values["name"], days=values["days"])
+        return Response(TokenSerializer(token).data, status=201)

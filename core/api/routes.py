@@ -1,0 +1,167 @@
+"""The API of a resource: the same list, objects and actions as its pages."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from django.db.models import Model
+from django.http import HttpResponseBase
+from django.urls import URLPattern, path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.generics import GenericAPIView
+from rest_framework.negotiation import BaseContentNegotiation
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from core import audit
+from core.actor import Actor
+from core.api.authentication import actor_of
+from core.api.errors import ErrorSerializer
+from core.api.inputs import input_serializer
+from core.links import route_name
+from core.models import AuditEvent
+from core.resources import CREATE, EDIT, Action, Download, Resource, open_door, resource_named
+from core.web.filters import filter_set
+from core.web.listing import in_stable_order
+
+ERRORS: dict[Any, Any] = dict.fromkeys((400, 401, 403, 404), ErrorSerializer)
+Handler = Callable[..., HttpResponseBase]
+Serializers = dict[type[Model], type[serializers.Serializer[Any]]]
+
+
+class EventSerializer(serializers.ModelSerializer[AuditEvent]):
+    user: Any = serializers.StringRelatedField(allow_null=True)
+    organisation: Any = serializers.StringRelatedField(allow_null=True)
+
+    class Meta:
+        model = AuditEvent
+        fields = ("at", "user", "organisation", "action", "summary", "changes")
+
+
+class AnyAccept(BaseContentNegotiation):
+    """A download has one format, whatever the client says that it accepts."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+def api_routes(resource: Resource, outputs: Serializers) -> Iterator[URLPattern]:
+    def route(tail: str, name: str, handlers: dict[str, Handler], **attributes: Any) -> URLPattern:
+        view: type[GenericAPIView[Any]] = type(
+            f"{resource.model.__name__}View",
+            (GenericAPIView,),
+            {"queryset": resource.model._default_manager.none(), **attributes, **handlers},
+        )
+        return path(f"{resource.path}/{tail}", view.as_view(), name=f"{resource.name}-{name}")
+
+    on_list, on_one = {"get": _list(resource)}, {"get": _retrieve(resource)}
+    for prefix, doors in (("", resource.on_list), ("<int:pk>/", resource.on_one)):
+        for door in doors:
+            tail = f"{prefix}{door.slug}/"
+            if isinstance(door, Download):
+                handlers = {"get": _download(resource, door)}
+                yield route(tail, door.slug, handlers, content_negotiation_class=AnyAccept)
+            elif door.slug == CREATE:
+                on_list["post"] = _perform(resource, door, outputs)
+            elif door.slug == EDIT:
+                on_one["patch"] = _perform(resource, door, outputs)
+            else:
+                handlers = {"post": _perform(resource, door, outputs)}
+                yield route(tail, door.slug, handlers, pagination_class=None, filter_backends=())
+    yield route("", "list", on_list, filterset_class=filter_set(resource))
+    yield route("<int:pk>/", "detail", on_one)
+    yield route("<int:pk>/history/", "history", {"get": _history(resource)}, filter_backends=())
+
+
+def _documented(
+    resource: Resource, name: str, summary: str, responses: dict[Any, Any], **rest: Any
+) -> Callable[[Handler], Handler]:
+    operation_id = f"{resource.path}_{name}".replace("-", "_")
+    return extend_schema(operation_id, summary=summary, responses={**responses, **ERRORS}, **rest)
+
+
+def _list(resource: Resource) -> Handler:
+    def get(view: GenericAPIView[Any], request: Request) -> Response:
+        actor = actor_of(request)
+        rows = view.filter_queryset(resource.rows(actor))
+        page = view.paginate_queryset(in_stable_order(rows))
+        return view.get_paginated_response(
+            resource.serializer(page, many=True, context={"actor": actor}).data
+        )
+
+    responses = {200: resource.serializer(many=True)}
+    return _documented(resource, "list", resource.title, responses, description=resource.intro)(get)
+
+
+def _retrieve(resource: Resource) -> Handler:
+    def get(_view: GenericAPIView[Any], request: Request, pk: int) -> Response:
+        actor = actor_of(request)
+        return Response(
+            resource.serializer(*resource.targets(actor, pk), context={"actor": actor}).data
+        )
+
+    return _documented(resource, "read", "Read one", {200: resource.serializer})(get)
+
+
+def _history(resource: Resource) -> Handler:
+    def get(view: GenericAPIView[Any], request: Request, pk: int) -> Response:
+        actor = actor_of(request)
+        page = view.paginate_queryset(audit.history(actor, *resource.targets(actor, pk)))
+        return view.get_paginated_response(EventSerializer(page, many=True).data)
+
+    return _documented(resource, "history", "Its audit events", {200: EventSerializer(many=True)})(
+        get
+    )
+
+
+def _download(resource: Resource, door: Download) -> Handler:
+    def get(
+        _view: GenericAPIView[Any], request: Request, pk: int | None = None
+    ) -> HttpResponseBase:
+        actor = actor_of(request)
+        return door.respond(actor, *open_door(resource, door, actor, pk))
+
+    responses = {(200, "*/*"): OpenApiTypes.BINARY}
+    return _documented(resource, door.slug, door.title, responses)(get)
+
+
+def _perform(resource: Resource, door: Action, outputs: Serializers) -> Handler:
+    output = outputs[door.returns or resource.model]
+    status = 204 if door.returns_nothing else 201 if door.slug == CREATE or door.returns else 200
+
+    def perform(_view: GenericAPIView[Any], request: Request, pk: int | None = None) -> Response:
+        actor = actor_of(request)
+        targets = open_door(resource, door, actor, pk)
+        form = door.form(actor=actor, target=targets[0] if targets else None)
+        typed = input_serializer(form)(data=request.data)
+        typed.is_valid(raise_exception=True)
+        result = door.operation(actor, *targets, **typed.validated_data)
+        if door.returns_nothing:
+            return Response(status=status)
+        seen = (
+            [_as_seen(actor, each) for each in result]
+            if door.returns_many
+            else _as_seen(actor, result)
+        )
+        return Response(
+            output(seen, many=door.returns_many, context={"actor": actor}).data, status=status
+        )
+
+    blank = door.form()
+    name = f"{resource.model.__name__}{door.slug.title().replace('-', '')}"
+    return _documented(
+        resource,
+        door.slug,
+        door.title,
+        {status: None if door.returns_nothing else output(many=door.returns_many)},
+        description=door.intro,
+        request=input_serializer(blank, name) if blank.fields else None,
+    )(perform)
+
+
+def _as_seen(actor: Actor, result: Model) -> Model:
+    """Read again through its query, which adds what the actor may see of it."""
+    if getattr(result, "secret", None):
+        return result
+    return resource_named(route_name(result)).query(actor).filter(pk=result.pk).first() or result

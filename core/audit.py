@@ -1,0 +1,72 @@
+"""Writing and reading the audit trail."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.db.models import Model, Q, QuerySet
+
+from core.actor import Actor
+from core.models import AuditEvent
+
+Changes = Mapping[str, Any]
+
+
+def event(
+    actor: Actor,
+    subject: Model,
+    action: str,
+    summary: str,
+    changes: Changes | None = None,
+    *,
+    private: bool = False,
+) -> AuditEvent:
+    """An event that is not yet stored; see `record_all`."""
+    return AuditEvent(
+        at=actor.now,
+        user=actor.user,
+        organisation=actor.organisation,
+        subject_type=subject._meta.label_lower,
+        subject_id=subject.pk,
+        action=action,
+        summary=summary.strip(),
+        changes=changes or {},
+        private=private,
+    )
+
+
+def record(
+    actor: Actor,
+    subject: Model,
+    action: str,
+    summary: str,
+    changes: Changes | None = None,
+    *,
+    private: bool = False,
+) -> None:
+    record_all([event(actor, subject, action, summary, changes, private=private)])
+
+
+def record_all(events: Iterable[AuditEvent]) -> None:
+    AuditEvent.objects.bulk_create(events, batch_size=500)
+
+
+def changes(instance: Model, values: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """Before and after, for the values that differ from what the instance has."""
+
+    def plain(value: Any) -> Any:
+        return str(value) if isinstance(value, Model) else value
+
+    return {
+        name: [plain(getattr(instance, name)), plain(value)]
+        for name, value in values.items()
+        if getattr(instance, name) != value
+    }
+
+
+def history(actor: Actor, subject: Model) -> QuerySet[AuditEvent]:
+    """The caller has checked that the actor may see the subject."""
+    return AuditEvent.objects.filter(
+        Q(private=False) | Q(organisation=actor.organisation),
+        subject_type=subject._meta.label_lower,
+        subject_id=subject.pk,
+    ).select_related("user", "organisation")

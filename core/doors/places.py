@@ -1,0 +1,45 @@
+from core import forms, lists, queries, serializers
+from core.models import Border, ControlArea, Zone
+from core.operations import places
+from core.resources import CREATE, EDIT, Action, Resource
+
+ZONES = Resource(
+    Zone,
+    "zones",
+    "Bidding zones",
+    queries.zones,
+    lists.ZoneTable,
+    serializers.ZoneSerializer,
+    empty="The registry operator adds zones.",
+    search=("code", "name"),
+    on_list=(Action(CREATE, "Add a zone", places.add_zone, forms.ZoneForm),),
+    on_one=(Action(EDIT, "Rename", places.rename_zone, forms.ZoneNameForm),),
+)
+
+CONTROL_AREAS = Resource(
+    ControlArea,
+    "control-areas",
+    "Control areas",
+    queries.control_areas,
+    lists.ControlAreaTable,
+    serializers.ControlAreaSerializer,
+    intro="The area in which a unit stands decides its TSO and its regulator.",
+    empty="The registry operator adds a control area for each TSO in a zone.",
+    search=("name",),
+    filters=("zone",),
+    on_list=(Action(CREATE, "Add a control area", places.add_control_area, forms.ControlAreaForm),),
+    on_one=(Action(EDIT, "Change", places.change_control_area, forms.ControlAreaChangeForm),),
+)
+
+BORDERS = Resource(
+    Border,
+    "borders",
+    "Borders",
+    queries.borders,
+    lists.BorderTable,
+    serializers.BorderSerializer,
+    intro="Foreign capacity takes part only from a zone with a border to the mechanism's zone.",
+    empty="The registry operator adds borders.",
+    search=("start__code", "end__code"),
+    on_list=(Action(CREATE, "Add a border", places.add_border, forms.BorderForm),),
+)

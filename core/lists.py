@@ -1,0 +1,43 @@
+from django_tables2 import Table
+
+from core.web.columns import Name, Number, State, Text, When
+
+
+class ZoneTable(Table):
+    code = Name()
+    name = Text()
+    country = Text()
+    timezone = Text("Time zone")
+
+
+class ControlAreaTable(Table):
+    name = Name()
+    zone = Text()
+    country = Text()
+    tso = Text("TSO")
+
+
+class BorderTable(Table):
+    start = Name("Zone")
+    end = Text("Other zone")
+
+
+class JobTable(Table):
+    title = Name("Job")
+    state = State()
+    percent = Number("Progress (%)")
+    created_at = When()
+    finished_at = When()
+
+
+class NoticeTable(Table):
+    subject = Name()
+    at = When()
+    read_at = When(default="Unread")
+
+
+class TokenTable(Table):
+    name = Name()
+    created_at = When()
+    expires_at = When()
+    revoked_at = When()

@@ -1,0 +1,51 @@
+"""The audit trail and the inbox."""
+
+from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+
+from core.models.people import Organisation, User
+
+
+class AuditEvent(models.Model):
+    """What was done to an object, by whom. Whoever may see the object may see its events."""
+
+    at = models.DateTimeField()
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+    subject_type = models.CharField(max_length=60)
+    subject_id = models.BigIntegerField()
+    action = models.CharField(max_length=60)
+    summary = models.TextField()
+    changes = models.JSONField(default=dict, encoder=DjangoJSONEncoder)  # field: [before, after]
+    private = models.BooleanField(default=False)  # drafts: for the acting organisation alone
+
+    class Meta:
+        ordering = ("-pk",)
+        indexes = (models.Index(fields=["subject_type", "subject_id"]),)
+
+    def __str__(self) -> str:
+        return self.summary
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError("An audit event is never changed.")
+        super().save(*args, **kwargs)
+
+
+class Notice(models.Model):
+    """A message in an organisation's inbox."""
+
+    organisation = models.ForeignKey(Organisation, models.CASCADE, related_name="notices")
+    at = models.DateTimeField("received")
+    subject = models.CharField(max_length=300)
+    body = models.TextField(blank=True)
+    link = models.CharField(max_length=200, blank=True)
+    read_at = models.DateTimeField("read", null=True, blank=True)
+
+    class Meta:
+        ordering = ("-at", "-pk")
+
+    def __str__(self) -> str:
+        return self.subject

@@ -1,0 +1,90 @@
+"""The frame of every business action: one permission check, one lock, one transaction."""
+
+from collections.abc import Callable
+from functools import update_wrapper
+from operator import attrgetter
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
+
+from django.core.exceptions import NON_FIELD_ERRORS, ObjectDoesNotExist, ValidationError
+from django.db import IntegrityError, transaction
+from django.db.models import Model
+
+from core.actor import Actor
+from core.errors import Fault, Faults, NotAllowed, Refused
+from core.models import Role
+
+P = ParamSpec("P")
+R = TypeVar("R")
+M = TypeVar("M", bound=Model)
+Permission = Callable[..., bool]
+
+
+class Operation(Generic[P, R]):
+    """Called with the actor, then the object that it works on (if any), then keywords.
+
+    That object is locked and read again first, so the function checks its present state.
+    `locks` names a related object to lock before it, so that all writers lock in one order.
+    """
+
+    def __init__(
+        self, function: Callable[Concatenate[Actor, P], R], allows: Permission, locks: str
+    ) -> None:
+        self.function, self.allows, self.locks = function, allows, locks
+        update_wrapper(self, function)
+
+    def __call__(self, actor: Actor, /, *targets: P.args, **values: P.kwargs) -> R:
+        if not self.allows(actor, *targets):
+            raise NotAllowed
+        with transaction.atomic():
+            for target in targets:
+                assert isinstance(target, Model)
+                if self.locks:
+                    lock(attrgetter(self.locks)(target))
+                lock(target)
+            return self.function(actor, *targets, **values)
+
+
+def operation(
+    *, by: Permission, locks: str = ""
+) -> Callable[[Callable[Concatenate[Actor, P], R]], Operation[P, R]]:
+    return lambda function: Operation(function, by, locks)
+
+
+def any_of(*roles: Role) -> Permission:
+    return lambda actor, *_targets: actor.has(*roles)
+
+
+def lock(instance: M) -> M:
+    rows = type(instance)._base_manager.select_for_update(no_key=True, of=("self",))
+    try:
+        instance.refresh_from_db(from_queryset=rows)
+    except ObjectDoesNotExist as error:
+        raise Refused("It was deleted just now.") from error
+    return instance
+
+
+def faults_of(instance: Model, *, exclude: tuple[str, ...] = ()) -> list[Fault]:
+    try:
+        instance.full_clean(exclude=exclude)
+    except ValidationError as error:
+        return [
+            Fault(message, "" if field == NON_FIELD_ERRORS else field)
+            for field, messages in error.message_dict.items()
+            for message in messages
+        ]
+    return []
+
+
+def store(instance: M, faults: Faults | None = None, /, **values: Any) -> M:
+    """Set values, check the model's rules along with the caller's `faults`, and save."""
+    for name, value in values.items():
+        setattr(instance, name, value)
+    faults = Faults() if faults is None else faults
+    faults.extend(faults_of(instance))
+    faults.raise_if_any()
+    try:
+        with transaction.atomic():
+            instance.save()
+    except IntegrityError as error:  # someone else saved the same thing since the check
+        raise Refused(faults_of(instance) or "It conflicts with a change made just now.") from error
+    return instance

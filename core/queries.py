@@ -1,0 +1,74 @@
+"""Reads of what every app stands on, scoped to who asks."""
+
+from datetime import datetime
+from hashlib import sha256
+
+from django.db.models import Q, QuerySet
+
+from core.actor import Actor
+from core.models import (
+    ApiToken,
+    Border,
+    ControlArea,
+    Job,
+    Membership,
+    Notice,
+    Organisation,
+    Role,
+    User,
+    Zone,
+)
+
+
+def zones(_actor: Actor) -> QuerySet[Zone]:
+    return Zone.objects.all()
+
+
+def control_areas(_actor: Actor) -> QuerySet[ControlArea]:
+    return ControlArea.objects.select_related("zone", "tso")
+
+
+def borders(_actor: Actor) -> QuerySet[Border]:
+    return Border.objects.select_related("start", "end")
+
+
+def jobs(actor: Actor) -> QuerySet[Job]:
+    return Job.objects.filter(organisation=actor.organisation)
+
+
+def notices(actor: Actor) -> QuerySet[Notice]:
+    return Notice.objects.filter(organisation=actor.organisation)
+
+
+def tokens(actor: Actor) -> QuerySet[ApiToken]:
+    return ApiToken.objects.filter(
+        membership__user=actor.user, membership__organisation=actor.organisation
+    )
+
+
+def memberships_of(user: User) -> QuerySet[Membership]:
+    rows = user.memberships.select_related("organisation")
+    return rows.prefetch_related("organisation__appointments")
+
+
+def token_digest(secret: str) -> str:
+    return sha256(secret.encode()).hexdigest()  # the secret is random and long, so needs no salt
+
+
+def valid_token(secret: str, now: datetime) -> ApiToken | None:
+    return (
+        ApiToken.objects.select_related("membership__user", "membership__organisation")
+        .filter(digest=token_digest(secret), expires_at__gt=now, revoked_at=None)
+        .filter(membership__user__is_active=True)
+        .first()
+    )
+
+
+def regulators_of(zone: Zone) -> QuerySet[Organisation]:
+    """A zone that spans countries has several."""
+    countries = Q(country=zone.country) | Q(country__in=zone.control_areas.values("country"))
+    return Organisation.objects.having(Role.NRA).filter(countries)
+
+
+def zones_regulated_by(actor: Actor) -> QuerySet[Zone]:
+    return Zone.objects.filter(Q(country=actor.country) | Q(control_areas__country=actor.country))

@@ -1,0 +1,163 @@
+"""How an app declares its doors. Pages and API are both made from these, so they cannot drift.
+
+A `Resource` is a kind of object that users list and open. An `Action` is a form in front of an
+operation. Neither holds a rule: a query says what is seen, and the operation what is allowed.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from importlib import import_module
+from operator import attrgetter
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Model, QuerySet
+from django.http import Http404, HttpResponseBase
+from django.urls import reverse
+from django_tables2 import Table
+from rest_framework.serializers import Serializer
+
+from core.actor import Actor
+from core.errors import NotAllowed
+from core.links import link_to, route_name
+from core.models import Role
+from core.operation import Operation
+from core.web.forms import ActionForm
+
+WAITING_SHOWN = 5
+CREATE, EDIT = "new", "edit"  # in the API, POST on the list and PATCH on the object
+
+
+@dataclass(frozen=True)
+class Action:
+    slug: str
+    title: str
+    operation: Operation[..., Any]
+    form: type[ActionForm] = ActionForm
+    intro: str = ""
+    done: str = "Saved."
+    # Whether its button shows. Only a courtesy: the operation checks the state itself.
+    offered: Callable[[Any], bool] = lambda _target: True
+    returns: type[Model] | None = None  # if not the resource's own model
+    returns_many: bool = False
+    returns_nothing: bool = False
+    final: bool = False  # it cannot be undone, and the page says so
+
+
+@dataclass(frozen=True)
+class Download:
+    slug: str
+    title: str
+    respond: Callable[..., HttpResponseBase]
+    allows: Callable[..., bool] = lambda *_: True
+    offered: Callable[[Any], bool] = lambda _target: True
+
+
+@dataclass(frozen=True)
+class Resource:
+    model: type[Model]
+    path: str
+    title: str
+    query: Callable[[Actor], QuerySet[Any]]
+    table: type[Table]
+    serializer: type[Serializer[Any]]
+    roles: tuple[Role, ...] = tuple(Role)
+    intro: str = ""
+    empty: str = "There is nothing here yet."
+    search: tuple[str, ...] = ()
+    filters: tuple[str, ...] = ()  # choices that everyone may know
+    parents: tuple[str, ...] = ()  # filters by the id of another object
+    on_list: tuple[Action | Download, ...] = ()
+    on_one: tuple[Action | Download, ...] = ()
+    context: Callable[[Actor, Any], Mapping[str, Any]] = lambda _actor, _target: {}
+    in_menu: bool = True
+
+    @property
+    def name(self) -> str:
+        return route_name(self.model)
+
+    def rows(self, actor: Actor) -> QuerySet[Any]:
+        if not actor.has(*self.roles):
+            raise NotAllowed
+        return self.query(actor)
+
+    def targets(self, actor: Actor, pk: int | None) -> tuple[Any, ...]:
+        """The object that a URL names, if it names one. Another party's does not exist."""
+        if pk is None:
+            return ()
+        found = self.query(actor).filter(pk=pk).first() if actor.has(*self.roles) else None
+        if found is None:
+            raise Http404
+        return (found,)
+
+
+def allows(door: Action | Download, actor: Actor, *targets: Any) -> bool:
+    return (door.operation.allows if isinstance(door, Action) else door.allows)(actor, *targets)
+
+
+def open_door(
+    resource: Resource, door: Action | Download, actor: Actor, pk: int | None
+) -> tuple[Any, ...]:
+    targets = resource.targets(actor, pk)
+    if not (actor.has(*resource.roles) and allows(door, actor, *targets)):
+        raise NotAllowed
+    return targets
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """Something on an actor's home page that needs them."""
+
+    text: str
+    link: str
+    due: date | datetime | None = None
+    timezone: str = "UTC"
+
+
+def waiting_list(
+    rows: QuerySet[Any], text: str, *, due: str = "", zone: str = ""
+) -> Iterator[Waiting]:
+    """An item for each of the first few rows, then one for the rest.
+
+    `due` and `zone` are attribute paths.
+    """
+    first = list(rows[: WAITING_SHOWN + 1])
+    for row in first[:WAITING_SHOWN]:
+        timezone = attrgetter(zone)(row).timezone if zone else "UTC"
+        yield Waiting(
+            text.format(row), link_to(row), attrgetter(due)(row) if due else None, timezone
+        )
+    if len(first) > WAITING_SHOWN:
+        more = f"{rows.count() - WAITING_SHOWN:,} more"
+        yield Waiting(text.format(more), reverse(f"{route_name(rows.model)}-list"))
+
+
+@dataclass(frozen=True)
+class Link:
+    title: str
+    route: str
+    roles: tuple[Role, ...] = tuple(Role)
+    arguments: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Section:
+    """An entry of the main menu."""
+
+    title: str
+    resources: tuple[Resource, ...] = ()
+    links: tuple[Link, ...] = field(default=())
+    waiting: Callable[[Actor], Iterable[Waiting]] = lambda _actor: ()
+
+
+def sections() -> list[Section]:
+    return list(import_module(settings.ROOT_URLCONF).SECTIONS)
+
+
+def resources() -> Iterator[Resource]:
+    return (resource for section in sections() for resource in section.resources)
+
+
+def resource_named(name: str) -> Resource:
+    return next(resource for resource in resources() if resource.name == name)

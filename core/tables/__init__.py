@@ -1,0 +1,7 @@
+"""The one reader and writer of users' tables. Free of Django."""
+
+from core.tables.columns import Column, Kind, Options
+from core.tables.reader import Row, Table, read_table
+from core.tables.sources import Bundle, Source
+
+__all__ = ["Bundle", "Column", "Kind", "Options", "Row", "Source", "Table", "read_table"]

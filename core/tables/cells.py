@@ -1,0 +1,112 @@
+"""One cell to the value that its column needs."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Any
+
+from core.quantities import has_more_places, show
+from core.tables.columns import CellError, Column, Kind
+from core.tables.numbers import parse_number, within_reason
+from core.tables.times import in_zone, parse_moment
+
+_YES = {"yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "sí", "wahr", "vrai"}
+_NO = {"no", "n", "false", "f", "0", "nein", "nee", "nej", "non", "falsch", "faux"}
+_SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """How a file writes its numbers and times, as far as that is known."""
+
+    decimal_mark: str | None
+    day_first: bool | None
+    timezone: str | None
+
+
+def tidy(cell: object) -> object:
+    """Trim text; an empty cell becomes ''."""
+    if isinstance(cell, str):
+        return cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()
+    return "" if cell is None else cell
+
+
+def as_text(cell: object) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"  # what a spreadsheet shows: no binary noise, and 7 for 7.0
+    return cell.isoformat() if isinstance(cell, date) else str(cell)
+
+
+def parse_cell(cell: object, column: Column, spelling: Spelling) -> Any:
+    if cell == "":
+        if column.may_be_empty:
+            return column.default
+        raise CellError("It is empty, and a value is required.")
+    match column.kind:
+        case Kind.TEXT:
+            return _text(as_text(cell), column)
+        case Kind.YES_NO:
+            return _yes_no(as_text(cell))
+        case Kind.NUMBER | Kind.WHOLE:
+            return _number(cell, column, spelling)
+        case Kind.DATE:
+            moment = parse_moment(cell, day_first=spelling.day_first)
+            if moment.time() != time.min:
+                raise CellError(f"“{as_text(cell)}” has a time of day, and a date is needed.")
+            return moment.date()
+        case Kind.TIME:
+            return _time(cell, spelling)
+
+
+def _text(text: str, column: Column) -> str:
+    if _SHEET_ERROR.fullmatch(text):
+        raise CellError(f"It holds the spreadsheet error {text}.")
+    if text.startswith("'") and text[1:].startswith(FORMULA_STARTS):
+        text = text[1:]  # the guard that our own CSV exports add
+    if not column.choices:
+        return text
+    choice = re.sub(r"[\s_-]+", "_", text.casefold())
+    if choice not in column.choices:
+        raise CellError(f"“{text[:40]}” is not one of: {', '.join(column.choices)}.")
+    return choice
+
+
+def _yes_no(text: str) -> bool:
+    word = text.casefold()
+    if word not in _YES | _NO:
+        raise CellError(f"“{text[:40]}” is neither yes nor no.")
+    return word in _YES
+
+
+def _number(cell: object, column: Column, spelling: Spelling) -> Decimal | int:
+    if isinstance(cell, str):
+        value = parse_number(cell, unit=column.unit, decimal_mark=spelling.decimal_mark)
+    elif isinstance(cell, int | float | Decimal) and not isinstance(cell, bool):
+        value = within_reason(Decimal(as_text(cell)))
+    else:
+        raise CellError(f"“{as_text(cell)}” is not a number.")
+    return check_number(value, column)
+
+
+def check_number(value: Decimal, column: Column) -> Decimal | int:
+    if column.minimum is not None and value < column.minimum:
+        raise CellError(f"{show(value)} is below the least allowed, {column.minimum}.")
+    if column.kind is Kind.WHOLE:
+        if has_more_places(value, 0):
+            raise CellError(f"{value} is not a whole number.")
+        return int(value)
+    if column.places is not None and has_more_places(value, column.places):
+        value = Decimal(f"{value:.15g}")  # programs write 0.1 + 0.2 with noise in the 17th digit
+        if has_more_places(value, column.places):
+            raise CellError(f"{value} has more than {column.places} decimals.")
+    return value
+
+
+def _time(cell: object, spelling: Spelling) -> datetime:
+    moment = parse_moment(cell, day_first=spelling.day_first)
+    if moment.tzinfo is None and spelling.timezone is None:
+        raise CellError(f"“{as_text(cell)}” has no time zone. Add Z or an offset such as +01:00.")
+    return in_zone(moment, spelling.timezone or "UTC")

@@ -1,0 +1,76 @@
+"""What a table is expected to hold, and how its headings are recognised."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import Enum, auto
+from typing import Any
+
+
+class CellError(ValueError):
+    """A cell does not hold what its column needs. The message says why."""
+
+
+class Kind(Enum):
+    TEXT = auto()
+    NUMBER = auto()
+    WHOLE = auto()
+    YES_NO = auto()
+    DATE = auto()
+    TIME = auto()
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind = Kind.TEXT
+    unit: str = ""
+    may_be_empty: bool = False
+    may_be_absent: bool = False
+    default: Any = None
+    minimum: Decimal | int | None = None
+    places: int | None = None
+    choices: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+
+    def is_headed(self, heading: str) -> bool:
+        names = (self.name, *self.aliases)
+        bare = _BRACKETS.sub(" ", heading)
+        spellings = {_squeeze(heading), _squeeze(bare), _squeeze(bare + self.unit)}
+        return any(_squeeze(name) in spellings for name in names) and bool(_squeeze(bare))
+
+    def other_unit(self, heading: str) -> str | None:
+        """The unit in a heading's brackets, if it would make the numbers mean something else."""
+        if not self.unit:
+            return None
+        for bracket in _BRACKETS.findall(heading):
+            if _OTHER_UNITS.search(bracket) and _squeeze(bracket) != _squeeze(self.unit):
+                return str(bracket[1:-1])
+        return None
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user tells us where a file does not settle it."""
+
+    decimal_mark: str | None = None
+    day_first: bool | None = None
+    timezone: str | None = None
+    encoding: str | None = None
+    note: Callable[[str], None] = lambda _note: None
+
+
+_BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
+_OTHER_UNITS = re.compile(
+    r"\b([kGT]Wh?|[km]EUR|GBP|USD|[SND][EOK]K|PLN|CHF|000s?)\b|[£$]|\b[km]€", re.IGNORECASE
+)
+
+
+def _squeeze(text: str) -> str:
+    return "".join(letter for letter in text.casefold() if letter.isalnum())
+
+
+def key_of(name: str) -> str:
+    """The form in which names of zones, areas and units are compared."""
+    return " ".join(name.split()).casefold()

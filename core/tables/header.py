@@ -1,0 +1,81 @@
+"""Finding a table's header among a file's sheets, separators and title rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import islice
+from pathlib import PurePosixPath
+
+from core.errors import Faults, Refused
+from core.tables.cells import as_text, tidy
+from core.tables.columns import Column, Options
+from core.tables.grids import Grid, grids_of
+from core.tables.sources import Source
+
+_ROWS_SEARCHED = 30
+
+
+@dataclass(frozen=True)
+class Header:
+    grid: Grid
+    row: int
+    headings: list[str]
+    positions: dict[str, list[int]]
+
+    @property
+    def fit(self) -> tuple[int, int]:
+        return len(self.positions), 0 if self.positions else sum(map(bool, self.headings))
+
+
+def find_header(source: Source, columns: Sequence[Column], options: Options) -> Header:
+    """The first row that names the most columns; failing that, the first of the widest."""
+    best_of_each = []
+    for grid in grids_of(source, options):
+        rows = enumerate(islice(grid.rows(), _ROWS_SEARCHED), start=1)
+        headers = [_header(grid, number, cells, columns) for number, cells in rows]
+        if headers := [header for header in headers if any(header.headings)]:
+            best_of_each.append(max(headers, key=lambda header: header.fit))
+    if not best_of_each:
+        raise Refused("It is empty.", file=source.name)
+    best = max(best_of_each, key=lambda header: header.fit)
+    rivals = [each for each in best_of_each if each.grid.sheet and each.fit == best.fit]
+    if len(rivals) < 2 or not best.positions:
+        return best
+    for rival in rivals:
+        if rival.grid.sheet.casefold() == PurePosixPath(source.name).stem.casefold():
+            return rival
+    sheets = " and ".join(f"“{rival.grid.sheet}”" for rival in rivals)
+    raise Refused(f"The sheets {sheets} each hold such a table. Keep only one.", file=source.name)
+
+
+def _header(grid: Grid, row: int, cells: Sequence[object], columns: Sequence[Column]) -> Header:
+    headings = [as_text(tidy(cell)) for cell in cells]
+    positions = {
+        column.name: [index for index, heading in enumerate(headings) if column.is_headed(heading)]
+        for column in columns
+    }
+    return Header(grid, row, headings, {name: at for name, at in positions.items() if at})
+
+
+def check_header(header: Header, columns: Sequence[Column], file: str, options: Options) -> None:
+    faults = Faults()
+    used = {index for indexes in header.positions.values() for index in indexes}
+    spare = {text.casefold(): text for at, text in enumerate(header.headings) if at not in used}
+    for column in columns:
+        at = header.positions.get(column.name, [])
+        problem = ""
+        if len(at) > 1:
+            problem = f"This column appears {len(at)} times."
+        elif at and (unit := column.other_unit(header.headings[at[0]])):
+            problem = f"It is headed as {unit}, and must be in {column.unit}."
+        elif not at:
+            nearest = get_close_matches(column.name, spare, n=1, cutoff=0.5)
+            if not column.may_be_absent:
+                problem = "This column is missing."
+                if nearest:
+                    problem += f" The nearest heading is “{spare[nearest[0]]}”."
+            elif get_close_matches(column.name, nearest, cutoff=0.8):
+                options.note(f"{file}: “{spare[nearest[0]]}” was ignored. Is it {column.name}?")
+        if problem:
+            faults.add(problem, field=column.name, file=file, row=header.row)
+    faults.raise_if_any()

@@ -1,0 +1,160 @@
+"""Reading a table: every cell is checked, and every fault is named by row and column."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from core.errors import Faults, Refused
+from core.tables.cells import Spelling, parse_cell, tidy
+from core.tables.columns import CellError, Column, Kind, Options
+from core.tables.header import Header, check_header, find_header
+from core.tables.numbers import find_decimal_mark
+from core.tables.sources import Source
+from core.tables.times import find_day_first
+
+MAX_ROWS = 10_000_000
+_FAULTY = object()
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    values: dict[str, Any]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The sound rows of a file. `whole` is false if any row was left out for a fault."""
+
+    file: str
+    row_numbers: list[int]
+    columns: dict[str, list[Any]]
+    as_written: dict[str, list[object]]
+    faults: Faults
+    whole: bool
+
+    def __iter__(self) -> Iterator[Row]:
+        for number, *values in zip(self.row_numbers, *self.columns.values(), strict=True):
+            yield Row(number, dict(zip(self.columns, values, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def fault(self, row: int | None, column: str, message: str) -> None:
+        self.faults.add(message, field=column, file=self.file, row=row)
+
+    def refuse_repeats(self, keys: Sequence[object], column: str, what: str) -> None:
+        """Name each row whose key an earlier row has."""
+        first: dict[object, int] = {}
+        for number, key in zip(self.row_numbers, keys, strict=True):
+            if first.setdefault(key, number) != number:
+                self.fault(number, column, f"Row {first[key]} has the same {what}.")
+
+
+def read_table(
+    source: Source, columns: Sequence[Column], faults: Faults, options: Options | None = None
+) -> Table:
+    """Read `columns` from a file, adding what is wrong to `faults`.
+
+    The caller checks its own rules on the rows that are sound, then raises all faults at once.
+    """
+    options = options or Options()
+    faults_before = faults.count
+    try:
+        header = find_header(source, columns, options)
+        check_header(header, columns, source.name, options)
+        numbers, cells = _body(header, source.name, faults)
+    except Refused as refusal:
+        faults.extend(refusal.faults)
+        empty: dict[str, list[Any]] = {column.name: [] for column in columns}
+        return Table(source.name, [], empty, empty, faults, whole=False)
+
+    spelling = _spelling(header, columns, cells, options)
+    values: dict[str, list[Any]] = {}
+    for column in columns:
+        if column.name in cells:
+            parsed = _parse(cells[column.name], numbers, column, spelling, source.name, faults)
+        else:
+            parsed = [column.default] * len(numbers)
+        values[column.name] = parsed
+
+    whole = faults.count == faults_before
+    if not whole:
+        sound = [
+            at for at in range(len(numbers)) if all(v[at] is not _FAULTY for v in values.values())
+        ]
+        numbers = [numbers[at] for at in sound]
+        values = {name: [column[at] for at in sound] for name, column in values.items()}
+        cells = {name: [column[at] for at in sound] for name, column in cells.items()}
+    return Table(source.name, numbers, values, cells, faults, whole)
+
+
+def _body(header: Header, file: str, faults: Faults) -> tuple[list[int], dict[str, list[object]]]:
+    width = max(at for at, heading in enumerate(header.headings) if heading) + 1
+    numbers: list[int] = []
+    cells: dict[str, list[object]] = {name: [] for name in header.positions}
+    wanted = [(header.positions[name][0], column) for name, column in cells.items()]
+    for number, written in islice(enumerate(header.grid.rows(), start=1), header.row, None):
+        row = [tidy(cell) for cell in written]
+        if row.count("") == len(row):
+            continue
+        if len(numbers) == MAX_ROWS:
+            raise Refused(f"It has more than the limit of {MAX_ROWS:,} rows.", file=file)
+        if header.grid.separator and len(row) > width and any(row[width:]):
+            faults.add(
+                f"It has more cells than the header's {width}. "
+                f"Does a value hold an unquoted “{header.grid.separator}”?",
+                file=file,
+                row=number,
+            )
+            continue
+        row += [""] * (width - len(row))
+        numbers.append(number)
+        for at, column in wanted:
+            column.append(row[at])
+    return numbers, cells
+
+
+def _spelling(
+    header: Header, columns: Sequence[Column], cells: dict[str, list[object]], options: Options
+) -> Spelling:
+    def texts(*kinds: Kind) -> Iterator[tuple[str, str]]:
+        for column in columns:
+            if column.kind in kinds:
+                distinct = {cell for cell in cells.get(column.name, []) if isinstance(cell, str)}
+                yield from ((text, column.unit) for text in distinct)
+
+    decimal_mark = options.decimal_mark or find_decimal_mark(
+        texts(Kind.NUMBER, Kind.WHOLE), semicolons=header.grid.separator == ";"
+    )
+    day_first = options.day_first
+    if day_first is None:
+        day_first = find_day_first(text for text, _ in texts(Kind.DATE, Kind.TIME))
+    return Spelling(decimal_mark, day_first, options.timezone)
+
+
+def _parse(
+    cells: list[object],
+    numbers: list[int],
+    column: Column,
+    spelling: Spelling,
+    file: str,
+    faults: Faults,
+) -> list[Any]:
+    known: dict[str, Any] = {}  # long tables repeat their texts
+    values = []
+    for number, cell in zip(numbers, cells, strict=True):
+        value = known.get(cell, _FAULTY) if isinstance(cell, str) else _FAULTY
+        if value is _FAULTY:
+            try:
+                value = parse_cell(cell, column, spelling)
+            except CellError as error:
+                faults.add(str(error), field=column.name, file=file, row=number)
+            if isinstance(cell, str):
+                known[cell] = value
+        values.append(value)
+    return values

@@ -1,0 +1,121 @@
+"""Tags and filters that every template has."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.db.models import Model
+from django.template.defaultfilters import linebreaksbr
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.http import urlencode
+from django.utils.text import capfirst
+
+from core import quantities
+from core.links import link_to, route_name
+from core.times import show_day, show_time
+
+register = template.Library()
+RELATED_ROWS = 15
+_INITIALS = {"mw", "eic", "vat", "co2", "tso", "cmu"}
+
+# By a state's first word. The words carry the meaning; colour only repeats it.
+_TONES = {
+    "good": "eligible approved accepted done published open current met recorded upheld set",
+    "bad": "rejected failed eligibility not overdue declined",
+    "busy": "submitted running queued provisional provisionally returned gate notified pending",
+}
+
+
+@register.filter
+def tag(state: object) -> str:
+    word = str(state).split(" ")[0].lower()
+    tone = next((tone for tone, words in _TONES.items() if word in words.split()), "plain")
+    return format_html('<span class="tag {}">{}</span>', tone, state)
+
+
+def _unless_empty(show: Any) -> Any:
+    return lambda value: "" if value in (None, "") else show(value)
+
+
+register.filter("number", _unless_empty(quantities.show))
+register.filter("mw", _unless_empty(quantities.show_mw))
+register.filter("eur", _unless_empty(quantities.show_eur))
+register.filter("percent", _unless_empty(quantities.show_percent))
+register.filter(
+    "price", _unless_empty(lambda value: f"{quantities.show_eur(value)} per MW per year")
+)
+register.filter("link_to", link_to)
+
+
+@register.filter
+def when(value: date | None, timezone: str = "UTC") -> str:
+    if isinstance(value, datetime):
+        return show_time(value, timezone)
+    return show_day(value) if value else ""
+
+
+@register.filter
+def field_name(name: str) -> str:
+    words = [word.upper() if word in _INITIALS else word for word in name.split("_")]
+    return capfirst(" ".join(words))
+
+
+@register.filter
+def plain(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "none" if value in (None, "", []) else str(value)
+
+
+@register.simple_tag(takes_context=True)
+def fact(context: template.Context, label: str, value: object) -> str:
+    """A line of a description list. An object links to its page if the actor may open it."""
+    from core.resources import resources
+
+    if value is None or value == "":
+        return ""
+    shown: object = linebreaksbr(str(value))
+    if isinstance(value, bool):
+        shown = "Yes" if value else "No"
+    elif isinstance(value, date):
+        shown = when(value)
+    elif isinstance(value, Decimal | int):
+        shown = quantities.show(value)
+    elif isinstance(value, Model):
+        actor = context["actor"]
+        for resource in resources():
+            is_its = resource.name == route_name(value) and actor.has(*resource.roles)
+            if is_its and resource.query(actor).filter(pk=value.pk).exists():
+                shown = format_html('<a href="{}">{}</a>', link_to(value), value)
+    return format_html("<div><dt>{}</dt><dd>{}</dd></div>", label, shown)
+
+
+@register.inclusion_tag("core/parts/related.html", takes_context=True)
+def related(
+    context: template.Context,
+    name: str,
+    title: str = "",
+    hide: str = "",
+    empty: str = "",
+    **filters: Any,
+) -> dict[str, Any]:
+    """The first rows of another resource's list, as the actor may see them."""
+    from core.resources import resource_named
+    from core.web.filters import filter_set
+
+    resource, actor = resource_named(name), context["actor"]
+    if not actor.has(*resource.roles):
+        return {}
+    narrowing = filter_set(resource)(filters, resource.query(actor))
+    assert set(filters) <= set(narrowing.filters) and narrowing.is_valid(), filters
+    rows = narrowing.qs
+    return {
+        "request": context["request"],
+        "title": title or resource.title,
+        "empty": empty,
+        "table": resource.table(list(rows[:RELATED_ROWS]), orderable=False, exclude=hide.split()),
+        "count": (count := rows.count()),
+        "more": count > RELATED_ROWS and f"{reverse(f'{name}-list')}?{urlencode(filters)}",
+    }

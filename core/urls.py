@@ -1,0 +1,31 @@
+"""Routes that belong to no resource."""
+
+from django.contrib.auth import views as auth
+from django.urls import path, reverse_lazy
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
+
+from core.api import account
+from core.views import home
+
+pages = [
+    path("", home.home, name="home"),
+    path("sign-in/", auth.LoginView.as_view(extra_context={"title": "Sign in"}), name="sign-in"),
+    path("sign-out/", auth.LogoutView.as_view(), name="sign-out"),
+    path(
+        "password/",
+        auth.PasswordChangeView.as_view(
+            template_name="core/form.html",
+            success_url=reverse_lazy("home"),
+            title="Change your password",
+        ),
+        name="password-change",
+    ),
+    path("switch-organisation/", home.switch_organisation, name="switch-organisation"),
+]
+
+api = [
+    path("me/", account.Me.as_view(), name="me"),
+    path("public/sign-in/", account.SignIn.as_view(), name="sign-in"),
+    path("public/schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("public/docs/", SpectacularSwaggerView.as_view(url_name="api:schema"), name="docs"),
+]

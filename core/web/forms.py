@@ -1,0 +1,108 @@
+"""The form in front of an operation.
+
+It only reads what was typed; the rules are the operation's.
+"""
+
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+from django import forms
+from django.db import models
+from django.db.models import QuerySet
+
+from core.actor import Actor
+from core.errors import Fault
+from core.web.fields import DayField, MomentField, NumberField, WholeField
+
+
+def _form_field(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field | None:
+    if isinstance(field, models.DecimalField):
+        return field.formfield(form_class=NumberField, unit=getattr(field, "unit", ""))
+    if isinstance(field, models.IntegerField):
+        return field.formfield(form_class=WholeField)
+    if isinstance(field, models.DateField):
+        is_time = isinstance(field, models.DateTimeField)
+        return field.formfield(form_class=MomentField if is_time else DayField)
+    if isinstance(field, models.TextField):
+        return field.formfield(widget=forms.Textarea({"rows": 3}), max_length=5000)
+    if isinstance(field, models.ManyToManyField):
+        return field.formfield(widget=forms.CheckboxSelectMultiple)
+    return field.formfield(**kwargs)
+
+
+class ActionForm(forms.Form):
+    """Its fields are the operation's keywords. `from_model` takes some of them from a model."""
+
+    from_model: ClassVar[tuple[type[models.Model], tuple[str, ...]] | None] = None
+
+    def __init__(
+        self, data: Any = None, files: Any = None, *, actor: Actor | None = None, target: Any = None
+    ) -> None:
+        super().__init__(data, files, label_suffix="", use_required_attribute=False)
+        self.target = target
+        if self.from_model:
+            model, names = self.from_model
+            taken = forms.fields_for_model(model, names, formfield_callback=_form_field)
+            self.fields = {**taken, **self.fields}
+            self.order_fields(self.field_order)
+            if isinstance(target, model):
+                self.start_from(target)
+        if actor:  # without one, the form only describes itself for the API's schema
+            self.prepare(actor)
+
+    def prepare(self, actor: Actor) -> None:
+        """Narrow the choices to what the actor may see, and set starting values."""
+
+    def start_from(self, instance: models.Model) -> None:
+        for name in self.fields:
+            if hasattr(instance, name):
+                value = getattr(instance, name)
+                self.initial[name] = (
+                    list(value.all()) if isinstance(value, models.Manager) else value
+                )
+
+    def choose_from(self, name: str, choices: QuerySet[Any]) -> None:
+        field = self.fields[name]
+        assert isinstance(field, forms.ModelChoiceField)
+        field.queryset = choices
+
+    def times_in(self, timezone: str) -> None:
+        for field in self.fields.values():
+            if isinstance(field, MomentField):
+                field.timezone = timezone
+
+    def add_faults(self, faults: Iterable[Fault]) -> None:
+        for fault in faults:
+            beside_field = not fault.file and fault.field in self.fields
+            self.add_error(fault.field if beside_field else None, str(fault))
+
+
+def reason(help_text: str = "", *, required: bool = True) -> forms.CharField:
+    widget = forms.Textarea({"rows": 3})
+    return forms.CharField(widget=widget, max_length=5000, required=required, help_text=help_text)
+
+
+def decimal_mark() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        choices={"": "Tell from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
+        required=False,
+        help_text="Needed only if a number such as 1,234 could be read both ways.",
+    )
+
+
+def one_of(choices: Any, **kwargs: Any) -> forms.ChoiceField:
+    return forms.ChoiceField(choices=choices, widget=forms.RadioSelect, **kwargs)
+
+
+def chosen(model: type[models.Model], **kwargs: Any) -> "forms.ModelChoiceField[Any]":
+    """Offers nothing until `choose_from` says what."""
+    return forms.ModelChoiceField(model._default_manager.none(), **kwargs)
+
+
+def chosen_many(model: type[models.Model], **kwargs: Any) -> "forms.ModelMultipleChoiceField[Any]":
+    widget = forms.CheckboxSelectMultiple
+    return forms.ModelMultipleChoiceField(model._default_manager.none(), widget=widget, **kwargs)
+
+
+class ReasonForm(ActionForm):
+    reason = reason("Those concerned will see it.")

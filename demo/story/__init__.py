@@ -1,0 +1,34 @@
+"""The demo's data, made by playing the whole chain through the operations that users call."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from django.db import transaction
+
+from core.errors import Refused
+from core.models import Organisation
+from demo.models import DemoData
+from demo.story import auctions, registry, settlement, studies
+from demo.story.stage import Stage
+
+
+@transaction.atomic
+def load(now: datetime, say: Callable[[str], None]) -> None:
+    if Organisation.objects.exists():
+        raise Refused(
+            "This database has organisations of its own. Give the demo another FIRMCAP_HOME."
+        )
+    stage = Stage(now)
+    for step, act in (
+        ("Admitting organisations, zones and mechanisms", registry.set_the_scene),
+        ("Registering and verifying units", registry.register_fleet),
+        ("Computing entry capacity", studies.set_entry_capacity),
+        ("Running the past auction", auctions.run_past_auction),
+        ("Settling it", settlement.settle),
+        ("Opening the next auction", auctions.open_next_auction),
+        ("Leaving each role something to do", registry.leave_work),
+    ):
+        say(step)
+        act(stage)
+    stage.tidy_inboxes()
+    DemoData.objects.create(loaded_at=now)

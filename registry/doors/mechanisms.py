@@ -1,0 +1,97 @@
+from core.resources import CREATE, EDIT, Action, Resource
+from registry import lists, serializers
+from registry.forms import mechanisms as forms
+from registry.models import DeliveryPeriod, EntryCapacity, LocationalArea, Mechanism
+from registry.operations import mechanisms as operations
+from registry.queries import mechanisms as queries
+
+MECHANISMS = Resource(
+    Mechanism,
+    "mechanisms",
+    "Mechanisms",
+    queries.mechanisms,
+    lists.MechanismTable,
+    serializers.MechanismSerializer,
+    intro=(
+        "Each mechanism sets its own criteria, which are the same for foreign and domestic"
+        " capacity."
+    ),
+    empty="A CM operator defines its mechanism here.",
+    search=("code", "name"),
+    filters=("zone",),
+    on_list=(
+        Action(
+            CREATE,
+            "Define a mechanism",
+            operations.define_mechanism,
+            forms.NewMechanismForm,
+            done="The mechanism is defined. Now add a delivery period.",
+        ),
+    ),
+    on_one=(
+        Action(
+            "add-period",
+            "Add a delivery period",
+            operations.add_period,
+            forms.NewPeriodForm,
+            returns=DeliveryPeriod,
+        ),
+        Action(
+            "add-area",
+            "Add a locational area",
+            operations.add_area,
+            forms.AreaForm,
+            returns=LocationalArea,
+        ),
+        Action(
+            EDIT,
+            "Change",
+            operations.change_mechanism,
+            forms.MechanismForm,
+            intro="New criteria apply to decisions from now on.",
+        ),
+    ),
+)
+
+PERIODS = Resource(
+    DeliveryPeriod,
+    "periods",
+    "Delivery periods",
+    queries.periods,
+    lists.PeriodTable,
+    serializers.PeriodSerializer,
+    empty="A CM operator adds delivery periods on its mechanism's page.",
+    search=("name", "mechanism__code"),
+    filters=("mechanism",),
+    on_one=(
+        Action(EDIT, "Change the last day to apply", operations.change_period, forms.PeriodForm),
+    ),
+)
+
+AREAS = Resource(
+    LocationalArea,
+    "areas",
+    "Locational areas",
+    queries.areas,
+    lists.AreaTable,
+    serializers.AreaSerializer,
+    intro="Parts of a zone in which an auction may require capacity.",
+    empty="A CM operator adds areas on its mechanism's page.",
+    search=("name",),
+    filters=("mechanism",),
+)
+
+ENTRY_CAPACITIES = Resource(
+    EntryCapacity,
+    "entry-capacities",
+    "Entry capacity",
+    queries.entry_capacities,
+    lists.EntryCapacityTable,
+    serializers.EntryCapacitySerializer,
+    intro=(
+        "The most foreign capacity that may take part over each border, as the mechanism's TSO has"
+        " set it."
+    ),
+    empty="A TSO sets each figure on the RCC's recommendation.",
+    filters=("period", "zone"),
+)

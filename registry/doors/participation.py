@@ -1,0 +1,117 @@
+from core.resources import CREATE, Action, Resource
+from registry import lists, serializers
+from registry.doors.units import PARTIES
+from registry.forms import participation as forms
+from registry.models import Application, Holding, Obligation
+from registry.operations import applications, obligations
+from registry.queries import participation as queries
+
+State = Application.State
+_SUBMITTED = "Submitted. Your receipt is below."
+
+APPLICATIONS = Resource(
+    Application,
+    "applications",
+    "Applications",
+    queries.applications,
+    lists.ApplicationTable,
+    serializers.ApplicationSerializer,
+    roles=PARTIES,
+    intro=(
+        "An eligible CMU applies to a mechanism for a delivery period, and the operator"
+        " prequalifies it."
+    ),
+    empty="No application yet. A provider applies once its CMU's units are eligible.",
+    search=("cmu__code", "cmu__name", "cmu__provider__name"),
+    filters=("state", "period"),
+    parents=("cmu",),
+    on_list=(
+        Action(
+            CREATE,
+            "Apply to a mechanism",
+            applications.apply,
+            forms.ApplicationForm,
+            done=_SUBMITTED,
+        ),
+    ),
+    on_one=(
+        Action(
+            "prequalify",
+            "Give a result",
+            applications.prequalify,
+            forms.PrequalificationForm,
+            done="The provider has been told.",
+            offered=lambda application: application.state in Application.UNDECIDED,
+        ),
+        Action(
+            "record-obligation",
+            "Record an obligation",
+            obligations.record_obligation,
+            forms.ObligationForm,
+            intro=(
+                "For an auction that ran elsewhere, or a secondary trade. Auctions run here record"
+                " their own."
+            ),
+            done="The obligation is in the registry.",
+            offered=lambda application: application.state == State.ACCEPTED,
+            returns=Obligation,
+            final=True,
+        ),
+        Action(
+            "resubmit",
+            "Correct and submit again",
+            applications.resubmit,
+            forms.ResubmitForm,
+            done=_SUBMITTED,
+            offered=lambda application: application.state in applications.RESUBMITTABLE,
+        ),
+        Action(
+            "apply-again",
+            "Apply for another period",
+            applications.apply_again,
+            forms.ApplyAgainForm,
+            intro="The form starts from this application.",
+            done=_SUBMITTED,
+            returns=Application,
+        ),
+        Action(
+            "withdraw",
+            "Withdraw",
+            applications.withdraw,
+            done="The application is withdrawn.",
+            offered=lambda application: (
+                application.state in (*Application.UNDECIDED, State.RETURNED)
+            ),
+        ),
+    ),
+)
+
+OBLIGATIONS = Resource(
+    Obligation,
+    "obligations",
+    "Obligations",
+    queries.obligations,
+    lists.ObligationTable,
+    serializers.ObligationSerializer,
+    roles=PARTIES,
+    intro="The MW that each CMU must have available, and for which mechanism.",
+    empty="No obligation yet. They come from published auctions, or the operator records them.",
+    search=("cmu__code", "cmu__name", "cmu__provider__name"),
+    filters=("period", "market"),
+    parents=("cmu", "taken_from"),
+)
+
+HOLDINGS = Resource(
+    Holding,
+    "holdings",
+    "Holdings",
+    queries.holdings,
+    lists.HoldingTable,
+    serializers.HoldingSerializer,
+    roles=PARTIES,
+    intro="The entry capacity that each foreign CMU holds.",
+    empty="No holding yet. A foreign CMU gets entry capacity in an auction.",
+    search=("cmu__code", "cmu__name", "cmu__provider__name"),
+    filters=("entry_capacity",),
+    parents=("cmu",),
+)

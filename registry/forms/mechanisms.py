@@ -1,0 +1,46 @@
+from core.actor import Actor
+from core.models import Organisation, Role
+from core.queries import zones_regulated_by
+from core.web.forms import ActionForm
+from registry.models import DeliveryPeriod, LocationalArea, Mechanism
+
+_TERMS = (
+    "open_to_foreign",
+    "direct_interconnectors",
+    "minimum_mw",
+    "allows_aggregates",
+    "largest_aggregated_mw",
+    "annual_co2_route",
+    "co2_derogation_until",
+    "reliability_standard_hours",
+)
+
+
+class NewMechanismForm(ActionForm):
+    from_model = Mechanism, ("code", "name", "zone", "tso", *_TERMS)
+
+    def prepare(self, actor: Actor) -> None:
+        self.choose_from("zone", zones_regulated_by(actor).distinct())
+        self.choose_from("tso", Organisation.objects.having(Role.TSO))
+
+
+class MechanismForm(ActionForm):
+    from_model = Mechanism, ("name", *_TERMS)
+
+    def prepare(self, actor: Actor) -> None:
+        self.choose_from("direct_interconnectors", self.target.zone.neighbours())
+
+
+class NewPeriodForm(ActionForm):
+    from_model = DeliveryPeriod, ("name", "first_day", "last_day", "applications_close")
+
+
+class PeriodForm(ActionForm):
+    from_model = DeliveryPeriod, ("applications_close",)
+
+
+class AreaForm(ActionForm):
+    from_model = LocationalArea, ("name", "parent")
+
+    def prepare(self, actor: Actor) -> None:
+        self.choose_from("parent", self.target.areas.all())

@@ -1,0 +1,91 @@
+from django_tables2 import Table
+
+from core.web.columns import Name, Number, State, Text, When, YesNo, money
+
+
+class MechanismTable(Table):
+    code = Name()
+    name = Text()
+    zone = Text()
+    operator = Text()
+    open_to_foreign = YesNo("Open to foreign capacity")
+
+
+class PeriodTable(Table):
+    name = Name("Period")
+    mechanism = Text()
+    first_day = When()
+    last_day = When()
+    applications_close = When()
+
+
+class AreaTable(Table):
+    name = Name("Area")
+    mechanism = Text()
+    parent = Text("Lies within")
+
+
+class UnitTable(Table):
+    name = Name("Unit")
+    eic = Text("EIC")
+    provider = Text()
+    control_area = Text()
+    technology = Text()
+    capacity_mw = Number("Capacity (MW)")
+    state = State()
+    verification_due = When()
+
+
+class VersionTable(Table):
+    number = Name("Version")
+    name = Text("Unit")
+    state = State()
+    receipt = Text(orderable=False)
+    submitted_at = When()
+    decided_at = When()
+
+
+class CmuTable(Table):
+    code = Name("CMU")
+    name = Text()
+    provider = Text()
+    control_area = Text()
+    total_mw = Number("Capacity (MW)")
+    eligible = YesNo()
+
+
+class ApplicationTable(Table):
+    cmu = Name("CMU")
+    provider = Text(accessor="cmu__provider")
+    period = Text()
+    state = State()
+    qualified_mw = Number("Qualified (MW)")
+    submitted_at = When()
+
+
+class ObligationTable(Table):
+    reference = Name("Obligation", order_by="pk")
+    cmu = Text("CMU")
+    provider = Text(accessor="cmu__provider")
+    period = Text()
+    quantity_mw = Number("Quantity (MW)")
+    shown_price = money("Price (EUR/MW/year)")
+    first_day = When()
+    last_day = When()
+    market = Text()
+
+
+class EntryCapacityTable(Table):
+    zone = Name("From")
+    period = Text("Into")
+    recommended_mw = Number("Recommended (MW)")
+    maximum_mw = Number("Set (MW)")
+    allocated_mw = Number("Allocated (MW)")
+    reserved_mw = Number("On offer (MW)")
+
+
+class HoldingTable(Table):
+    cmu = Name("CMU")
+    provider = Text(accessor="cmu__provider")
+    entry_capacity = Text("Border")
+    quantity_mw = Number("Held (MW)")

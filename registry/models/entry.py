@@ -1,0 +1,70 @@
+"""Entry capacity, and who holds it (Art. 26(7), 27(2)(c))."""
+
+from decimal import Decimal
+
+from django.db import models
+
+from core.models import Zone
+from core.models.fields import MegawattField, check, unique
+from registry.models.mechanisms import DeliveryPeriod
+from registry.models.units import Cmu
+
+_HALF_A_KW = Decimal("0.0005")  # SQLite adds decimals as floats
+
+
+class EntryCapacity(models.Model):
+    """The figure that the TSO has set for a border.
+
+    Its row is the lock for that border's holdings.
+    """
+
+    period = models.ForeignKey(
+        DeliveryPeriod,
+        models.PROTECT,
+        verbose_name="delivery period",
+        related_name="entry_capacities",
+    )
+    zone = models.ForeignKey(Zone, models.PROTECT, verbose_name="from zone", related_name="+")
+    maximum_mw = MegawattField("maximum entry capacity")
+    recommended_mw = MegawattField("recommended")
+    reason = models.TextField("reason for the difference", blank=True)
+    set_at = models.DateTimeField("set")
+    allocated_mw = MegawattField("allocated", default=Decimal(0))  # the sum of its holdings
+    reserved_mw = MegawattField("on offer in an auction", default=Decimal(0))
+
+    class Meta:
+        ordering = ("-period__first_day", "zone__code")
+        verbose_name_plural = "entry capacities"
+        constraints = (
+            unique("one_entry_capacity", "period", "zone"),
+            check(
+                "within_maximum_entry_capacity",
+                models.Q(
+                    maximum_mw__gte=models.F("allocated_mw") + models.F("reserved_mw") - _HALF_A_KW
+                ),
+                "More than that is allocated or on offer already.",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.zone} into {self.period}"
+
+
+class Holding(models.Model):
+    entry_capacity = models.ForeignKey(
+        EntryCapacity, models.PROTECT, verbose_name="border", related_name="holdings"
+    )
+    cmu = models.ForeignKey(Cmu, models.PROTECT, verbose_name="CMU", related_name="holdings")
+    quantity_mw = MegawattField("held", default=Decimal(0))
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = (
+            unique("one_holding", "entry_capacity", "cmu"),
+            check(
+                "holding_not_negative", models.Q(quantity_mw__gte=0), "A holding is never negative."
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"Holding of {self.cmu}, {self.entry_capacity}"

@@ -1,0 +1,160 @@
+"""Entering obligations in the registry (Art. 27(2), 27(4))."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+
+from core import audit, inbox
+from core.actor import Actor
+from core.errors import Fault, Faults, Refused
+from core.operation import lock, operation, store
+from core.quantities import ZERO, show_mw
+from core.times import show_day, start_of, years_after
+from registry.models import Application, Cmu, Obligation, Unit
+from registry.operations import entry
+from registry.operations.applications import is_its_operator
+from registry.queries.standing import Commitments
+from registry.rules.participation import Commitment, Days, peak_mw
+
+
+def enter_obligations(actor: Actor, drafts: Sequence[Obligation]) -> None:
+    """A step within another operation: check, store and announce obligations, all or none."""
+    cmus = {draft.cmu_id: draft.cmu for draft in drafts}
+    # Two mechanisms that award the same unit at the same moment take turns here.
+    units = Unit.objects.filter(
+        pk__in=Cmu.units.through.objects.filter(cmu__in=cmus).values("unit")
+    )
+    list(units.order_by("pk").select_for_update(no_key=True).values_list("pk"))
+    fresh = Cmu.objects.select_related(
+        "provider", "control_area__zone", "control_area__tso"
+    ).prefetch_related("units")
+    cmus = fresh.in_bulk(cmus)
+    commitments, faults = Commitments(cmus.values()), Faults()
+    for draft in drafts:
+        draft.cmu = cmu = cmus[draft.cmu_id]
+        bars = commitments.bars(cmu, draft.period.mechanism, draft.days)
+        faults.extend(Fault(f"{cmu.code}: {bar}") for bar in bars)
+        commitments.add(cmu, draft.period.mechanism_id, draft.days, draft.quantity_mw)
+    faults.raise_if_any()
+
+    for obligation in drafts:
+        cmu, timezone = obligation.cmu, obligation.period.mechanism.timezone
+        day_after = obligation.last_day + timedelta(days=1)
+        store(
+            obligation,
+            starts_at=start_of(obligation.first_day, timezone),
+            ends_at=start_of(day_after, timezone),
+        )
+        summary = (
+            f"{show_mw(obligation.quantity_mw)} for {obligation.period.mechanism} from"
+            f" {show_day(obligation.first_day)} to {show_day(obligation.last_day)}:"
+            f" {obligation.origin}."
+        )
+        audit.record(actor, obligation, "created", f"Entered {summary}")
+        warning = commitments.overcommitment(cmu, obligation.days) or ""
+        told = [cmu.provider, cmu.control_area.tso]
+        inbox.notify(
+            actor, told, f"New obligation for {cmu}", f"{summary}\n\n{warning}", about=obligation
+        )
+    for obligation in {(each.cmu_id, each.period_id): each for each in drafts}.values():
+        _cover_with_entry_capacity(actor, obligation, commitments)
+
+
+def _cover_with_entry_capacity(
+    actor: Actor, obligation: Obligation, commitments: Commitments
+) -> None:
+    """A foreign CMU holds entry capacity for all that it owes the mechanism in the period."""
+    cmu, period, zone = obligation.cmu, obligation.period, obligation.cmu.control_area.zone
+    if not period.mechanism.is_abroad(zone):
+        return
+    border = period.entry_capacities.filter(zone=zone).first()
+    if border is None:
+        raise Refused(f"The TSO has set no entry capacity from {zone} for {period}.")
+    of_period = [each for each in commitments.touching(cmu) if each.days.first >= period.first_day]
+    owed_mw = peak_mw(
+        (each for each in of_period if each.mechanism == period.mechanism_id), period.days
+    )
+    held_mw = sum((holding.quantity_mw for holding in border.holdings.filter(cmu=cmu)), ZERO)
+    if owed_mw > held_mw:
+        entry.allocate(actor, border, cmu, owed_mw - held_mw, obligation.origin)
+
+
+@operation(by=is_its_operator)
+def record_obligation(
+    actor: Actor,
+    application: Application,
+    *,
+    quantity_mw: Decimal,
+    price: Decimal,
+    first_day: date,
+    last_day: date,
+    origin: str,
+    market: str = Obligation.Market.PRIMARY,
+    taken_from: Obligation | None = None,
+) -> Obligation:
+    """For an auction that ran elsewhere, or a secondary trade."""
+    cmu, period, days = application.cmu, application.period, Days(first_day, last_day)
+    if application.state != Application.State.ACCEPTED or application.qualified_mw is None:
+        raise Refused("Only a CMU that was finally accepted can take on an obligation.")
+    if last_day < first_day:
+        raise Refused("The last day must not come before the first.", field="last_day")
+    faults = Faults()
+    if (
+        last_day >= years_after(period.first_day, application.max_duration_years)
+        and last_day > period.last_day
+    ):
+        faults.add(
+            f"It may last {application.max_duration_years} year(s) from the start of {period}.",
+            field="last_day",
+        )
+    if not period.days.holds(first_day):
+        faults.add(f"It must begin within {period}.", field="first_day")
+    room_mw = application.qualified_mw - Commitments([cmu]).owed_mw(cmu, days, period.mechanism)
+    if quantity_mw > room_mw:
+        faults.add(
+            f"Only {show_mw(max(room_mw, ZERO))} of its qualified capacity are free on those days.",
+            field="quantity_mw",
+        )
+    if taken_from:
+        faults.extend(
+            Fault(fault, "taken_from")
+            for fault in _trade_faults(application, lock(taken_from), days, quantity_mw)
+        )
+    faults.raise_if_any()
+    obligation = Obligation(
+        cmu=cmu,
+        period=period,
+        quantity_mw=quantity_mw,
+        price=price,
+        first_day=first_day,
+        last_day=last_day,
+        market=market,
+        taken_from=taken_from,
+        origin=origin,
+    )
+    enter_obligations(actor, [obligation])
+    if taken_from:
+        summary = (
+            f"Passed on {show_mw(quantity_mw)} from {show_day(first_day)} to {show_day(last_day)}."
+        )
+        audit.record(actor, taken_from, "passed_on", summary)
+        told = [taken_from.cmu.provider, taken_from.cmu.control_area.tso]
+        inbox.notify(actor, told, f"Part of {taken_from} was passed on", summary, about=taken_from)
+    return obligation
+
+
+def _trade_faults(
+    buyer: Application, source: Obligation, days: Days, quantity_mw: Decimal
+) -> Iterator[str]:
+    if source.period.mechanism_id != buyer.period.mechanism_id or source.cmu_id == buyer.cmu_id:
+        yield "It must be another CMU's obligation in the same mechanism."
+    elif not (source.days.holds(days.first) and source.days.holds(days.last)):
+        yield f"It runs only from {show_day(source.first_day)} to {show_day(source.last_day)}."
+    else:
+        sold = (
+            Commitment("", frozenset(), 0, each.days, each.quantity_mw)
+            for each in source.passed_on.all()
+        )
+        left_mw = source.quantity_mw - peak_mw(sold, days)
+        if quantity_mw > left_mw:
+            yield f"Only {show_mw(left_mw)} of it are left to pass on for those days."

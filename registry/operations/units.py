@@ -1,0 +1,123 @@
+"""A provider registers its units and forms CMUs (Art. 28(2), 29(2), 31(1))."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from core import audit, inbox
+from core.actor import Actor
+from core.errors import Faults, Refused
+from core.models import Role
+from core.operation import any_of, operation, store
+from registry.models import Cmu, Unit, UnitVersion
+from registry.rules import registration
+from registry.rules.identifiers import tidy_eic
+
+
+def provides(actor: Actor, thing: Unit | Cmu) -> bool:
+    return actor.acts_as(Role.PROVIDER, thing.provider_id)
+
+
+def _checked(actor: Actor, unit: Unit, data: dict[str, Any]) -> dict[str, Any]:
+    data["eic"] = tidy_eic(data.get("eic", ""))
+    faults = Faults()
+    faults.extend(registration.errors(data))
+    if data["eic"] and actor.party.units.filter(eic=data["eic"]).exclude(pk=unit.pk).exists():
+        faults.add("You have a unit with this EIC already.", field="eic")
+    if unit.state != Unit.State.DRAFT and data.get("control_area") != unit.control_area:
+        faults.add(
+            "This cannot change once a TSO has the case. Register a new unit.", field="control_area"
+        )
+    if unit.verified_on and data["eic"] != unit.eic:  # Art. 29(6) knows a unit by its EIC
+        faults.add("This cannot change once it is approved. Register a new unit.", field="eic")
+    faults.raise_if_any()
+    return data
+
+
+@operation(by=any_of(Role.PROVIDER))
+def register_unit(actor: Actor, /, **data: Any) -> Unit:
+    unit = Unit(provider=actor.party)
+    store(unit, **_checked(actor, unit, data))
+    UnitVersion.objects.create(unit=unit, **unit.data)
+    audit.record(actor, unit, "drafted", "Saved as a draft.", private=True)
+    return unit
+
+
+@operation(by=provides)
+def change_unit(actor: Actor, /, unit: Unit, **data: Any) -> Unit:
+    """The change is a draft version. Approved data holds until the TSO approves another."""
+    version = unit.latest
+    if version.state == UnitVersion.State.SUBMITTED:
+        raise Refused("The TSO is verifying this unit. Wait for its decision.")
+    data = _checked(actor, unit, {**version.data, **data})
+    changes = audit.changes(version, data)
+    if version.state != UnitVersion.State.DRAFT:
+        version = UnitVersion(unit=unit, number=version.number + 1)
+    store(version, **data)
+    if unit.state == Unit.State.DRAFT:
+        store(unit, **data)
+    audit.record(
+        actor, unit, "drafted", f"Saved version {version.number} as a draft.", changes, private=True
+    )
+    return unit
+
+
+@operation(by=provides)
+def submit_unit(actor: Actor, unit: Unit) -> Unit:
+    version = unit.latest
+    if version.state == UnitVersion.State.SUBMITTED:
+        raise Refused("This unit is with the TSO already.")
+    if version.state != UnitVersion.State.DRAFT:
+        if unit.state == Unit.State.ELIGIBLE and version.state == UnitVersion.State.APPROVED:
+            raise Refused("There is no change to submit.")
+        version = UnitVersion(unit=unit, number=version.number + 1, **version.data)
+    faults = Faults()
+    faults.extend(registration.gaps(version.data))
+    store(version, faults, state=UnitVersion.State.SUBMITTED, submitted_at=actor.now)
+    if unit.state != Unit.State.ELIGIBLE:
+        store(unit, state=Unit.State.SUBMITTED, **({} if unit.verified_on else version.data))
+    assert version.control_area
+    tso = version.control_area.tso
+    audit.record(
+        actor,
+        unit,
+        "submitted",
+        f"Submitted version {version.number} to {tso}. Receipt {version.receipt}.",
+    )
+    inbox.notify(actor, [tso], f"{unit.provider} asks you to verify {unit}", about=unit)
+    return unit
+
+
+@operation(by=provides)
+def discard_draft(actor: Actor, unit: Unit) -> None:
+    version = unit.latest
+    if version.state != UnitVersion.State.DRAFT:
+        raise Refused("Only a draft can be discarded.")
+    audit.record(
+        actor, unit, "discarded", f"Discarded the draft of version {version.number}.", private=True
+    )
+    (unit if unit.state == Unit.State.DRAFT else version).delete()
+
+
+@operation(by=any_of(Role.PROVIDER))
+def form_cmu(actor: Actor, *, name: str, units: Iterable[Unit]) -> Cmu:
+    units = list(dict.fromkeys(units))
+    faults = Faults()
+    if not units:
+        faults.add("Choose at least one unit.", field="units")
+    for unit in units:
+        if not provides(actor, unit):
+            faults.add("You can choose only your own units.", field="units")
+        elif unit.state == Unit.State.DRAFT:
+            faults.add(f"{unit} is still a draft. Submit it first.", field="units")
+    if len({unit.control_area_id for unit in units}) > 1:
+        faults.add("A CMU's units stand in one control area, whose TSO checks it.", field="units")
+    faults.raise_if_any()
+    for other in units[0].cmus.prefetch_related("units"):
+        if set(other.units.all()) == set(units):
+            raise Refused(f"{other} is made of these very units.", field="units")
+    cmu = store(Cmu(provider=actor.party, name=name), control_area=units[0].control_area)
+    cmu.code = f"CMU-{cmu.pk:05}"
+    cmu.save()
+    cmu.units.set(units)
+    audit.record(actor, cmu, "created", f"Formed of {', '.join(map(str, units))}.")
+    return cmu

@@ -1,0 +1,47 @@
+"""Who sees which applications, obligations and holdings."""
+
+from django.db.models import Case, F, Q, QuerySet, When
+
+from core.actor import Actor
+from core.models import Role
+from registry.models import Application, Holding, Obligation
+from registry.queries.mechanisms import operated, regulated
+from registry.queries.units import of_cmu_seen
+
+
+def concerning(actor: Actor, mechanism: str, cmu: str = "cmu") -> Q:
+    """Rows between a CMU and a mechanism: for the provider, the operator, the TSO and both NRAs."""
+    return actor.view(
+        provider=Q(**{f"{cmu}__provider": actor.organisation}),
+        tso=Q(**{f"{cmu}__control_area__tso": actor.organisation}),
+        operator=operated(actor, mechanism),
+        nra=Q(**{f"{cmu}__control_area__country": actor.country}) | regulated(actor, mechanism),
+    )
+
+
+def applications(actor: Actor) -> QuerySet[Application]:
+    return Application.objects.filter(concerning(actor, "period__mechanism")).select_related(
+        "cmu__provider", "cmu__control_area__zone", "period__mechanism__zone", "area"
+    )
+
+
+def obligations(actor: Actor) -> QuerySet[Obligation]:
+    """An operator sees the MW that its applicants owe elsewhere (Art. 17(4)), but not the price."""
+    elsewhere = of_cmu_seen(actor) if actor.has(Role.OPERATOR) else Q(pk__in=[])
+    priced = actor.view(
+        provider=Q(cmu__provider=actor.organisation),
+        operator=operated(actor, "period__mechanism"),
+        nra=Q(cmu__control_area__country=actor.country) | regulated(actor, "period__mechanism"),
+    )
+    return (
+        Obligation.objects.filter(concerning(actor, "period__mechanism") | elsewhere)
+        .select_related("cmu__provider", "cmu__control_area__zone", "period__mechanism__zone")
+        .annotate(shown_price=Case(When(priced, then=F("price")), default=None))
+    )
+
+
+def holdings(actor: Actor) -> QuerySet[Holding]:
+    hosted = actor.view(tso=Q(entry_capacity__period__mechanism__tso=actor.organisation))
+    return Holding.objects.filter(
+        concerning(actor, "entry_capacity__period__mechanism") | hosted
+    ).select_related("cmu__provider", "entry_capacity__zone", "entry_capacity__period__mechanism")

@@ -1,0 +1,1 @@
+"""Eligibility and participation as pure functions (cross-border rules, Art. 29 and 31)."""

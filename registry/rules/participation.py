@@ -1,0 +1,108 @@
+"""A mechanism's own criteria, and taking part in several (cross-border rules, Art. 20 and 29)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import ROUND_DOWN, Decimal
+
+from core.quantities import ZERO, show_mw
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """Art. 29(5). The same for foreign CMUs: nothing here says where one stands."""
+
+    minimum_mw: Decimal
+    allows_aggregates: bool
+    largest_aggregated_mw: Decimal | None
+
+
+@dataclass(frozen=True)
+class Days:
+    first: date
+    last: date
+
+    def overlaps(self, other: "Days") -> bool:
+        return self.first <= other.last and other.first <= self.last
+
+    def holds(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
+    def is_covered_by(self, others: Iterable["Days"]) -> bool:
+        uncovered = self.first.toordinal()
+        for other in sorted(others, key=lambda other: other.first):
+            if other.first.toordinal() <= uncovered:
+                uncovered = max(uncovered, other.last.toordinal() + 1)
+        return uncovered > self.last.toordinal()
+
+
+@dataclass(frozen=True)
+class Commitment:
+    """An obligation of a CMU made of these units. MW that were passed on count as negative."""
+
+    cmu: str
+    units: frozenset[str]
+    mechanism: int
+    days: Days
+    quantity_mw: Decimal
+
+
+ALL_DAYS = Days(date.min, date.max)
+
+
+def unmet_criteria(criteria: Criteria, capacities_mw: Sequence[Decimal]) -> Iterator[str]:
+    total_mw = sum(capacities_mw, ZERO)
+    if total_mw < criteria.minimum_mw:
+        yield (
+            f"It has {show_mw(total_mw)}, and the mechanism asks for {show_mw(criteria.minimum_mw)}"
+            " (Art. 29(5))."
+        )
+    if len(capacities_mw) > 1:
+        largest_mw = criteria.largest_aggregated_mw
+        if not criteria.allows_aggregates:
+            yield "The mechanism admits no aggregated CMU (Art. 29(5))."
+        elif largest_mw is not None and max(capacities_mw) > largest_mw:
+            yield (
+                f"It has a unit of {show_mw(max(capacities_mw))}, and the mechanism admits "
+                f"units of up to {show_mw(largest_mw)} in an aggregate (Art. 29(5))."
+            )
+
+
+def derated_mw(capacity_mw: Decimal, factor: Decimal) -> Decimal:
+    return (capacity_mw * factor).quantize(Decimal("0.001"), ROUND_DOWN)
+
+
+def aggregation_conflict(
+    cmu: str, units: frozenset[str], mechanism: int, days: Days, others: Iterable[Commitment]
+) -> str | None:
+    """Over the same days, a unit serves only in CMUs made of exactly the same units."""
+    for other in others:
+        shared = units & other.units
+        if other.cmu == cmu or not shared or not days.overlaps(other.days):
+            continue
+        unit = f"Unit {min(shared)}"
+        if other.mechanism == mechanism:
+            return f"{unit} already serves this mechanism on those days, in another CMU."
+        if other.units != units:
+            paragraph = "29(6)" if len(other.units) > 1 else "29(7)"
+            return (
+                f"{unit} already serves another mechanism on those days, "
+                f"in a CMU that is not made of the same units (Art. {paragraph})."
+            )
+    return None
+
+
+def peak_mw(commitments: Iterable[Commitment], days: Days) -> Decimal:
+    """The most that the commitments add up to on any one of these days."""
+    during = [each for each in commitments if each.days.overlaps(days)]
+    changes = {days.first.toordinal()}
+    changes.update(
+        day
+        for each in during
+        for day in (each.days.first.toordinal(), each.days.last.toordinal() + 1)
+    )
+    return max(
+        sum((each.quantity_mw for each in during if each.days.holds(day)), ZERO)
+        for day in map(date.fromordinal, changes)
+        if days.holds(day)
+    )

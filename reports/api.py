@@ -1,0 +1,77 @@
+from typing import Any
+
+from django.http import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from core.api.authentication import actor_of
+from core.api.routes import ERRORS, AnyAccept
+from core.web.listing import plain_rows, sort
+from reports import downloads
+from reports.catalogue import report_for, reports_for
+
+_PERIOD = [OpenApiParameter("period", int, description="Only this delivery period.")]
+_FILE: dict[Any, Any] = {(200, "*/*"): OpenApiTypes.BINARY, **ERRORS}
+
+
+class ReportSerializer(serializers.Serializer[Any]):
+    slug = serializers.CharField()
+    title = serializers.CharField()
+    intro = serializers.CharField()
+
+
+class ReportRowSerializer(serializers.Serializer[Any]):
+    """Its keys are the report's columns."""
+
+
+class Index(APIView):
+    @extend_schema(
+        "reports_list",
+        summary="The reports that you may read",
+        responses={200: ReportSerializer(many=True), **ERRORS},
+    )
+    def get(self, request: Request) -> Response:
+        return Response(ReportSerializer(reports_for(actor_of(request)), many=True).data)
+
+
+class Rows(GenericAPIView[Any]):
+    filter_backends = ()
+
+    @extend_schema(
+        "reports_rows",
+        _PERIOD,
+        summary="A report's rows",
+        responses={200: ReportRowSerializer(many=True), **ERRORS},
+    )
+    def get(self, request: Request, slug: str) -> Response:
+        actor = actor_of(request)
+        table = sort(
+            request._request,
+            report_for(actor, slug).table_for(actor, downloads.period_in(request.query_params)),
+        )
+        names = [column.name for column in table.columns]
+        rows = plain_rows(table, self.paginate_queryset(table.data.data) or [])
+        return self.get_paginated_response([dict(zip(names, row, strict=True)) for row in rows])
+
+
+class File(APIView):
+    content_negotiation_class = AnyAccept
+
+    @extend_schema("reports_file", _PERIOD, summary="A report as csv or xlsx", responses=_FILE)
+    def get(self, request: Request, slug: str, suffix: str) -> HttpResponseBase:
+        return downloads.one_report(actor_of(request), slug, suffix, request.query_params)
+
+
+class Workbook(APIView):
+    content_negotiation_class = AnyAccept
+
+    @extend_schema(
+        "reports_workbook", _PERIOD, summary="All your reports in one workbook", responses=_FILE
+    )
+    def get(self, request: Request) -> HttpResponseBase:
+        return downloads.all_reports(actor_of(request), request.query_params)

@@ -1,0 +1,79 @@
+"""The reports that exist, and whose they are (Art. 19, 25, 28(4) to (8))."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import Http404
+from django_tables2 import Table
+
+from core.actor import Actor
+from core.errors import NotAllowed
+from core.models import Role
+from registry.models import DeliveryPeriod
+from reports import lists, queries
+
+# NRAs receive the named reports; TSOs and operators prepare them, each from what it may see.
+NAMED = (Role.NRA, Role.TSO, Role.OPERATOR)
+
+
+@dataclass(frozen=True)
+class Report:
+    slug: str
+    title: str
+    intro: str
+    table: type[Table]
+    rows: Callable[[Actor, DeliveryPeriod | None], Any]
+    roles: tuple[Role, ...] = NAMED
+
+    def table_for(self, actor: Actor, period: DeliveryPeriod | None) -> Table:
+        return self.table(self.rows(actor, period))
+
+
+REPORTS = (
+    Report(
+        "entry-capacity",
+        "Entry capacity and revenue",
+        "Each border's entry capacity, what was allocated, and who gets its revenue (Art. 10, 13"
+        " and 14).",
+        lists.BorderTable,
+        queries.borders,
+    ),
+    Report(
+        "obligations",
+        "Obligations",
+        "Capacity obligations by provider, mechanism and delivery period (Art. 28(4)(b)).",
+        lists.ObligationTable,
+        queries.obligations,
+    ),
+    Report(
+        "availability",
+        "Average availability",
+        "Of foreign and domestic capacity, over the hours that were checked (Art. 19).",
+        lists.AvailabilityTable,
+        queries.availability,
+    ),
+    Report(
+        "non-availability",
+        "Non-availability",
+        "Every checked hour, with the volume that was not available (Art. 23).",
+        lists.NonAvailabilityTable,
+        queries.checks,
+    ),
+)
+
+
+def reports_for(actor: Actor) -> list[Report]:
+    reports = [report for report in REPORTS if actor.has(*report.roles)]
+    if not reports:
+        raise NotAllowed
+    return reports
+
+
+def report_for(actor: Actor, slug: str) -> Report:
+    for report in REPORTS:
+        if report.slug == slug:
+            if not actor.has(*report.roles):
+                raise NotAllowed
+            return report
+    raise Http404

@@ -1,0 +1,60 @@
+"""The columns of each report. Their names are the keys of its rows in the API."""
+
+from django_tables2 import Table
+
+from core.web.columns import Number, Text, When, YesNo, money
+
+
+class ObligationTable(Table):
+    provider = Text(accessor="cmu__provider")
+    cmu = Text("CMU", accessor="cmu__code")
+    located_in = Text("Located in", accessor="cmu__control_area__country")
+    mechanism = Text(accessor="period__mechanism")
+    mechanism_country = Text("Mechanism's country", accessor="period__mechanism__zone__country")
+    period = Text("Delivery period", accessor="period__name")
+    first_day = When()
+    last_day = When()
+    market = Text()
+    quantity_mw = Number("Obligation (MW)")
+    price = money("Price (EUR/MW/year)", accessor="shown_price")
+
+
+class AvailabilityTable(Table):
+    mechanism = Text()
+    period = Text("Delivery period")
+    country = Text("Located in")
+    foreign = YesNo()
+    cmus = Number("CMUs checked")
+    checks = Number()
+    committed_mwh = Number("Committed in checked hours (MWh)")
+    non_available_mwh = Number("Not available (MWh)")
+    available_percent = Number("Average availability (%)")
+
+
+class NonAvailabilityTable(Table):
+    provider = Text(accessor="cmu__provider")
+    cmu = Text("CMU", accessor="cmu__code")
+    located_in = Text("Located in", accessor="cmu__control_area__country")
+    mechanism = Text()
+    hour = When(zone="mechanism")
+    commitment_mw = Number("Commitment (MW)")
+    all_commitments_mw = Number("All commitments (MW)")
+    available_mw = Number("Available (MW)")
+    non_available_mw = Number("Not available (MW)", orderable=False)
+
+
+class BorderTable(Table):
+    period = Text(
+        "Mechanism and period", accessor="border__period", order_by="border__period__first_day"
+    )
+    zone = Text("From", accessor="border__zone__code")
+    scarcity_hours = Number("Scarcity hours", accessor="result__scarcity_hours")
+    recommended_mw = Number("Recommended (MW)", accessor="border__recommended_mw")
+    maximum_mw = Number("Entry capacity (MW)", accessor="border__maximum_mw")
+    auction = Text("Auction", accessor="outcome__border__auction__name")
+    allocated_mw = Number("Allocated (MW)", accessor="outcome__allocated_mw")
+    revenue = money("Revenue (EUR)", accessor="outcome__revenue")
+    stress_percent = Number("Concurrent stress (%)", accessor="split__stress_percent")
+    shared_percent = Number("Shared (%)", accessor="split__shared_percent")
+    host = money("To the host (EUR)", accessor="split__host")
+    neighbour = money("To the neighbour (EUR)", accessor="split__neighbour")

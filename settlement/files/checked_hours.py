@@ -1,0 +1,43 @@
+"""The file of commitments and check results that `non_availability` reads."""
+
+from datetime import datetime
+
+from core.errors import Faults
+from core.tables import Column, Kind, Options, Source, read_table
+from core.tables.columns import key_of
+from settlement.rules.volumes import CheckedHour, starts_an_hour
+
+COLUMNS = (
+    Column("cmu"),
+    Column("hour", Kind.TIME),
+    Column("mechanism"),
+    Column("commitment_mw", Kind.NUMBER, "MW", minimum=0),
+    Column("available_mw", Kind.NUMBER, "MW", minimum=0),
+)
+
+
+def read_checked_hours(source: Source, options: Options) -> list[tuple[CheckedHour, str]]:
+    """Each row, with its hour as the file gives it if that is ISO 8601, or else in that form."""
+    faults = Faults()
+    table = read_table(source, COLUMNS, faults, options)
+    names: dict[str, str] = {}
+    rows = []
+    for row, written in zip(table, table.as_written["hour"], strict=True):
+        if not starts_an_hour(row["hour"]):
+            table.fault(row.number, "hour", f"“{written}” is not the start of an hour.")
+        cmu = names.setdefault(key_of(row["cmu"]), row["cmu"])
+        rows.append((CheckedHour(**{**row.values, "cmu": cmu}), _label(written, row["hour"])))
+    keys = [(row.cmu, row.hour, key_of(row.mechanism)) for row, _ in rows]
+    table.refuse_repeats(keys, "mechanism", "CMU, hour and mechanism")
+    faults.raise_if_any()
+    return rows
+
+
+def _label(written: object, hour: datetime) -> str:
+    if isinstance(written, str):
+        try:
+            datetime.fromisoformat(written)
+        except ValueError:
+            return hour.isoformat()
+        return written
+    return hour.isoformat()

@@ -1,0 +1,104 @@
+"""Determining who gets a border's revenue, once its entry capacity is allocated (Art. 12 to 14)."""
+
+from dataclasses import asdict
+from decimal import Decimal
+
+from adequacy.queries import latest_central
+from auctions.models import BorderOutcome
+from auctions.queries import published_borders
+from core import audit, inbox
+from core.actor import Actor
+from core.errors import NotAllowed, Refused
+from core.models import Organisation, Role, Zone
+from core.operation import any_of, lock, operation, store
+from core.quantities import ZERO, show_eur
+from core.queries import regulators_of
+from core.times import day_of, show_day
+from registry.models import DeliveryPeriod
+from registry.operations.mechanisms import operates
+from settlement.models import RevenueSplit
+from settlement.rules.revenue import EQUAL_KEY, Condition, share_revenue, sharing_conditions
+
+
+def conditions_of(outcome: BorderOutcome) -> list[Condition]:
+    period, zone = outcome.border.auction.period, outcome.border.entry_capacity.zone
+    open_there = DeliveryPeriod.objects.filter(
+        mechanism__zone__country=zone.country, mechanism__open_to_foreign=True
+    )
+    return sharing_conditions(
+        neighbour_open=period.days.is_covered_by(each.days for each in open_there),
+        interconnector_takes_part=period.mechanism.direct_interconnectors.filter(
+            pk=zone.pk
+        ).exists(),
+        fully_allocated=outcome.full,
+    )
+
+
+def _neighbour(zone: Zone, chosen: Organisation | None) -> Organisation:
+    tsos = list(Organisation.objects.filter(control_areas__zone=zone).distinct())
+    if chosen in tsos or (chosen is None and len(tsos) == 1):
+        return chosen or tsos[0]
+    raise Refused(
+        f"Choose a TSO of {zone}: {', '.join(map(str, tsos)) or 'it has none yet'}.",
+        field="neighbour_tso",
+    )
+
+
+@operation(by=any_of(Role.OPERATOR))
+def split_revenue(
+    actor: Actor,
+    *,
+    outcome: BorderOutcome,
+    host_key: Decimal = EQUAL_KEY,
+    agreement: str = "",
+    neighbour_tso: Organisation | None = None,
+) -> RevenueSplit:
+    auction, zone = lock(outcome).border.auction, outcome.border.entry_capacity.zone
+    mechanism = auction.mechanism
+    if not operates(actor, mechanism):
+        raise NotAllowed
+    if not (
+        auction.published_at and published_borders().filter(pk=outcome.pk, split=None).exists()
+    ):
+        raise Refused(
+            "A border's revenue is split once, after the result is published.", field="outcome"
+        )
+    if host_key != EQUAL_KEY and not agreement:
+        raise Refused(
+            "Name the agreement behind a key other than 0.5 (Art. 14(3)(a)).", field="agreement"
+        )
+
+    conditions = conditions_of(outcome)
+    split = RevenueSplit(
+        outcome=outcome,
+        conditions=[asdict(condition) for condition in conditions],
+        host_key=host_key,
+        agreement=agreement,
+        host_tso=mechanism.tso,
+        neighbour_tso=_neighbour(zone, neighbour_tso),
+        determined_at=actor.now,
+    )
+    if all(condition.met for condition in conditions):
+        allocated_on = day_of(auction.published_at, mechanism.timezone)
+        contribution = latest_central(mechanism.zone, zone, allocated_on)
+        if contribution is None:
+            raise Refused(
+                f"No central study with scarcity in {mechanism.zone} and this border was approved"
+                f" by {show_day(allocated_on)}, so the concurrent stress is unknown (Art."
+                " 14(2)(b)). Ask the RCC to file it."
+            )
+        figures = share_revenue(
+            outcome.revenue, Decimal(str(contribution.concurrent_stress)), host_key
+        )
+        store(split, contribution=contribution, **asdict(figures))
+    else:
+        store(split, shared_percent=ZERO, shared=ZERO, host=outcome.revenue, neighbour=ZERO)
+
+    summary = (
+        f"Of {show_eur(outcome.revenue)}, {split.shared_percent}% is shared. {split.host_tso} gets "
+        f"{show_eur(split.host)}, and {split.neighbour_tso} gets {show_eur(split.neighbour)}."
+    )
+    audit.record(actor, split, "determined", summary)
+    told = [split.host_tso, split.neighbour_tso, *regulators_of(mechanism.zone)]
+    inbox.notify(actor, told, f"{split} is split", summary, about=split)
+    return split

@@ -1,0 +1,1 @@
+"""Non-availability and revenue sharing as pure functions (cross-border rules, Art. 12 to 25)."""
