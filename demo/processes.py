@@ -1,5 +1,6 @@
 """Running the server, a worker and the scheduler together, and stopping them together."""
 
+import os
 import signal
 import socket
 import subprocess
@@ -7,6 +8,9 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
+
+from celery.platforms import set_pdeathsig
 
 from core.errors import Refused
 
@@ -29,38 +33,45 @@ def run_all(port: int, when_ready: Callable[[], None]) -> None:
     children: dict[str, subprocess.Popen[bytes]] = {}
     try:
         for command in commands:
-            arguments = [
-                sys.executable,
-                "-W",
-                "ignore",
-                "-m",
-                "config",
-                *command,
-                "--verbosity=0",
-                "--skip-checks",
-            ]
-            children[command[0]] = subprocess.Popen(arguments, stdin=subprocess.DEVNULL)  # noqa: S603
+            children[command[0]] = _start(command)
         ready = False
         while not stopping.wait(0.2):
             for name, child in children.items():
-                # A terminal sends Ctrl-C to the children too, and they may hear it first.
-                if child.poll() is not None and not stopping.wait(1):
+                if child.poll() is not None:
                     raise Refused(f"`{name}` stopped by itself, with exit code {child.returncode}.")
             if not ready and (ready := is_listening(port)):
                 when_ready()
     finally:
-        _stop(list(children.values()))
+        _stop(children)
 
 
-def _stop(children: list["subprocess.Popen[bytes]"]) -> None:
-    for child in children:
-        child.terminate()
+def _start(command: list[str]) -> "subprocess.Popen[bytes]":
+    """In a group of its own: Celery stops untidily if it hears both the terminal and us."""
+    return subprocess.Popen(  # noqa: S603
+        [
+            sys.executable,
+            "-W",
+            "ignore",
+            "-m",
+            "config",
+            *command,
+            "--verbosity=0",
+            "--skip-checks",
+        ],
+        stdin=subprocess.DEVNULL,
+        process_group=0,
+        preexec_fn=partial(set_pdeathsig, "SIGTERM"),  # on Linux, even if we are killed outright
+    )
+
+
+def _stop(children: dict[str, "subprocess.Popen[bytes]"]) -> None:
+    for name, child in children.items():
+        # On SIGTERM, gunicorn would wait for the browser's idle connections.
+        child.send_signal(signal.SIGINT if name == "serve" else signal.SIGTERM)
     deadline = time.monotonic() + _STOP_SECONDS
-    for child in children:
+    for child in children.values():
         try:
             child.wait(max(deadline - time.monotonic(), 0))
-        except (
-            subprocess.TimeoutExpired
-        ):  # a job is still running; the next start's sweep resumes it
-            child.kill()
+        except subprocess.TimeoutExpired:  # a job is still running; the next start resumes it
+            os.killpg(child.pid, signal.SIGKILL)
             child.wait()

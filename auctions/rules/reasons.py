@@ -116,6 +116,8 @@ class Explainer:
         step_kw = 1 if lot.flexible else lot.size_kw
         in_merit = pair.price <= self.clearing_price
         wanted = self.curve_price > Fraction(lot.cost_cents, CENTS_PER_EUR)
+        if not lot.flexible:  # it could also have taken the place of dearer MW
+            wanted = self.last_kw_cents > lot.cost_cents
         cheaper = [each for each in self.lots_of[lot.cmu] if each.cost_cents < lot.cost_cents]
         if any(self.kw[each.key] < each.size_kw for each in cheaper):
             return (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
+from unicodedata import normalize
 
 from core.quantities import has_more_places, show
 from core.tables.columns import CellError, Column, Kind
@@ -30,7 +31,8 @@ class Spelling:
 def tidy(cell: object) -> object:
     """Trim text; an empty cell becomes ''."""
     if isinstance(cell, str):
-        return cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()
+        # macOS stores an accent apart from its letter, which would make two names of one.
+        return (cell if cell.isascii() else normalize("NFC", cell.translate(_INVISIBLE))).strip()
     return "" if cell is None else cell
 
 

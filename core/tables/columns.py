@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum, auto
 from typing import Any
+from unicodedata import normalize
 
 
 class CellError(ValueError):
@@ -73,4 +74,4 @@ def _squeeze(text: str) -> str:
 
 def key_of(name: str) -> str:
     """The form in which names of zones, areas and units are compared."""
-    return " ".join(name.split()).casefold()
+    return normalize("NFC", " ".join(name.split())).casefold()

@@ -23,6 +23,15 @@ def decode(source: Source, options: Options) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise Refused(f"It is not valid {encoding} text.", file=source.name) from error
+        # A code page's letters pair up into valid UTF-8 only now and then.
+        lenient = source.content.decode(errors="replace")
+        if sum(not letter.isascii() for letter in lenient) >= 2 * lenient.count("\ufffd"):
+            line = source.content.count(b"\n", 0, error.start) + 1
+            message = (
+                f"Line {line} is not UTF-8, though other text looks like it. Save it as UTF-8, or"
+                " state its encoding."
+            )
+            raise Refused(message, file=source.name) from error
         encoding = _code_page(source)
         options.note(f"{source.name} is not UTF-8. It was read as {encoding}: check its accents.")
         text = source.content.decode(encoding)

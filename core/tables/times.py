@@ -9,6 +9,8 @@ from core.tables.columns import CellError
 
 _DAY_MONTH = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4})(?:,?[ T]+(.+))?")
 _YEAR_FIRST = re.compile(r"(\d{4})[./-](\d{1,2})[./-](\d{1,2})(?:[ T]+(.+))?")
+_MONTH_NAME = re.compile(r"(\d{1,2})[ -]([A-Z]{3})[A-Z]*[ -](\d{4})(?:,? +(.+))?")
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _CLOCK = re.compile(r"(\d{1,2})(:\d\d(?::\d\d(?:\.\d+)?)?)?\s*([AP]M)?\s*(Z|UTC|[+-][\d:]+)?")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _EXCEL_DAYS = range(10_000, 110_000)  # 1927 to 2201: a year or an hour's index is not a date
@@ -64,6 +66,10 @@ def _from_text(text: str, day_first: bool | None) -> datetime:
         if day <= 12 and match[2] != "." and (day_first is False or month > 12):
             day, month = month, day
         return _with_clock(date(int(match[4]), month, day), match[5])
+    if (match := _MONTH_NAME.fullmatch(text)) and match[2] in _MONTHS:
+        return _with_clock(
+            date(int(match[3]), _MONTHS.index(match[2]) + 1, int(match[1])), match[4]
+        )
     if match := _YEAR_FIRST.fullmatch(text):
         return _with_clock(date(int(match[1]), int(match[2]), int(match[3])), match[4])
     return datetime.fromisoformat(text)

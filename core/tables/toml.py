@@ -80,5 +80,6 @@ def _typed(value: object, column: Column) -> Any:
             raise CellError(f"“{text}” is not one of: {', '.join(column.choices)}.")
         return text
     if not isinstance(value, int | Decimal) or isinstance(value, bool):
-        raise CellError(f"“{value}” is not a number.")
+        hint = " Write it without quotation marks." if isinstance(value, str) else ""
+        raise CellError(f"“{value}” is not a number.{hint}")
     return check_number(within_reason(Decimal(value)), column)

@@ -3,7 +3,7 @@
 It only reads what was typed; the rules are the operation's.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 from django import forms
@@ -70,6 +70,17 @@ class ActionForm(forms.Form):
         for field in self.fields.values():
             if isinstance(field, MomentField):
                 field.timezone = timezone
+
+    def preselect(self, query: Mapping[str, Any]) -> None:
+        """On a page: the choice that a link names, or the only one there is."""
+        for name, field in self.fields.items():
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                if name in query:
+                    self.initial[name] = query[name]
+                elif field.required and len(only := field.queryset[:2]) == 1:
+                    self.initial.setdefault(name, only[0].pk)
+                if field.empty_label:
+                    field.empty_label = "Choose" if field.required else "None"
 
     def add_faults(self, faults: Iterable[Fault]) -> None:
         for fault in faults:

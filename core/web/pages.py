@@ -112,14 +112,8 @@ def action_page(
     back = link_to(*targets) if targets else reverse(f"{resource.name}-list")
     typed = (request.POST, request.FILES) if request.method == "POST" else ()
     form = door.form(*typed, actor=request.actor, target=targets[0] if targets else None)
-    if not typed:  # a link may preselect a choice
-        form.initial.update(
-            {
-                name: request.GET[name]
-                for name in form.fields
-                if request.GET.get(name, "").isdecimal()
-            }
-        )
+    if not typed:
+        form.preselect(request.GET)
     if form.is_valid():
         try:
             result = door.operation(request.actor, *targets, **form.cleaned_data)

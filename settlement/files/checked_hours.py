@@ -1,6 +1,8 @@
 """The file of commitments and check results that `non_availability` reads."""
 
+from contextlib import suppress
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from core.errors import Faults
 from core.tables import Column, Kind, Options, Source, read_table
@@ -17,7 +19,7 @@ COLUMNS = (
 
 
 def read_checked_hours(source: Source, options: Options) -> list[tuple[CheckedHour, str]]:
-    """Each row, with its hour as the file gives it if that is ISO 8601, or else in that form."""
+    """Each row, with its hour in ISO 8601: as written if that has an offset, else as local time."""
     faults = Faults()
     table = read_table(source, COLUMNS, faults, options)
     names: dict[str, str] = {}
@@ -26,18 +28,21 @@ def read_checked_hours(source: Source, options: Options) -> list[tuple[CheckedHo
         if not starts_an_hour(row["hour"]):
             table.fault(row.number, "hour", f"“{written}” is not the start of an hour.")
         cmu = names.setdefault(key_of(row["cmu"]), row["cmu"])
-        rows.append((CheckedHour(**{**row.values, "cmu": cmu}), _label(written, row["hour"])))
+        rows.append(
+            (
+                CheckedHour(**{**row.values, "cmu": cmu}),
+                _label(written, row["hour"], options.timezone),
+            )
+        )
     keys = [(row.cmu, row.hour, key_of(row.mechanism)) for row, _ in rows]
     table.refuse_repeats(keys, "mechanism", "CMU, hour and mechanism")
     faults.raise_if_any()
     return rows
 
 
-def _label(written: object, hour: datetime) -> str:
+def _label(written: object, hour: datetime, timezone: str | None) -> str:
     if isinstance(written, str):
-        try:
-            datetime.fromisoformat(written)
-        except ValueError:
-            return hour.isoformat()
-        return written
-    return hour.isoformat()
+        with suppress(ValueError):
+            if datetime.fromisoformat(written).tzinfo:
+                return written
+    return f"{hour.astimezone(ZoneInfo(timezone or 'UTC')):%Y-%m-%dT%H:%M}"

@@ -60,7 +60,7 @@ def read_values(source: Source, wanted: Sequence[Sequence[str]]) -> Values:
 def _parse(body: bytes, positions: list[int]) -> list[Floats]:
     names = [f"f{position}" for position in positions]
     table = csv.read_csv(
-        pa.BufferReader(body),
+        pa.BufferReader(body if body.endswith(b"\n") else body + b"\n"),
         csv.ReadOptions(autogenerate_column_names=True, use_threads=False),
         csv.ParseOptions(delimiter="\t", quote_char=False),
         csv.ConvertOptions(include_columns=names, column_types=dict.fromkeys(names, pa.float64())),

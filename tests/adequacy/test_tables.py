@@ -1,0 +1,122 @@
+"""`entry_capacity` on studies given as tables."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.support.commands import as_json, assert_holds, output, refusal
+
+THREE_HOURS = Path(__file__).parent.parent / "cases/entry-capacity/three-hours"
+
+
+@pytest.fixture
+def study(tmp_path):
+    def changed(**edits):
+        shutil.copytree(THREE_HOURS, tmp_path, dirs_exist_ok=True)
+        for stem, (old, new) in edits.items():
+            path = tmp_path / f"{stem}.csv"
+            assert old in path.read_text()
+            path.write_text(path.read_text().replace(old, new))
+        return tmp_path
+
+    return changed
+
+
+def be(path, *options):
+    return as_json("entry_capacity", path, "--zone", "be", *options)
+
+
+def expected(case):
+    return json.loads((case / "expected.json").read_text())
+
+
+def test_three_hours():
+    assert_holds(be(THREE_HOURS), expected(THREE_HOURS))
+    assert "383.333" in output("entry_capacity", THREE_HOURS, "--zone", "BE")
+
+
+def test_every_shared_case(shared):
+    cases = shared / "cases/entry-capacity"
+    inputs = {
+        "three-hours": (cases / "three-hours", "BE"),
+        "ten-zones": (cases / "ten-zones", "PL"),
+        "balkans": (shared / "data/antares/balkans_5areas_3years.zip", "mk"),
+    }
+    assert set(inputs) == {case.name for case in cases.iterdir()}
+    for name, (path, zone) in inputs.items():
+        assert_holds(as_json("entry_capacity", path, "--zone", zone), expected(cases / name))
+
+
+def test_percentiles_error_and_lole(study):
+    path = study()
+    (path / "study.toml").write_text("years = 4")
+    result = be(path)
+    gb = result["borders"]["GB"]
+    # GB gives 1,000 and 200 in year 1, and -50 in year 2: the years deviate by +-1300/3 in all.
+    assert [gb["percentiles_mw"][p] for p in ("5", "50", "95")] == [-50, 200, 1000]
+    assert gb["standard_error_mw"] == pytest.approx(
+        (4 / 3 * 2 * (1300 / 3) ** 2) ** 0.5 / 3, abs=1e-3
+    )
+    assert result["lole_hours"] == 0.75
+
+
+def test_only_the_mean_is_floored_at_zero(study):
+    gb = be(study(flows=("GB,BE,-50", "GB,BE,-1500")))["borders"]["GB"]
+    assert (gb["mean_contribution_mw"], gb["mec_mw"]) == (-100, 0)
+
+
+def test_importing_only_drops_hours_in_which_the_zone_exports(study):
+    result = be(study(flows=("GB,BE,-50", "GB,BE,-1500")), "--importing-only")
+    assert (result["scarcity_hours"], result["borders"]["GB"]["mec_mw"]) == (2, 600)
+
+
+def test_imports_from_the_neighbours_own_country_add_to_its_margin(study):
+    # With NO part of GB, the margin in hour 19 is 200 + 400, which covers the 600 MW.
+    assert be(study(zones=("NO,NO", "NO,GB")))["borders"]["GB"]["mec_mw"] == 516.667
+
+
+def test_zones_of_the_same_country_and_direct_interconnectors_get_no_entry_capacity(study):
+    assert set(be(study(zones=("NL,NL", "NL,BE")), "--exclude", "gb")["borders"]) == {"FR"}
+
+
+def test_a_flow_may_name_its_border_the_other_way_round(study):
+    assert be(study(flows=("1,18,GB,BE,1000", "1,18,be,gb,-1000"))) == be(THREE_HOURS)
+
+
+def test_no_scarcity_is_no_answer():
+    assert "no scarcity to measure" in refusal("entry_capacity", THREE_HOURS, "--zone", "NO")
+    assert "Its zones are: BE, FR" in refusal("entry_capacity", THREE_HOURS, "--zone", "XX")
+
+
+@pytest.mark.parametrize(
+    ("edits", "cause"),
+    [
+        ({"hours": ("1,19,DE,0,700\n", "")}, "Year 1, hour 19 has no row for zone DE"),
+        ({"flows": ("2,42,NO,GB,0\n", "")}, "Year 2, hour 42 has no row for border NO - GB"),
+        (
+            {"hours": ("1,19,DE", "1,18,DE")},
+            "row 11, column hour: Row 5 has the same year, hour and zone DE",
+        ),
+        ({"hours": ("1,19,DE", "1,19,PL")}, "row 11, column zone: “PL” is not one of"),
+        ({"hours": ("1,18,BE,500", "1,18,BE,-5")}, "row 2, column ens_mwh"),
+        ({"flows": ("1,18,NO,GB", "1,18,NO,FR")}, "none between NO and FR"),
+        ({"zones": ("NO,NO", "NO,NO\nno,NO")}, "same zone"),
+        ({"zones": ("zone,country", "zone,land")}, "column country: This column is missing"),
+        ({"borders": ("NO,GB,Channel,ntc", "NO,GB,Channel,atc")}, "not one of: flow_based, ntc"),
+        ({"borders": ("NO,GB", "GB,GB")}, "two different zones"),
+        ({"borders": ("NO,GB", "XX,GB")}, "“XX” is not one of"),
+        ({"borders": ("NO,GB", "BE,GB")}, "same two zones"),
+    ],
+)
+def test_a_bad_study_is_refused_with_its_cause(study, edits, cause):
+    assert cause in refusal("entry_capacity", study(**edits), "--zone", "BE")
+
+
+def test_missing_tables_and_too_few_years(study, tmp_path):
+    assert "neither an Antares output" in refusal("entry_capacity", tmp_path, "--zone", "BE")
+    (study() / "study.toml").write_text("years = 1")
+    assert "has 2 different years" in refusal("entry_capacity", tmp_path, "--zone", "BE")
+    (tmp_path / "flows.csv").unlink()
+    assert "no flows.csv" in refusal("entry_capacity", tmp_path, "--zone", "BE")

@@ -1,0 +1,56 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.support.world import World
+
+pytest_plugins = ["tests.support.platform"]
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=100
+)
+settings.load_profile("seeded")
+ROOT = Path(__file__).parent.parent
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"db", "transactional_db"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.database)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"Nothing may skip in CI: {report.longrepr[-1]}"
+    return report
+
+
+@pytest.fixture
+def shared():
+    folder = Path(os.environ.get("FIRMCAP_SHARED", ROOT.parent / "shared"))
+    if not (folder / "data").is_dir():
+        pytest.skip("It reads the shared data, which is not at ../shared or FIRMCAP_SHARED.")
+    return folder
+
+
+@pytest.fixture
+def sent(monkeypatch):
+    """The messages that would have gone to the broker."""
+    messages = []
+    monkeypatch.setattr("core.broker.send", lambda *message: messages.append(message))
+    return messages
+
+
+@pytest.fixture
+def world(db, sent):
+    return World()
+
+
+@pytest.fixture
+def committed_world(transactional_db, sent):
+    """For tests with several connections."""
+    return World()

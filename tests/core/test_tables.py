@@ -1,0 +1,213 @@
+"""The one table reader and writer."""
+
+import io
+from datetime import UTC, date, datetime
+from decimal import Decimal as D
+
+import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from core.errors import MOST_FAULTS_SHOWN, Faults
+from core.tables import Bundle, Column, Kind, Options, Source, read_table, sources
+from core.tables.writer import Sheet, csv_chunks, write_xlsx
+from tests.support.world import refused
+
+COLUMNS = (
+    Column("unit"),
+    Column("capacity_mw", Kind.NUMBER, "MW", minimum=0),
+    Column("clean", Kind.YES_NO),
+)
+CLEAN = "unit,capacity_mw,clean\nÉole 007,1234.5,yes\n0042,3,no\n"
+ROWS = [("Éole 007", D("1234.5"), True), ("0042", D(3), False)]
+
+
+def read(content, columns=COLUMNS, **options):
+    faults = Faults()
+    content = content.encode() if isinstance(content, str) else content
+    table = read_table(Source("t.csv", content), columns, faults, Options(**options))
+    faults.raise_if_any()
+    return [tuple(row.values.values()) for row in table]
+
+
+def workbook(*sheets):
+    book, target = openpyxl.Workbook(), io.BytesIO()
+    for lines in sheets:
+        page = book.create_sheet()
+        for line in lines:
+            page.append(line)
+    book.save(target)
+    return target.getvalue()
+
+
+def parquet(columns):
+    target = io.BytesIO()
+    pq.write_table(pa.table(columns), target)
+    return target.getvalue()
+
+
+HEADINGS = ["unit", "capacity_mw", "clean"]
+SPELLINGS = {
+    "clean": CLEAN,
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.encode("utf-16"),
+    "utf-16 unmarked": CLEAN.encode("utf-16-le"),
+    "code page": CLEAN.encode("cp1252"),
+    "split accents": CLEAN.replace("É", "E\u0301"),
+    "old mac": CLEAN.replace("\n", "\r"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "semicolons": "unit;capacity_mw;clean\r\nÉole 007;1.234,5;TRUE\r\n0042;3;0\r\n",
+    "sep line": "sep=|\n" + CLEAN.replace(",", "|"),
+    "title and gaps": (
+        'Units of 2027,,\n\nClean, Capacity (MW) ,Extra,UNIT,,\nY,"1,234.5 MW",x, Éole 007'
+        " ,,\n,,,\nN,3,,0042\n"
+    ),
+    "spaced": CLEAN.replace("1234.5", "1\u202f234.5"),
+    "later sheet": workbook(
+        [["Notes"]], [["Units"], HEADINGS, ["Éole 007", "1234,5", True], ["0042", 3.0, False]]
+    ),
+    "parquet": parquet(
+        {"unit": ["Éole 007", "0042"], "capacity_mw": [1234.5, 3], "clean": [True, False]}
+    ),
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_each_spelling_reads_as_the_clean_file(spelling):
+    assert read(SPELLINGS[spelling]) == ROWS
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "It is empty"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 256)), "t.csv"),
+        (b"PK\x03\x04 cut short", "not a readable workbook"),
+        (CLEAN.encode() + b"\xe9,1,no", "Line 4 is not UTF-8"),
+        (b"PAR1 cut short", "not a readable Parquet"),
+        (
+            "unit,capacty_mw,clean\nA,1,yes",
+            "column capacity_mw: This column is missing. The nearest heading is “capacty_mw”",
+        ),
+        ("unit,capacity (kW),clean\nA,1,yes", "headed as kW, and must be in MW"),
+        ("unit,capacity_mw,clean,Clean\nA,1,yes,no", "appears 2 times"),
+        ("unit,capacity_mw,clean\nA,,yes", "row 2, column capacity_mw: It is empty"),
+        ("unit,capacity_mw,clean\nA,1,5,yes", "row 2: It has more cells than the header"),
+        ('unit,capacity_mw,clean\nA,"1,234",yes', "could mean 1.234 or 1234"),
+        ("unit;capacity_mw;clean\nA;1.234;yes", "could mean 1.234 or 1234"),
+        ("unit,capacity_mw,clean\nA,NaN,yes", "not a number"),
+        ("unit,capacity_mw,clean\nA,5 kW,yes", "not a number in MW"),
+        ("unit,capacity_mw,clean\nA,1e99,yes", "too large"),
+        ("unit,capacity_mw,clean\nA,-1,yes", "below the least allowed"),
+        ("unit,capacity_mw,clean\nA,1,maybe", "neither yes nor no"),
+        ("unit,capacity_mw,clean\n#REF!,1,yes", "spreadsheet error"),
+        (workbook([HEADINGS], [HEADINGS]), "each hold such a table"),
+        (parquet({"unit": ["A"], "capacity_mw": [float("nan")], "clean": [True]}), "not a number"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
+)
+def test_what_a_file_does_not_settle_is_refused_with_its_cause(content, cause):
+    with refused(cause):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "values"),
+    [
+        (["1.234"], {}, ["1.234"]),
+        (["1,234", "0.5"], {}, ["1234", "0.5"]),
+        (["1.234", "0,5"], {}, ["1234", "0.5"]),
+        (["1,234"], {"decimal_mark": ","}, ["1.234"]),
+        (["1,234"], {"decimal_mark": "."}, ["1234"]),
+    ],
+)
+def test_other_numbers_or_an_option_settle_the_decimal_mark(cells, options, values):
+    content = "unit\tcapacity_mw\tclean\n" + "".join(f"A\t{cell}\tno\n" for cell in cells)
+    assert [row[1] for row in read(content, **options)] == [D(value) for value in values]
+
+
+def times(*cells, **options):
+    return [row[0] for row in read("\n".join(["at", *cells]), [Column("at", Kind.TIME)], **options)]
+
+
+def test_times_in_their_usual_forms():
+    cells = [
+        "2027-04-03T15:00Z",
+        "2027-04-03 17:00+02:00",
+        "03.04.2027 17:00",
+        "2027/4/3 5:00 PM",
+        "46480.708333333",
+        "3 April 2027 17:00",
+    ]
+    assert times(*cells, timezone="Europe/Paris") == [datetime(2027, 4, 3, 15, tzinfo=UTC)] * 6
+    assert times("03/04/2027", "13/04/2027", timezone="UTC")[0].date() == date(2027, 4, 3)
+    assert times("03/04/2027", timezone="UTC", day_first=False)[0].date() == date(2027, 3, 4)
+
+
+@pytest.mark.parametrize(
+    ("cell", "timezone", "cause"),
+    [
+        ("03/04/2027 10:00", "UTC", "day or the month first"),
+        ("2027-10-31 02:00", "Europe/Paris", "happens twice"),
+        ("2027-03-28 02:00", "Europe/Paris", "the clocks skip it"),
+        ("2027-01-01 10:00", None, "has no time zone"),
+        ("17", "UTC", "not a date or time"),
+        ("0001-01-01", "UTC", "cannot be meant"),
+    ],
+)
+def test_times_that_are_not_settled(cell, timezone, cause):
+    with refused(cause):
+        times(cell, timezone=timezone)
+
+
+def test_faults_past_the_stated_number_are_counted():
+    with refused("There are 7 more faults"):
+        read("unit,capacity_mw,clean\n" + "A,x,yes\n" * (MOST_FAULTS_SHOWN + 7))
+
+
+def test_a_zip_that_unpacks_too_large_is_refused_before_it_is_read(monkeypatch):
+    monkeypatch.setattr(sources, "MAX_FILE_BYTES", 2**20)
+    archive = sources.zipped([Source("hours.csv", b"0" * 2**21)])
+    with (
+        refused("larger than the limit of 1 MB"),
+        Bundle.unzip("a.zip", io.BytesIO(archive)) as bundle,
+    ):
+        bundle.table("hours")
+
+
+def test_two_files_for_one_table_are_refused():
+    with refused("Keep only one"):
+        Bundle.of("folder", [Source("offers.csv", b""), Source("Offers.xlsx", b"")]).table("offers")
+
+
+def test_text_never_becomes_a_formula():
+    sheet = Sheet("Sheet", ["name", "mw"], [["=1+1", D(-5)], ["@SUM(A1)", None]])
+    assert (
+        b"".join(csv_chunks(sheet)).decode("utf-8-sig") == "name,mw\r\n'=1+1,-5\r\n'@SUM(A1),\r\n"
+    )
+    target = io.BytesIO()
+    write_xlsx([sheet], target)
+    name, mw = openpyxl.load_workbook(target).active[2]
+    assert (name.value, name.data_type, mw.value) == ("=1+1", "s", -5)
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.text('=+@;,"é\n 0a', min_size=1).map(str.strip).filter(bool),
+            st.decimals(0, 10**7, places=3),
+            st.booleans(),
+        ),
+        min_size=1,
+        max_size=5,
+    ),
+    st.booleans(),
+)
+def test_what_firmcap_exports_it_can_import(rows, as_workbook):
+    sheet, target = Sheet("Units", HEADINGS, rows), io.BytesIO()
+    if as_workbook:
+        write_xlsx([sheet], target)
+    assert read(target.getvalue() or b"".join(csv_chunks(sheet))) == rows

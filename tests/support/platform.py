@@ -1,0 +1,204 @@
+"""The real thing on loopback: gunicorn and a Celery worker on the test's database, and Chromium."""
+
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+import uuid
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+import redis
+from django.conf import settings
+from django.db import connection
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+
+from tests.support.world import PASSWORD
+
+ROOT = Path(__file__).parent.parent.parent
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def eventually(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "It did not happen in time."
+        time.sleep(0.1)
+    return value
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class Platform:
+    def __init__(self, home):
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.prefix = f"firmcap-test-{uuid.uuid4().hex}:"
+        name = connection.settings_dict["NAME"]
+        database = f"sqlite:///{name}"
+        if connection.vendor == "postgresql":
+            database = (
+                urlsplit(os.environ["FIRMCAP_TEST_DATABASE"])._replace(path=f"/{name}").geturl()
+            )
+        self.environment = {
+            **os.environ,
+            "DJANGO_SETTINGS_MODULE": "tests.settings",
+            "FIRMCAP_TEST_HOME": str(settings.FIRMCAP_HOME),
+            "FIRMCAP_TEST_DATABASE": database,
+            "FIRMCAP_TEST_BROKER": (
+                os.environ.get("FIRMCAP_TEST_BROKER") or f"sqla+sqlite:///{home}/broker.sqlite3"
+            ),
+            "FIRMCAP_TEST_PREFIX": self.prefix,
+        }
+        self.processes = []
+
+    def start(self, *command):
+        arguments = [sys.executable, "manage.py", *command, "--verbosity=0", "--skip-checks"]
+        self.processes.append(subprocess.Popen(arguments, cwd=ROOT, env=self.environment))
+        return self.processes[-1]
+
+    def stop(self):
+        for process in self.processes:
+            process.send_signal(signal.SIGINT if "serve" in process.args else signal.SIGTERM)
+        for process in self.processes:
+            try:
+                process.wait(20)
+            except subprocess.TimeoutExpired:
+                process.kill()
+        if url := os.environ.get("FIRMCAP_TEST_BROKER"):
+            keys = redis.from_url(url)
+            for key in keys.scan_iter(f"{self.prefix}*"):
+                keys.delete(key)
+
+
+@pytest.fixture
+def platform(committed_world, tmp_path):
+    platform = Platform(tmp_path)
+    try:
+        platform.start("serve", f"--port={platform.port}", "--workers=1")
+        platform.start("worker", "--concurrency=1")
+        eventually(lambda: listens(platform.port))
+        yield platform
+    finally:
+        platform.stop()
+
+
+class Api:
+    """A program that signs in as one party, and knows only the API."""
+
+    def __init__(self, platform, party):
+        self.base, self.headers = f"{platform.url}/api/v1/", {}
+        token = self.post("public/sign-in/", email=f"{party}@test.example", password=PASSWORD)
+        self.headers = {"Authorization": f"Bearer {token['secret']}"}
+
+    def send(self, path, body=None, content_type="application/json"):
+        request = urllib.request.Request(
+            self.base + path, body, {**self.headers, "Content-Type": content_type}
+        )
+        try:
+            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                request, timeout=60
+            ) as response:
+                return response.read()
+        except urllib.error.HTTPError as error:
+            pytest.fail(f"{path} answered {error.code}: {error.read()[:2000]}")
+
+    def get(self, path):
+        return json.loads(self.send(path))
+
+    def list(self, path):
+        return self.get(path)["results"]
+
+    def post(self, path, **values):
+        return json.loads(self.send(path, json.dumps(values, default=str).encode()))
+
+    def upload(self, path, file, **values):
+        with file.open("rb") as stream:
+            return json.loads(
+                self.send(
+                    path, encode_multipart(BOUNDARY, {**values, "file": stream}), MULTIPART_CONTENT
+                )
+            )
+
+    def finished(self, job):
+        def ended():
+            latest = self.get(f"jobs/{job['id']}/")
+            return latest if latest["finished_at"] else None
+
+        job = eventually(ended)
+        assert job["state"] == "done", job["faults"]
+        return job["result_id"]
+
+
+@pytest.fixture
+def chromium():
+    path = (
+        os.environ.get("FIRMCAP_CHROMIUM")
+        or shutil.which("chromium")
+        or shutil.which("chromium-browser")
+    )
+    if not path:
+        pytest.skip("It needs Chromium, on the PATH or named by FIRMCAP_CHROMIUM.")
+    return path
+
+
+@contextmanager
+def browsing(chromium, platform):
+    """Yields a function that signs a party in.
+
+    A console error or a request elsewhere fails the test.
+    """
+    from playwright.sync_api import sync_playwright
+
+    problems, pages = [], {}
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-background-networking"]
+        )
+
+        def page_of(party):
+            if party not in pages:
+                page = pages[party] = browser.new_context(base_url=platform.url).new_page()
+                # A form that is refused answers 400, which Chromium logs too.
+                page.on(
+                    "console",
+                    lambda m: (
+                        m.type == "error"
+                        and "status of 400" not in m.text
+                        and problems.append(m.text)
+                    ),
+                )
+                page.on("pageerror", lambda error: problems.append(str(error)))
+                page.on(
+                    "request",
+                    lambda r: (
+                        r.url.startswith((platform.url, "data:", "blob:")) or problems.append(r.url)
+                    ),
+                )
+                if party:
+                    page.goto("/sign-in/")
+                    page.get_by_label("E-mail address").fill(f"{party}@test.example")
+                    page.get_by_label("Password").fill(PASSWORD)
+                    page.get_by_role("button", name="Sign in").click()
+            pages[party].goto("/")
+            return pages[party]
+
+        yield page_of
+        browser.close()
+    assert problems == []
