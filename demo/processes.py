@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from celery.platforms import set_pdeathsig
+from celery.platforms import set_pdeathsig  # type: ignore[attr-defined]
 
 from core.errors import Refused
 
