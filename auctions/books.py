@@ -1,18 +1,21 @@
 """From what is stored to the rules' dataclasses. Not scoped: callers have checked who is asking."""
 
+import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from decimal import Decimal
 
+from auctions.files.folder import read_book
 from auctions.models import Auction, Clearing, Offer, OfferPair
 from auctions.rules.book import Allocation, Area, Book, Limits, Pair, RevenueReference
 from auctions.rules.offers import LONGEST_YEARS, OfferFault, offer_faults
 from auctions.rules.result import AreaResult, BorderResult, Cause, OfferType, PairResult, Result
 from core.quantities import ZERO
+from core.tables import Bundle, Options
 from core.times import years_after
 from registry.models import Application, DeliveryPeriod
-from registry.queries.standing import Commitments
+from registry.queries.standing import Commitments, free_entry_capacity_mw, later_borders
 from registry.rules.participation import Days
 
 
@@ -71,7 +74,7 @@ class Terms:
         days = contract_days(auction.period, duration_years)
         owed_mw = self.commitments.owed_mw(application.cmu, days, auction.mechanism)
         return Limits(
-            qualified_mw=max((application.qualified_mw or ZERO) - owed_mw, ZERO),
+            qualified_mw=max(application.usable_mw - owed_mw, ZERO),
             existing_mw=max(application.existing_mw - owed_mw, ZERO),
             max_duration_years=application.max_duration_years,
             unit_price_cap=concession.unit_price_cap if concession else None,
@@ -90,6 +93,15 @@ class Terms:
         )
         if zone and zone not in self.entry_capacity_mw:
             bars.append(f"This auction has no entry capacity from {zone}.")
+        elif zone and _longest(pairs) > 1:
+            # The clearing knows one year's limit, so later years must have room for all of it.
+            days = contract_days(auction.period, _longest(pairs))
+            bars += [
+                f"A foreign contract cannot reach into {later.period}, which has less free entry"
+                f" capacity from {zone} than this auction offers. Offer fewer years."
+                for later in later_borders(auction.period, application.cmu.control_area.zone, days)
+                if free_entry_capacity_mw(later) < self.entry_capacity_mw[zone]
+            ]
         return bars
 
     def faults(self, application: Application, pairs: Sequence[Pair]) -> list[OfferFault]:
@@ -159,6 +171,12 @@ def book_of(auction: Auction) -> StoredBook:
     return StoredBook(
         replace(terms.empty_book(), pairs=tuple(pairs), limits=limits), rows, exclusions
     )
+
+
+def cleared_book(clearing: Clearing) -> Book:
+    """The book as it was cleared, read from the folder that replays it."""
+    with Bundle.unzip(str(clearing), io.BytesIO(clearing.folder)) as bundle:
+        return read_book(bundle, Options(decimal_mark="."))
 
 
 def result_of(clearing: Clearing, stored: StoredBook) -> Result:

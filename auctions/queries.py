@@ -37,7 +37,7 @@ def concessions(actor: Actor) -> QuerySet[Concession]:
 
 def offers(actor: Actor) -> QuerySet[Offer]:
     own = actor.view(provider=Q(application__cmu__provider=actor.organisation))
-    unsealed = Q(auction__state__in=Auction.AFTER_THE_GATE, state=Offer.State.CURRENT)
+    unsealed = Q(auction__closed_at__isnull=False, state=Offer.State.CURRENT)
     return (
         Offer.objects.filter(own | (unsealed & overseen(actor)))
         .select_related("auction__period__mechanism__zone", "application__cmu__provider")

@@ -111,6 +111,19 @@ STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # served from the packages, so there is no collectstatic step
 MEDIA_ROOT = FIRMCAP_HOME / "files"  # never served by URL: each download checks who is asking
 
+# Links in e-mail start with this.
+FIRMCAP_URL = env.str(
+    "FIRMCAP_URL",
+    f"https://{ALLOWED_HOSTS[0]}"
+    if PRODUCTION
+    else f"http://127.0.0.1:{env.str('PORT', '') or 8000}",
+)
+vars().update(env.email("EMAIL_URL", "smtp://localhost:25" if PRODUCTION else "filemail://"))
+EMAIL_FILE_PATH = FIRMCAP_HOME / "mail"
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = env.str("FIRMCAP_SENDER", f"firmcap@{ALLOWED_HOSTS[-1]}")
+PASSWORD_RESET_TIMEOUT = 3600
+
 CELERY_BROKER_URL = env.str(
     "CELERY_BROKER_URL", f"sqla+sqlite:///{FIRMCAP_HOME / 'broker.sqlite3'}"
 )
@@ -123,6 +136,8 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE = {
     "sweep-jobs": {"task": "core.tasks.sweep_jobs", "schedule": 30},
+    "send-mail": {"task": "core.tasks.send_mail", "schedule": 15},
+    "remind": {"task": "registry.tasks.remind_of_verifications", "schedule": 600},
     "close-gates": {"task": "auctions.tasks.close_due_gates", "schedule": 10},
 }
 

@@ -6,6 +6,7 @@ import adequacy.doors
 import auctions.doors
 import core.doors
 import core.urls
+import demo.views
 import registry.doors
 import reports.doors
 import settlement.doors
@@ -36,6 +37,7 @@ urlpatterns = [
     *core.urls.pages,
     *auctions.doors.pages,
     *reports.doors.pages,
+    *demo.views.pages,
     *(route for resource in _resources for route in page_routes(resource)),
     path("api/v1/", include((_api, "api"))),
 ]

@@ -1,7 +1,20 @@
+from django import forms
+
 from core.actor import Actor
-from core.models import ApiToken, Border, ControlArea, Organisation, Role, Zone
+from core.models import (
+    AccessRequest,
+    ApiToken,
+    Border,
+    ControlArea,
+    Invitation,
+    Membership,
+    Organisation,
+    Role,
+    User,
+    Zone,
+)
 from core.web.fields import WholeField
-from core.web.forms import ActionForm
+from core.web.forms import ActionForm, one_of, reason
 
 
 class TokenForm(ActionForm):
@@ -31,3 +44,73 @@ class ControlAreaChangeForm(ActionForm):
 
 class BorderForm(ActionForm):
     from_model = Border, ("start", "end")
+
+
+def _roles() -> forms.MultipleChoiceField:
+    return forms.MultipleChoiceField(choices=Role, widget=forms.CheckboxSelectMultiple)
+
+
+def _password() -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": "new-password"})
+    return forms.CharField(
+        widget=widget,
+        strip=False,
+        max_length=1000,
+        help_text="At least 12 characters, and not a common one.",
+    )
+
+
+class SignUpForm(ActionForm):
+    from_model = AccessRequest, ("name", "email", "organisation_name", "country", "note")
+    field_order = ("name", "email", "organisation_name", "country", "roles")
+    roles = _roles()
+
+
+class NewAccountForm(ActionForm):
+    password = _password()
+    intro = ""
+
+    def prepare(self, actor: Actor) -> None:
+        self.intro = f"For {self.target.email}."
+        if User.objects.filter(email=self.target.email).exists():
+            self.fields.clear()
+            self.intro += " You have an account already, and keep its password."
+
+
+class InvitedAccountForm(NewAccountForm):
+    name = forms.CharField(label="Your name", max_length=150)
+    field_order = ("name",)
+
+
+class EmailForm(ActionForm):
+    email = forms.EmailField(label="E-mail address")
+
+
+class PasswordForm(ActionForm):
+    password = _password()
+
+
+class AccessDecisionForm(ActionForm):
+    decision = one_of(
+        {AccessRequest.State.ADMITTED: "Admit", AccessRequest.State.DECLINED: "Decline"}
+    )
+    reason = reason("Needed to decline. The applicant will see it.", required=False)
+
+
+class NewOrganisationForm(ActionForm):
+    from_model = Organisation, ("name", "country")
+    roles = _roles()
+    admin_email = forms.EmailField(label="E-mail address of its first admin")
+
+
+class OrganisationForm(ActionForm):
+    from_model = Organisation, ("name",)
+    roles = _roles()
+
+
+class InvitationForm(ActionForm):
+    from_model = Invitation, ("email", "is_admin")
+
+
+class MembershipForm(ActionForm):
+    from_model = Membership, ("is_admin",)

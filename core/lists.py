@@ -1,6 +1,6 @@
 from django_tables2 import Table
 
-from core.web.columns import Name, Number, State, Text, When
+from core.web.columns import Name, Number, State, Text, When, YesNo
 
 
 class ZoneTable(Table):
@@ -41,3 +41,31 @@ class TokenTable(Table):
     created_at = When()
     expires_at = When()
     revoked_at = When()
+
+
+class OrganisationTable(Table):
+    name = Name("Organisation")
+    country = Text()
+    role_names = Text("Roles", orderable=False)
+
+
+class AccessRequestTable(Table):
+    organisation_name = Name()
+    role_names = Text("Roles", orderable=False)
+    country = Text()
+    email = Text()
+    state = State()
+    created_at = When()
+
+
+class MembershipTable(Table):
+    name = Name(accessor="user__name")
+    email = Text(accessor="user__email")
+    is_admin = YesNo()
+
+
+class InvitationTable(Table):
+    email = Name()
+    is_admin = YesNo()
+    state = State()
+    expires_at = When()

@@ -1,13 +1,13 @@
 """The frame of every business action: one permission check, one lock, one transaction."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import update_wrapper
 from operator import attrgetter
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
 from django.core.exceptions import NON_FIELD_ERRORS, ObjectDoesNotExist, ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import Model
+from django.db.models import Field, Model
 
 from core.actor import Actor
 from core.errors import Fault, Faults, NotAllowed, Refused
@@ -50,6 +50,10 @@ def operation(
     return lambda function: Operation(function, by, locks)
 
 
+def anyone(_actor: Actor, *_targets: Model) -> bool:
+    return True
+
+
 def any_of(*roles: Role) -> Permission:
     return lambda actor, *_targets: actor.has(*roles)
 
@@ -73,6 +77,17 @@ def faults_of(instance: Model, *, exclude: tuple[str, ...] = ()) -> list[Fault]:
             for message in messages
         ]
     return []
+
+
+def field_faults(model: type[Model], values: dict[str, Any]) -> Iterator[Fault]:
+    """Lengths and ranges alone, with no query: for checking thousands of rows."""
+    for name, value in values.items():
+        field = model._meta.get_field(name)
+        try:
+            if isinstance(field, Field):
+                field.run_validators(value)
+        except ValidationError as error:
+            yield from (Fault(message, name) for message in error.messages)
 
 
 def store(instance: M, faults: Faults | None = None, /, **values: Any) -> M:

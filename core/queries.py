@@ -7,9 +7,11 @@ from django.db.models import Q, QuerySet
 
 from core.actor import Actor
 from core.models import (
+    AccessRequest,
     ApiToken,
     Border,
     ControlArea,
+    Invitation,
     Job,
     Membership,
     Notice,
@@ -46,19 +48,39 @@ def tokens(actor: Actor) -> QuerySet[ApiToken]:
     )
 
 
+def organisations(actor: Actor) -> QuerySet[Organisation]:
+    seen = actor.view(registry=Q()) | Q(pk=actor.organisation.pk if actor.organisation else None)
+    return Organisation.objects.filter(seen).prefetch_related("appointments")
+
+
+def access_requests(actor: Actor) -> QuerySet[AccessRequest]:
+    confirmed = ~Q(state=AccessRequest.State.UNCONFIRMED)
+    return AccessRequest.objects.filter(actor.view(registry=confirmed))
+
+
+def memberships(actor: Actor) -> QuerySet[Membership]:
+    return Membership.objects.filter(organisation=actor.organisation).select_related(
+        "user", "organisation"
+    )
+
+
+def invitations(actor: Actor) -> QuerySet[Invitation]:
+    return Invitation.objects.filter(organisation=actor.organisation)
+
+
 def memberships_of(user: User) -> QuerySet[Membership]:
     rows = user.memberships.select_related("organisation")
     return rows.prefetch_related("organisation__appointments")
 
 
-def token_digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     return sha256(secret.encode()).hexdigest()  # the secret is random and long, so needs no salt
 
 
 def valid_token(secret: str, now: datetime) -> ApiToken | None:
     return (
         ApiToken.objects.select_related("membership__user", "membership__organisation")
-        .filter(digest=token_digest(secret), expires_at__gt=now, revoked_at=None)
+        .filter(digest=digest_of(secret), expires_at__gt=now, revoked_at=None)
         .filter(membership__user__is_active=True)
         .first()
     )

@@ -1,7 +1,18 @@
 from rest_framework import serializers
 
 from core.api.errors import FaultSerializer
-from core.models import ApiToken, Border, ControlArea, Job, Notice, Zone
+from core.models import (
+    AccessRequest,
+    ApiToken,
+    Border,
+    ControlArea,
+    Invitation,
+    Job,
+    Membership,
+    Notice,
+    Organisation,
+    Zone,
+)
 
 
 class ZoneSerializer(serializers.ModelSerializer[Zone]):
@@ -58,3 +69,32 @@ class TokenSerializer(serializers.ModelSerializer[ApiToken]):
     class Meta:
         model = ApiToken
         fields = ("id", "name", "created_at", "expires_at", "revoked_at", "secret")
+
+
+class OrganisationSerializer(serializers.ModelSerializer[Organisation]):
+    roles = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = Organisation
+        fields = ("id", "name", "country", "roles")
+
+
+class AccessRequestSerializer(serializers.ModelSerializer[AccessRequest]):
+    class Meta:
+        model = AccessRequest
+        exclude = ("digest", "user")
+
+
+class MembershipSerializer(serializers.ModelSerializer[Membership]):
+    name = serializers.CharField(source="user.name")
+    email = serializers.EmailField(source="user.email")
+
+    class Meta:
+        model = Membership
+        fields = ("id", "name", "email", "is_admin")
+
+
+class InvitationSerializer(serializers.ModelSerializer[Invitation]):
+    class Meta:
+        model = Invitation
+        fields = ("id", "email", "is_admin", "state", "expires_at")

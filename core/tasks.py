@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from core import broker, jobs
+from core import broker, jobs, mail
 
 
 @shared_task
@@ -13,3 +13,9 @@ def run_job(job_id: int) -> None:
 def sweep_jobs() -> None:
     jobs.sweep(timezone.now())
     broker.forget_delivered()
+
+
+@shared_task
+def send_mail() -> None:
+    mail.post_notices(timezone.now())
+    mail.send_due(timezone.now())

@@ -5,9 +5,11 @@ from django.urls import path, reverse_lazy
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
 from core.api import account
+from core.doors import entrance
 from core.views import home
 
 pages = [
+    *entrance.pages,
     path("", home.home, name="home"),
     path("sign-in/", auth.LoginView.as_view(extra_context={"title": "Sign in"}), name="sign-in"),
     path("sign-out/", auth.LogoutView.as_view(), name="sign-out"),
@@ -24,6 +26,7 @@ pages = [
 ]
 
 api = [
+    *entrance.api,
     path("me/", account.Me.as_view(), name="me"),
     path("public/sign-in/", account.SignIn.as_view(), name="sign-in"),
     path("public/schema/", SpectacularAPIView.as_view(), name="schema"),

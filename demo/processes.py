@@ -33,7 +33,7 @@ def run_all(port: int, when_ready: Callable[[], None]) -> None:
     children: dict[str, subprocess.Popen[bytes]] = {}
     try:
         for command in commands:
-            children[command[0]] = _start(command)
+            children[command[0]] = _start(command, port)
         ready = False
         while not stopping.wait(0.2):
             for name, child in children.items():
@@ -45,7 +45,7 @@ def run_all(port: int, when_ready: Callable[[], None]) -> None:
         _stop(children)
 
 
-def _start(command: list[str]) -> "subprocess.Popen[bytes]":
+def _start(command: list[str], port: int) -> "subprocess.Popen[bytes]":
     """In a group of its own: Celery stops untidily if it hears both the terminal and us."""
     return subprocess.Popen(  # noqa: S603
         [
@@ -58,6 +58,7 @@ def _start(command: list[str]) -> "subprocess.Popen[bytes]":
             "--verbosity=0",
             "--skip-checks",
         ],
+        env={**os.environ, "PORT": str(port)},
         stdin=subprocess.DEVNULL,
         process_group=0,
         preexec_fn=partial(set_pdeathsig, "SIGTERM"),  # on Linux, even if we are killed outright

@@ -89,3 +89,50 @@ class HoldingTable(Table):
     provider = Text(accessor="cmu__provider")
     entry_capacity = Text("Border")
     quantity_mw = Number("Held (MW)")
+
+
+class ImportTable(Table):
+    name = Name()
+    state = State()
+    units = Number("Units", accessor="rows")
+    fault_count = Number()
+    uploaded_at = When()
+
+
+class DocumentTable(Table):
+    title = Name()
+    unit = Text()
+    name = Text()
+    uploaded_at = When()
+
+
+class TransferTable(Table):
+    reference = Name("Transfer", order_by="pk")
+    border = Text("Border", accessor="holding__entry_capacity")
+    holder = Text("From", accessor="holding__cmu__code")
+    receiver = Text("To", accessor="receiver__code")
+    quantity_mw = Number("Quantity (MW)")
+    state = State()
+    notified_at = When()
+
+
+class MessageTable(Table):
+    body = Name()
+    about = Text()
+    author = Text("From")
+    sent_at = When()
+
+
+class ContestTable(Table):
+    about = Name()
+    provider = Text()
+    respondent = Text("Against")
+    state = State()
+    lodged_at = When()
+
+
+class StressEventTable(Table):
+    mechanism = Name()
+    starts_at = When(zone="mechanism")
+    ends_at = When(zone="mechanism")
+    state = State()

@@ -94,3 +94,45 @@ class HoldingSerializer(serializers.ModelSerializer[models.Holding]):
     class Meta:
         model = models.Holding
         fields = "__all__"
+
+
+class ImportSerializer(serializers.ModelSerializer[models.UnitImport]):
+    class Meta:
+        model = models.UnitImport
+        exclude = ("file",)
+
+
+class DocumentSerializer(serializers.ModelSerializer[models.Document]):
+    class Meta:
+        model = models.Document
+        exclude = ("file",)
+
+
+class TransferSerializer(serializers.ModelSerializer[models.Transfer]):
+    entry_capacity = serializers.IntegerField(source="holding.entry_capacity_id")
+    holder_code = serializers.CharField(source="holding.cmu.code")
+    receiver_code = serializers.CharField(source="receiver.code")
+
+    class Meta:
+        model = models.Transfer
+        fields = "__all__"
+
+
+class MessageSerializer(serializers.ModelSerializer[models.Message]):
+    author_name = serializers.CharField(source="author.name")
+
+    class Meta:
+        model = models.Message
+        fields = "__all__"
+
+
+class ContestSerializer(serializers.ModelSerializer[models.Contest]):
+    class Meta:
+        model = models.Contest
+        fields = "__all__"
+
+
+class StressEventSerializer(serializers.ModelSerializer[models.StressEvent]):
+    class Meta:
+        model = models.StressEvent
+        fields = "__all__"

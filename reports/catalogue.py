@@ -11,10 +11,11 @@ from core.actor import Actor
 from core.errors import NotAllowed
 from core.models import Role
 from registry.models import DeliveryPeriod
-from reports import lists, queries
+from reports import acer, lists, queries
 
 # NRAs receive the named reports; TSOs and operators prepare them, each from what it may see.
 NAMED = (Role.NRA, Role.TSO, Role.OPERATOR)
+_MERGED = "Countries with fewer than three providers are merged with others, or withheld."
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,32 @@ REPORTS = (
         "Every checked hour, with the volume that was not available (Art. 23).",
         lists.NonAvailabilityTable,
         queries.checks,
+    ),
+    Report(
+        "anonymous-obligations",
+        "Obligations, anonymous",
+        "By mechanism, the delivery period in which they begin, and country (Art. 28(4)(a))."
+        f" {_MERGED}",
+        lists.AnonymousObligationTable,
+        acer.obligations,
+        (Role.ACER,),
+    ),
+    Report(
+        "anonymous-availability",
+        "Availability, anonymous",
+        f"The average over the hours that were checked. {_MERGED}",
+        lists.AnonymousAvailabilityTable,
+        acer.availability,
+        (Role.ACER,),
+    ),
+    Report(
+        "anonymous-entry-capacity",
+        "Entry capacity, anonymous",
+        "Each border's entry capacity and revenue. Where fewer than three providers won, the"
+        " auction's figures are withheld.",
+        lists.BorderTable,
+        acer.borders,
+        (Role.ACER,),
     ),
 )
 

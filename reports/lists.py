@@ -58,3 +58,20 @@ class BorderTable(Table):
     shared_percent = Number("Shared (%)", accessor="split__shared_percent")
     host = money("To the host (EUR)", accessor="split__host")
     neighbour = money("To the neighbour (EUR)", accessor="split__neighbour")
+
+
+class AnonymousObligationTable(Table):
+    mechanism = Text()
+    mechanism_country = Text("Mechanism's country")
+    period = Text("Delivery period")
+    country = Text("Located in")
+    providers = Number()
+    quantity_mw = Number("Obligations (MW)")
+
+
+class AnonymousAvailabilityTable(Table):
+    mechanism = Text()
+    period = Text("Delivery period")
+    country = Text("Located in")
+    providers = Number()
+    available_percent = Number("Average availability (%)")

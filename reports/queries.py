@@ -13,14 +13,14 @@ from auctions.queries import published_borders
 from core.actor import Actor
 from core.countries import COUNTRIES
 from core.quantities import ZERO, round_half_up
-from registry.models import DeliveryPeriod, Obligation
+from registry.models import DeliveryPeriod, EntryCapacity, Obligation
 from registry.queries import mechanisms, participation
 from settlement import queries as settlement
-from settlement.models import AvailabilityCheck
+from settlement.models import AvailabilityCheck, RevenueSplit
 from settlement.rules.volumes import non_available_mw
 
 
-def _of(period: DeliveryPeriod | None) -> Q:
+def in_period(period: DeliveryPeriod | None) -> Q:
     return Q(period=period) if period else Q()
 
 
@@ -39,7 +39,7 @@ def obligations(actor: Actor, period: DeliveryPeriod | None) -> QuerySet[Obligat
 
 
 def checks(actor: Actor, period: DeliveryPeriod | None) -> QuerySet[AvailabilityCheck]:
-    return settlement.checks(actor).filter(_of(period))
+    return settlement.checks(actor).filter(in_period(period), is_current=True)
 
 
 @dataclass
@@ -62,9 +62,13 @@ class Availability:
 
     @property
     def available_percent(self) -> Decimal | None:
-        if not self.committed_mwh:
-            return None
-        return round_half_up(100 - 100 * self.non_available_mwh / self.committed_mwh, 2)
+        return available_percent(self.committed_mwh, self.non_available_mwh)
+
+
+def available_percent(committed_mwh: Decimal, non_available_mwh: Decimal) -> Decimal | None:
+    return (
+        round_half_up(100 - 100 * non_available_mwh / committed_mwh, 2) if committed_mwh else None
+    )
 
 
 def availability_of(rows: QuerySet[Any]) -> list[Availability]:
@@ -104,29 +108,35 @@ def availability(actor: Actor, period: DeliveryPeriod | None) -> list[Availabili
 
 
 def borders(actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:
-    """A row for each border and published auction; one for a border that has had none."""
     seen = actor.view(
         nra=mechanisms.regulated(actor, "period__mechanism") | Q(zone__country=actor.country),
         operator=mechanisms.operated(actor, "period__mechanism"),
         tso=Q(period__mechanism__tso=actor.organisation)
         | Q(zone__in=actor.party.control_areas.values("zone")),
     )
-    rows = mechanisms.entry_capacities(actor).filter(seen, _of(period))
+    return border_rows(EntryCapacity.objects.filter(seen), period)
+
+
+def border_rows(
+    borders: QuerySet[EntryCapacity], period: DeliveryPeriod | None
+) -> list[dict[str, Any]]:
+    """A row for each border and published auction; one for a border that has had none."""
+    rows = borders.filter(in_period(period)).select_related("period__mechanism", "zone")
     in_force = Recommendation.objects.filter(
-        _of(period), state=Recommendation.State.SET
+        in_period(period), state=Recommendation.State.SET
     ).select_related("contribution__result__study")
     results = {(each.period_id, each.zone_id): each.contribution.result for each in in_force}
     outcomes: dict[int, list[BorderOutcome | None]] = defaultdict(list)
-    for outcome in (
-        published_borders().filter(border__entry_capacity__in=rows).select_related("split")
-    ):
-        outcomes[outcome.border.entry_capacity_id].append(outcome)
+    current = RevenueSplit.objects.filter(is_current=True, outcome__border__entry_capacity__in=rows)
+    splits = {split.outcome_id: split for split in current}
+    for published in published_borders().filter(border__entry_capacity__in=rows):
+        outcomes[published.border.entry_capacity_id].append(published)
     return [
         {
             "border": border,
             "result": results.get((border.period_id, border.zone_id)),
             "outcome": outcome,
-            "split": getattr(outcome, "split", None),
+            "split": outcome and splits.get(outcome.pk),
         }
         for border in rows
         for outcome in outcomes.get(border.pk) or [None]

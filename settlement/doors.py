@@ -7,7 +7,7 @@ from django.urls import reverse
 from core.actor import Actor
 from core.models import Role
 from core.resources import CREATE, Action, Resource, Section, Waiting
-from registry.doors.units import PARTIES
+from registry.doors.cases import PARTIES
 from settlement import forms, lists, queries, serializers
 from settlement.models import AvailabilityCheck, RevenueSplit
 from settlement.operations import checks, revenue
@@ -35,7 +35,7 @@ CHECKS = Resource(
     ),
     empty="No result yet. The TSO where a CMU stands reports them during the delivery period.",
     search=("cmu__code", "cmu__name", "cmu__provider__name"),
-    filters=("mechanism", "period", "method"),
+    filters=("mechanism", "period", "method", "is_current"),
     parents=("cmu",),
     on_list=(
         Action(
@@ -62,6 +62,7 @@ CHECKS = Resource(
             checks.correct_check,
             forms.CorrectionForm,
             intro="The earlier result stays on record.",
+            offered=lambda check: check.is_current,
             returns=AvailabilityCheck,
         ),
     ),
@@ -86,8 +87,20 @@ SPLITS = Resource(
             "Split a border's revenue",
             revenue.split_revenue,
             forms.SplitForm,
-            done="The TSOs and the NRA have been told.",
+            done="The TSOs and the NRAs have been told.",
             final=True,
+        ),
+    ),
+    filters=("is_current",),
+    on_one=(
+        Action(
+            "split-again",
+            "Determine it again",
+            revenue.split_again,
+            forms.SplitAgainForm,
+            intro="From the records as they are now. This split stays on record.",
+            offered=lambda split: split.is_current,
+            returns=RevenueSplit,
         ),
     ),
 )

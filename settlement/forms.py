@@ -44,8 +44,7 @@ class CorrectionForm(ActionForm):
     reason = reason("The provider and the operator will see it.")
 
 
-class SplitForm(ActionForm):
-    outcome = chosen(BorderOutcome, label="Border and auction")
+class KeyForm(ActionForm):
     host_key = NumberField(
         label="The host's part of what is shared",
         initial=EQUAL_KEY,
@@ -63,5 +62,21 @@ class SplitForm(ActionForm):
     )
 
     def prepare(self, actor: Actor) -> None:
-        self.choose_from("outcome", queries.unsplit_borders(actor))
         self.choose_from("neighbour_tso", Organisation.objects.having(Role.TSO))
+
+
+class SplitForm(KeyForm):
+    outcome = chosen(BorderOutcome, label="Border and auction")
+    field_order = ("outcome",)
+
+    def prepare(self, actor: Actor) -> None:
+        super().prepare(actor)
+        self.choose_from("outcome", queries.unsplit_borders(actor))
+
+
+class SplitAgainForm(KeyForm):
+    reason = reason("The TSOs and the NRAs will see it.")
+
+    def prepare(self, actor: Actor) -> None:
+        super().prepare(actor)
+        self.start_from(self.target)

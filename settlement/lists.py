@@ -1,6 +1,6 @@
 from django_tables2 import Table
 
-from core.web.columns import Name, Number, Text, When, money
+from core.web.columns import Name, Number, Text, When, YesNo, money
 
 
 class CheckTable(Table):
@@ -11,6 +11,7 @@ class CheckTable(Table):
     all_commitments_mw = Number("All commitments (MW)")
     available_mw = Number("Available (MW)")
     non_available_mw = Number("Not available (MW)", orderable=False)
+    is_current = YesNo()
 
 
 class SplitTable(Table):
@@ -20,3 +21,4 @@ class SplitTable(Table):
     shared_percent = Number("Shared (%)")
     host = money("To the host (EUR)")
     neighbour = money("To the neighbour (EUR)")
+    is_current = YesNo()

@@ -41,7 +41,10 @@ class AvailabilityCheck(models.Model):
     )
     method = models.CharField(max_length=20, choices=Method, default=Method.MONITORING)
     reported_at = models.DateTimeField("reported")
-    is_current = models.BooleanField(default=True)
+    is_current = models.BooleanField("in force", default=True)
+    corrects = models.OneToOneField(
+        "self", models.PROTECT, null=True, blank=True, related_name="correction"
+    )
 
     # Added by `queries.checks`, from the obligations as the registry records them now.
     commitment_mw: Decimal
@@ -66,16 +69,19 @@ class AvailabilityCheck(models.Model):
         )
 
     @property
-    def non_available_mw(self) -> Decimal:
+    def non_available_mw(self) -> Decimal | None:
+        if not self.is_current:
+            return None
         return non_available_mw(self.commitment_mw, self.available_mw, self.all_commitments_mw)
 
 
 class RevenueSplit(models.Model):
-    """Who gets one border's revenue from one auction. It never changes."""
+    """Who gets one border's revenue from one auction. A correction is a new row."""
 
-    outcome = models.OneToOneField(
-        BorderOutcome, models.PROTECT, verbose_name="border", related_name="split"
+    outcome = models.ForeignKey(
+        BorderOutcome, models.PROTECT, verbose_name="border", related_name="splits"
     )
+    is_current = models.BooleanField("in force", default=True)
     conditions = models.JSONField()
     contribution = models.ForeignKey(
         Contribution, models.PROTECT, null=True, blank=True, related_name="+"
@@ -93,6 +99,7 @@ class RevenueSplit(models.Model):
 
     class Meta:
         ordering = ("-pk",)
+        constraints = (unique("one_current_split", "outcome", where=models.Q(is_current=True)),)
 
     def __str__(self) -> str:
         return f"Revenue from {self.outcome}"

@@ -35,7 +35,7 @@ def with_commitments(rows: QuerySet[AvailabilityCheck]) -> QuerySet[Availability
 
 
 def checks(actor: Actor) -> QuerySet[AvailabilityCheck]:
-    rows = AvailabilityCheck.objects.filter(concerning(actor, "mechanism"), is_current=True)
+    rows = AvailabilityCheck.objects.filter(concerning(actor, "mechanism"))
     return with_commitments(rows).select_related(
         "cmu__provider", "cmu__control_area__zone", "mechanism__zone"
     )
@@ -58,4 +58,4 @@ def revenue_splits(actor: Actor) -> QuerySet[RevenueSplit]:
 
 
 def unsplit_borders(actor: Actor) -> QuerySet[BorderOutcome]:
-    return published_borders().filter(actor.view(operator=operated(actor, _MECHANISM)), split=None)
+    return published_borders().filter(actor.view(operator=operated(actor, _MECHANISM)), splits=None)

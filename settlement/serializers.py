@@ -7,11 +7,11 @@ class CheckSerializer(serializers.ModelSerializer[AvailabilityCheck]):
     cmu_code = serializers.CharField(source="cmu.code")
     commitment_mw = serializers.DecimalField(15, 3)
     all_commitments_mw = serializers.DecimalField(15, 3)
-    non_available_mw = serializers.DecimalField(15, 3)
+    non_available_mw = serializers.DecimalField(15, 3, allow_null=True)
 
     class Meta:
         model = AvailabilityCheck
-        exclude = ("is_current",)
+        fields = "__all__"
 
 
 class SplitSerializer(serializers.ModelSerializer[RevenueSplit]):

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from core.models import AuditEvent
+from core.operation import Operation
 from tests.support.world import World
 
 pytest_plugins = ["tests.support.platform"]
@@ -46,7 +48,23 @@ def sent(monkeypatch):
 
 
 @pytest.fixture
-def world(db, sent):
+def audited(monkeypatch):
+    """Every operation that a test completes must leave an audit event, in words."""
+    plain_call = Operation.__call__
+    change_nothing_shared = {"mark_read", "mark_all_read", "ask_for_password_reset"}
+
+    def call(operation, *arguments, **values):
+        before = AuditEvent.objects.values_list("pk", flat=True).first() or 0
+        result = plain_call(operation, *arguments, **values)
+        summaries = AuditEvent.objects.filter(pk__gt=before).values_list("summary", flat=True)
+        assert (summaries and all(summaries)) or operation.__name__ in change_nothing_shared
+        return result
+
+    monkeypatch.setattr(Operation, "__call__", call)
+
+
+@pytest.fixture
+def world(db, sent, audited):
     return World()
 
 

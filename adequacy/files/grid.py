@@ -16,6 +16,8 @@ def read_zones(source: Source, faults: Faults, options: Options) -> tuple[Zone, 
     table.refuse_repeats([key_of(zone) for zone in table.columns["zone"]], "zone", "zone")
     if table.whole and not table:
         table.fault(None, "", "It lists no zone.")
+    if not table.whole:  # no zones, so that other tables are not blamed for the rows left out
+        return ()
     return tuple(Zone(row["zone"], key_of(row["country"]).upper()) for row in table)
 
 

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from core.tables import Bundle, Column, Kind, Options, Source, Table, read_table
 from core.tables.toml import Section
 from core.tables.writer import Sheet, csv_chunks
 
+_LIGHTEST = Decimal("0.000001")
 STEMS = ("zones", "borders", "hours", "flows")
 _WHEN = (Column("year", Kind.WHOLE, minimum=0), Column("hour", Kind.WHOLE, minimum=0))
 HOURS = (
@@ -134,7 +136,7 @@ def _years(settings: Section, hours: Hours) -> tuple[int | None, dict[int, float
     listed, weights = settings.table("year_weights"), {}
     for year in listed.values:
         weight = listed.get(Column(year, Kind.NUMBER, minimum=0))
-        if not year.isdecimal() or weight == 0:
+        if not year.isdecimal() or (weight is not None and weight < _LIGHTEST):
             listed.fault(year, "Give a year's number and a weight above 0, as in 2 = 1.5.")
         elif weight:
             weights[int(year)] = float(weight)

@@ -11,7 +11,7 @@ from core.models import Job, Role
 from core.resources import CREATE, EDIT, Action, Download, Resource
 from core.web.downloads import zip_file
 from core.web.forms import ReasonForm
-from registry.doors.units import PARTIES
+from registry.doors.cases import PARTIES
 
 State = Auction.State
 PARTICIPANTS = (Role.PROVIDER, Role.OPERATOR, Role.NRA)
@@ -185,7 +185,7 @@ AUCTIONS = Resource(
             "Download to replay",
             _replay,
             allows=setup.oversees,
-            offered=_when(State.PROVISIONAL, State.APPROVED, State.PUBLISHED),
+            offered=lambda auction: auction.clearings.filter(is_current=True).exists(),
         ),
     ),
 )

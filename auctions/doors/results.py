@@ -11,7 +11,7 @@ from auctions import lists, queries, serializers
 from auctions.doors.auctions import PARTICIPANTS
 from auctions.models import Clearing, PairOutcome
 from core.resources import Resource
-from registry.doors.units import PARTIES
+from registry.doors.cases import PARTIES
 
 CLEARINGS = Resource(
     Clearing,

@@ -23,8 +23,6 @@ class Auction(models.Model):
         PUBLISHED = "published"
         CANCELLED = "cancelled"
 
-    AFTER_THE_GATE = (State.CLOSED, State.PROVISIONAL, State.APPROVED, State.PUBLISHED)
-
     name = models.CharField(max_length=150, help_text="Such as “2030/31 T-4 auction”.")
     period = models.ForeignKey(
         DeliveryPeriod, models.PROTECT, verbose_name="delivery period", related_name="auctions"
@@ -63,6 +61,7 @@ class Auction(models.Model):
     notes = models.TextField("notes for participants", blank=True)
     seed = models.CharField(max_length=64, blank=True)  # secret until the gate closes
     opened_at = models.DateTimeField("opened", null=True, blank=True)
+    closed_at = models.DateTimeField("closed", null=True, blank=True)
     published_at = models.DateTimeField("published", null=True, blank=True)
     job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
 
@@ -94,7 +93,7 @@ class Auction(models.Model):
 
     @property
     def revealed_seed(self) -> str:
-        return self.seed if self.state in self.AFTER_THE_GATE else ""
+        return self.seed if self.closed_at else ""
 
 
 class Requirement(models.Model):

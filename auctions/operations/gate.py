@@ -122,6 +122,7 @@ def _close(actor: Actor, auction: Auction) -> Job:
     audit.record(
         actor, auction, "closed", f"The gate closed. The lottery's seed is {auction.seed}."
     )
+    auction.closed_at = actor.now
     return start_clearing(actor, auction)
 
 
@@ -142,7 +143,6 @@ def release_entry_capacity(auction: Auction) -> None:
 def cancel_auction(actor: Actor, auction: Auction, *, reason: str) -> Auction:
     require_state(auction, State.DRAFT, State.OPEN, State.CLOSED, State.PROVISIONAL, State.APPROVED)
     release_entry_capacity(auction)
-    auction.clearings.update(is_current=False)
     store(auction, state=State.CANCELLED)
     if auction.opened_at:
         announce(actor, auction, "cancelled", "is cancelled", f"Cancelled. {reason}")

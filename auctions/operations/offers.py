@@ -18,7 +18,7 @@ from registry.operations.applications import is_applicant
 
 def require_open_gate(actor: Actor, auction: Auction) -> None:
     """The caller holds the auction's lock, so the gate cannot close before the commit."""
-    if auction.state != Auction.State.OPEN and auction.state not in Auction.AFTER_THE_GATE:
+    if auction.state != Auction.State.OPEN and not auction.closed_at:
         raise Refused(f"The auction takes no offers: its state is “{auction.get_state_display()}”.")
     if auction.state != Auction.State.OPEN or actor.now >= auction.gate_closes_at:
         raise Refused(

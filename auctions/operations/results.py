@@ -1,7 +1,6 @@
 """From a provisional result to obligations in the registry."""
 
-from auctions.books import book_of, contract_days, result_of
-from auctions.files.folder import input_hash
+from auctions.books import book_of, cleared_book, contract_days, result_of
 from auctions.models import Auction
 from auctions.operations.gate import announce, release_entry_capacity, start_clearing
 from auctions.operations.setup import regulates, require_state, runs
@@ -71,13 +70,16 @@ def publish(actor: Actor, auction: Auction) -> Auction:
     """The check, the obligations and the holdings happen together or not at all."""
     require_state(auction, State.APPROVED)
     clearing, stored = auction.clearings.get(is_current=True), book_of(auction)
-    if input_hash(stored.book) != clearing.input_hash:
-        changed = [
-            why for offer, why in stored.exclusions.items() if offer not in clearing.exclusions
-        ]
+    if changed := {pair.cmu for pair in set(stored.book.pairs) ^ set(cleared_book(clearing).pairs)}:
+        why = [why for offer, why in stored.exclusions.items() if offer not in clearing.exclusions]
         raise Refused(
-            f"A CMU's standing has changed since the clearing. {' '.join(changed)} Clear the"
-            " auction again."
+            " ".join(
+                [
+                    f"The standing of {', '.join(sorted(changed))} has changed since the clearing.",
+                    *why,
+                    "Clear the auction again.",
+                ]
+            )
         )
     result = result_of(clearing, stored)
     verify(stored.book, result)

@@ -1,7 +1,7 @@
 """An action's form as a serializer, so that the API takes just what the page takes."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -42,6 +42,14 @@ class _Moment(serializers.DateTimeField):
         if moment.tzinfo is None:
             raise serializers.ValidationError("Give the time with Z or an offset such as +01:00.")
         return moment
+
+
+class _Day(serializers.DateField):
+    def to_internal_value(self, value: Any) -> date:
+        try:
+            return parse_moment(super().to_internal_value(value), day_first=None).date()
+        except CellError as error:
+            raise serializers.ValidationError(str(error)) from error
 
 
 class _Boolean(serializers.BooleanField):
@@ -115,7 +123,7 @@ def _typed(name: str, field: forms.Field, common: dict[str, Any]) -> Any:
         case MomentField():
             return _Moment(**common)
         case forms.DateField():
-            return serializers.DateField(**common)
+            return _Day(**common)
         case forms.FileField():
             return serializers.FileField(**common)
         case forms.CharField():

@@ -1,15 +1,19 @@
+from core.models.admission import AccessRequest, Invitation
 from core.models.jobs import Job
 from core.models.people import ApiToken, Appointment, Membership, Organisation, Role, User
 from core.models.places import Border, ControlArea, Zone
-from core.models.records import AuditEvent, Notice
+from core.models.records import AuditEvent, Letter, Notice
 
 __all__ = [
+    "AccessRequest",
     "ApiToken",
     "Appointment",
     "AuditEvent",
     "Border",
     "ControlArea",
+    "Invitation",
     "Job",
+    "Letter",
     "Membership",
     "Notice",
     "Organisation",

@@ -1,4 +1,4 @@
-"""The audit trail and the inbox."""
+"""The audit trail, the inbox and the outbox."""
 
 from typing import Any
 
@@ -43,9 +43,27 @@ class Notice(models.Model):
     body = models.TextField(blank=True)
     link = models.CharField(max_length=200, blank=True)
     read_at = models.DateTimeField("read", null=True, blank=True)
+    posted = models.BooleanField(default=False, db_index=True)  # as e-mail
 
     class Meta:
         ordering = ("-at", "-pk")
+
+    def __str__(self) -> str:
+        return self.subject
+
+
+class Letter(models.Model):
+    """An e-mail that has yet to be sent."""
+
+    to = models.EmailField()
+    subject = models.CharField(max_length=200)
+    body = models.TextField()
+    created_at = models.DateTimeField()
+    due_at = models.DateTimeField(db_index=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+
+    class Meta:
+        ordering = ("pk",)
 
     def __str__(self) -> str:
         return self.subject

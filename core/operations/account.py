@@ -29,7 +29,7 @@ def create_token(actor: Actor, *, name: str, days: int) -> ApiToken:
         ApiToken(),
         membership=Membership.objects.get(user=actor.user, organisation=actor.party),
         name=name,
-        digest=queries.token_digest(secret),
+        digest=queries.digest_of(secret),
         created_at=actor.now,
         expires_at=actor.now + timedelta(days=days),
         secret=secret,

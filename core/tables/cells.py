@@ -43,7 +43,7 @@ def as_text(cell: object) -> str:
 
 
 def parse_cell(cell: object, column: Column, spelling: Spelling) -> Any:
-    if cell == "":
+    if cell == "" or (column.blanks and str(cell).casefold() in column.blanks):
         if column.may_be_empty:
             return column.default
         raise CellError("It is empty, and a value is required.")

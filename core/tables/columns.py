@@ -34,8 +34,12 @@ class Column:
     places: int | None = None
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    heading: str = ""  # chosen by the user, and then the only one that counts
+    blanks: tuple[str, ...] = ()  # words that mean an empty cell
 
     def is_headed(self, heading: str) -> bool:
+        if self.heading:
+            return heading == self.heading
         names = (self.name, *self.aliases)
         bare = _BRACKETS.sub(" ", heading)
         spellings = {_squeeze(heading), _squeeze(bare), _squeeze(bare + self.unit)}

@@ -85,6 +85,6 @@ def parse_typed_number(text: str, *, unit: str = "") -> Decimal:
 def within_reason(value: Decimal) -> Decimal:
     if not value.is_finite():
         raise CellError(f"“{value}” is not a number.")
-    if abs(value) >= LARGEST:
+    if value.copy_abs() >= LARGEST:
         raise CellError(f"{value:.3E} is too large to be meant.")
     return value + 0

@@ -1,12 +1,12 @@
 """Reading a table: every cell is checked, and every fault is named by row and column."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 from core.errors import Faults, Refused
-from core.tables.cells import Spelling, parse_cell, tidy
+from core.tables.cells import Spelling, as_text, parse_cell, tidy
 from core.tables.columns import CellError, Column, Kind, Options
 from core.tables.header import Header, check_header, find_header
 from core.tables.numbers import find_decimal_mark
@@ -56,11 +56,18 @@ class Table:
 
 
 def read_table(
-    source: Source, columns: Sequence[Column], faults: Faults, options: Options | None = None
+    source: Source,
+    columns: Sequence[Column],
+    faults: Faults,
+    options: Options | None = None,
+    *,
+    only: tuple[str, Callable[[str], bool]] | None = None,
+    keep_faulty_rows: bool = False,
 ) -> Table:
     """Read `columns` from a file, adding what is wrong to `faults`.
 
     The caller checks its own rules on the rows that are sound, then raises all faults at once.
+    `only` selects rows by the text of a column. A faulty cell in a row that is kept is None.
     """
     options = options or Options()
     faults_before = faults.count
@@ -74,6 +81,9 @@ def read_table(
         return Table(source.name, [], empty, empty, faults, whole=False)
 
     spelling = _spelling(header, columns, cells, options)
+    if only:
+        chosen = [at for at, cell in enumerate(cells[only[0]]) if only[1](as_text(cell))]
+        numbers, cells = [numbers[at] for at in chosen], _taking(cells, chosen)
     values: dict[str, list[Any]] = {}
     for column in columns:
         if column.name in cells:
@@ -83,14 +93,22 @@ def read_table(
         values[column.name] = parsed
 
     whole = faults.count == faults_before
-    if not whole:
+    if keep_faulty_rows:
+        values = {
+            name: [None if each is _FAULTY else each for each in column]
+            for name, column in values.items()
+        }
+    elif not whole:
         sound = [
             at for at in range(len(numbers)) if all(v[at] is not _FAULTY for v in values.values())
         ]
         numbers = [numbers[at] for at in sound]
-        values = {name: [column[at] for at in sound] for name, column in values.items()}
-        cells = {name: [column[at] for at in sound] for name, column in cells.items()}
+        values, cells = _taking(values, sound), _taking(cells, sound)
     return Table(source.name, numbers, values, cells, faults, whole)
+
+
+def _taking(columns: dict[str, list[Any]], positions: list[int]) -> dict[str, list[Any]]:
+    return {name: [column[at] for at in positions] for name, column in columns.items()}
 
 
 def _body(header: Header, file: str, faults: Faults) -> tuple[list[int], dict[str, list[object]]]:

@@ -81,6 +81,8 @@ def _with_clock(day: date, clock: str | None) -> datetime:
         raise ValueError(clock)
     hour = int(match[1])
     if match[3]:
+        if not 1 <= hour <= 12:
+            raise ValueError(clock)
         hour = hour % 12 + (12 if match[3] == "PM" else 0)
     offset = (match[4] or "").replace("UTC", "Z")
     return datetime.fromisoformat(f"{day}T{hour:02}{match[2] or ':00'}{offset}")

@@ -1,5 +1,6 @@
 """Tags and filters that every template has."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -22,9 +23,15 @@ _INITIALS = {"mw", "eic", "vat", "co2", "tso", "cmu"}
 
 # By a state's first word. The words carry the meaning; colour only repeats it.
 _TONES = {
-    "good": "eligible approved accepted done published open current met recorded upheld set",
+    "good": (
+        "eligible approved accepted done published open current met recorded upheld set admitted"
+        " imported"
+    ),
     "bad": "rejected failed eligibility not overdue declined",
-    "busy": "submitted running queued provisional provisionally returned gate notified pending",
+    "busy": (
+        "submitted running queued provisional provisionally returned gate notified pending"
+        " announced"
+    ),
 }
 
 
@@ -60,6 +67,11 @@ def when(value: date | None, timezone: str = "UTC") -> str:
 def field_name(name: str) -> str:
     words = [word.upper() if word in _INITIALS else word for word in name.split("_")]
     return capfirst(" ".join(words))
+
+
+@register.filter
+def names(things: Iterable[object]) -> str:
+    return ", ".join(map(str, things))
 
 
 @register.filter

@@ -101,6 +101,14 @@ def decimal_mark() -> forms.ChoiceField:
     )
 
 
+def date_order() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        choices={"": "Tell from the file", "day": "Day first", "month": "Month first"},
+        required=False,
+        help_text="Needed only if a date such as 03/04/2027 could be read both ways.",
+    )
+
+
 def one_of(choices: Any, **kwargs: Any) -> forms.ChoiceField:
     return forms.ChoiceField(choices=choices, widget=forms.RadioSelect, **kwargs)
 

@@ -39,10 +39,10 @@ def plain_rows(table: Table, records: Iterable[Any]) -> Iterator[list[Any]]:
 
 
 def sheet_of(title: str, table: Table) -> Sheet:
-    """Rows come from one query as they are written. Columns must need no prefetching."""
+    """Rows are read in batches, as they are written."""
     records = table.data.data
     if isinstance(records, QuerySet):
-        records = records.prefetch_related(None).iterator(_ROWS_PER_FETCH)
+        records = records.iterator(_ROWS_PER_FETCH)
     return Sheet(
         title, [str(column.header) for column in table.columns], plain_rows(table, records)
     )

@@ -8,7 +8,7 @@ from django.db import transaction
 from core.errors import Refused
 from core.models import Organisation
 from demo.models import DemoData
-from demo.story import auctions, registry, settlement, studies
+from demo.story import auctions, cases, registry, settlement, studies
 from demo.story.stage import Stage
 
 
@@ -27,6 +27,7 @@ def load(now: datetime, say: Callable[[str], None]) -> None:
         ("Settling it", settlement.settle),
         ("Opening the next auction", auctions.open_next_auction),
         ("Leaving each role something to do", registry.leave_work),
+        ("Adding transfers, messages and a contest", cases.open_cases),
     ):
         say(step)
         act(stage)

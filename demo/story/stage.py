@@ -80,3 +80,4 @@ class Stage:
 
     def tidy_inboxes(self) -> None:
         Notice.objects.filter(at__lt=self.days_ago(8)).update(read_at=F("at"))
+        Notice.objects.update(posted=True)

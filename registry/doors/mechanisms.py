@@ -1,8 +1,12 @@
+from core.models import Role
 from core.resources import CREATE, EDIT, Action, Resource
 from registry import lists, serializers
+from registry.doors.cases import PARTIES
 from registry.forms import mechanisms as forms
-from registry.models import DeliveryPeriod, EntryCapacity, LocationalArea, Mechanism
+from registry.forms.cases import StressForm
+from registry.models import DeliveryPeriod, EntryCapacity, LocationalArea, Mechanism, StressEvent
 from registry.operations import mechanisms as operations
+from registry.operations import stress
 from registry.queries import mechanisms as queries
 
 MECHANISMS = Resource(
@@ -50,6 +54,15 @@ MECHANISMS = Resource(
             forms.MechanismForm,
             intro="New criteria apply to decisions from now on.",
         ),
+        Action(
+            "announce-stress",
+            "Announce system stress",
+            stress.announce,
+            StressForm,
+            intro="All who owe the mechanism capacity in that time are told, with their TSOs.",
+            done="Those concerned have been told.",
+            returns=StressEvent,
+        ),
     ),
 )
 
@@ -88,6 +101,7 @@ ENTRY_CAPACITIES = Resource(
     queries.entry_capacities,
     lists.EntryCapacityTable,
     serializers.EntryCapacitySerializer,
+    roles=(*PARTIES, Role.RCC),
     intro=(
         "The most foreign capacity that may take part over each border, as the mechanism's TSO has"
         " set it."

@@ -1,10 +1,12 @@
 from core.resources import CREATE, Action, Resource
 from registry import lists, serializers
-from registry.doors.units import PARTIES
+from registry.doors.cases import CONTEST, PARTIES, WRITE
 from registry.forms import participation as forms
-from registry.models import Application, Holding, Obligation
-from registry.operations import applications, obligations
+from registry.forms.cases import TransferForm
+from registry.models import Application, Holding, Obligation, Transfer
+from registry.operations import applications, obligations, transfers
 from registry.queries import participation as queries
+from registry.queries.standing import Commitments
 
 State = Application.State
 _SUBMITTED = "Submitted. Your receipt is below."
@@ -41,7 +43,7 @@ APPLICATIONS = Resource(
             applications.prequalify,
             forms.PrequalificationForm,
             done="The provider has been told.",
-            offered=lambda application: application.state in Application.UNDECIDED,
+            offered=lambda application: application.awaits_result,
         ),
         Action(
             "record-obligation",
@@ -83,6 +85,8 @@ APPLICATIONS = Resource(
                 application.state in (*Application.UNDECIDED, State.RETURNED)
             ),
         ),
+        WRITE,
+        CONTEST,
     ),
 )
 
@@ -99,6 +103,7 @@ OBLIGATIONS = Resource(
     search=("cmu__code", "cmu__name", "cmu__provider__name"),
     filters=("period", "market"),
     parents=("cmu", "taken_from"),
+    on_one=(WRITE, CONTEST),
 )
 
 HOLDINGS = Resource(
@@ -113,5 +118,18 @@ HOLDINGS = Resource(
     empty="No holding yet. A foreign CMU gets entry capacity in an auction.",
     search=("cmu__code", "cmu__name", "cmu__provider__name"),
     filters=("entry_capacity",),
+    context=lambda _actor, holding: {"warning": Commitments([holding.cmu]).uncovered(holding)},
     parents=("cmu",),
+    on_one=(
+        Action(
+            "transfer",
+            "Transfer entry capacity",
+            transfers.notify_transfer,
+            TransferForm,
+            intro="The receiver must accept, and the operator then records it.",
+            done="The receiver has been told.",
+            offered=lambda holding: holding.quantity_mw > 0,
+            returns=Transfer,
+        ),
+    ),
 )

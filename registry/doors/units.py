@@ -4,18 +4,18 @@ from django.urls import reverse
 
 from core import audit
 from core.actor import Actor
-from core.models import Role
 from core.resources import CREATE, EDIT, Action, Resource
 from registry import lists, serializers
+from registry.doors.cases import CONTEST, PARTIES, WRITE
 from registry.forms import units as forms
-from registry.models import Cmu, Unit, UnitVersion
-from registry.operations import units, verification
+from registry.forms.imports import DocumentForm
+from registry.models import Cmu, Document, Unit, UnitVersion
+from registry.operations import documents, units, verification
 from registry.queries import units as queries
 from registry.queries.standing import Commitments
 from registry.rules.participation import ALL_DAYS
 from registry.rules.registration import gaps
 
-PARTIES = (Role.PROVIDER, Role.TSO, Role.OPERATOR, Role.NRA)
 Version = UnitVersion.State
 
 
@@ -70,6 +70,15 @@ UNITS = Resource(
             ),
             done="The draft is saved.",
         ),
+        Action(
+            "submit-drafts",
+            "Submit all complete drafts",
+            units.submit_complete_drafts,
+            intro=f"Each goes to its TSO, up to {units.SUBMITTED_AT_ONCE} at a time.",
+            done="They are submitted. Each unit's page has its receipt.",
+            returns=Unit,
+            returns_many=True,
+        ),
     ),
     on_one=(
         Action(
@@ -118,6 +127,16 @@ UNITS = Resource(
             done="The provider has been told.",
             offered=lambda unit: unit.state == Unit.State.ELIGIBLE,
         ),
+        Action(
+            "attach",
+            "Attach a document",
+            documents.attach,
+            DocumentForm,
+            done="The document is attached.",
+            returns=Document,
+        ),
+        WRITE,
+        CONTEST,
     ),
 )
 

@@ -2,54 +2,104 @@
 
 from collections.abc import Iterator
 
+from django.db.models import OuterRef, Q, Subquery
 from django.urls import reverse
 
 from core.actor import Actor
 from core.models import Role
 from core.resources import Waiting, waiting_list
-from registry.models import Application, Unit, UnitVersion
+from registry.models import (
+    Application,
+    Contest,
+    Obligation,
+    StressEvent,
+    Transfer,
+    Unit,
+    UnitImport,
+    UnitVersion,
+)
+from registry.queries import cases
+from registry.queries.mechanisms import operated
 from registry.queries.participation import applications
 from registry.queries.units import units, versions
 from registry.rules.registration import VERIFICATION_NOTICE
 
 
 def waiting(actor: Actor) -> Iterator[Waiting]:
-    if actor.has(Role.PROVIDER):
-        yield from _for_provider(actor)
-    if actor.has(Role.TSO):
-        here = {"control_area__tso": actor.organisation}
-        submitted = versions(actor).filter(state=UnitVersion.State.SUBMITTED, **here)
-        yield from waiting_list(
-            units(actor).filter(pk__in=submitted.values("unit")), "Decide on the registration of {}"
-        )
-        due = units(actor).filter(verification_due__lte=actor.today + VERIFICATION_NOTICE, **here)
-        yield from waiting_list(
-            due.order_by("verification_due"), "Verify {} again", due="verification_due"
-        )
-    if actor.has(Role.OPERATOR):
-        undecided = applications(actor).filter(
-            state__in=Application.UNDECIDED, period__mechanism__operator=actor.organisation
-        )
-        yield from waiting_list(undecided, "Prequalify {}")
+    for role, items in (
+        (Role.PROVIDER, _for_provider),
+        (Role.TSO, _for_tso),
+        (Role.OPERATOR, _for_operator),
+        (Role.NRA, _for_nra),
+    ):
+        if actor.has(role):
+            yield from items(actor)
 
 
 def _for_provider(actor: Actor) -> Iterator[Waiting]:
-    own = actor.party.units.all()
+    own, party = actor.party.units.all(), actor.organisation
     if not own.exists():
         yield Waiting("Register your first unit", reverse("unit-new"))
-    yield from waiting_list(
-        own.filter(versions__state=UnitVersion.State.DRAFT), "Complete and submit the draft of {}"
+    owed = Obligation.objects.filter(cmu__provider=party, ends_at__gt=actor.now).values(
+        "period__mechanism"
     )
-    yield from waiting_list(
-        own.filter(state=Unit.State.RETURNED), "Correct {}, which the TSO returned"
+    stress = cases.stress_events(actor).filter(
+        state=StressEvent.State.ANNOUNCED, ends_at__gt=actor.now, mechanism__in=owed
     )
+    yield from waiting_list(stress, "Be available: {}", due="starts_at", zone="mechanism")
+    offered = cases.transfers(actor).filter(state=Transfer.State.NOTIFIED, receiver__provider=party)
+    yield from waiting_list(offered, "Accept or decline the transfer {}")
     yield from waiting_list(
         own.filter(state=Unit.State.LOST), "Submit {} again: it has lost its eligibility"
     )
-    yield from waiting_list(own.filter(state=Unit.State.ELIGIBLE, cmus=None), "Form a CMU with {}")
-    returned = applications(actor).filter(
-        cmu__provider=actor.organisation, state=Application.State.RETURNED
+    last_returned = own.filter(
+        versions__state=UnitVersion.State.RETURNED, versions__number=_latest_number()
     )
+    yield from waiting_list(last_returned, "Correct {}, which the TSO returned")
+    returned = applications(actor).filter(cmu__provider=party, state=Application.State.RETURNED)
     yield from waiting_list(
         returned, "Correct the application of {}", due="period.applications_close"
+    )
+    yield from waiting_list(
+        actor.party.unit_imports.filter(state=UnitImport.State.PREVIEW).defer("preview"),
+        "Finish the upload of {}",
+    )
+    yield from waiting_list(
+        own.filter(versions__state=UnitVersion.State.DRAFT), "Complete and submit the draft of {}"
+    )
+    yield from waiting_list(own.filter(state=Unit.State.ELIGIBLE, cmus=None), "Form a CMU with {}")
+
+
+def _latest_number() -> Subquery:
+    return Subquery(
+        UnitVersion.objects.filter(unit=OuterRef("pk")).order_by("-number").values("number")[:1]
+    )
+
+
+def _for_tso(actor: Actor) -> Iterator[Waiting]:
+    here = Q(control_area__tso=actor.organisation)
+    submitted = versions(actor).filter(here, state=UnitVersion.State.SUBMITTED)
+    yield from waiting_list(
+        units(actor).filter(pk__in=submitted.values("unit")), "Decide on the registration of {}"
+    )
+    due = units(actor).filter(here, verification_due__lte=actor.today + VERIFICATION_NOTICE)
+    yield from waiting_list(
+        due.order_by("verification_due"), "Verify {} again", due="verification_due"
+    )
+
+
+def _for_operator(actor: Actor) -> Iterator[Waiting]:
+    own = applications(actor).filter(operated(actor, "period__mechanism"))
+    yield from waiting_list(
+        own.filter(Q(state__in=Application.UNDECIDED) | Q(open_to_review=True)), "Prequalify {}"
+    )
+    accepted = cases.transfers(actor).filter(
+        operated(actor, "holding__entry_capacity__period__mechanism"), state=Transfer.State.ACCEPTED
+    )
+    yield from waiting_list(accepted, "Record the transfer {}")
+
+
+def _for_nra(actor: Actor) -> Iterator[Waiting]:
+    yield from waiting_list(
+        cases.contests(actor).filter(state=Contest.State.OPEN, country=actor.country), "Rule on {}"
     )

@@ -1,4 +1,6 @@
-from registry.models.entry import EntryCapacity, Holding
+from registry.models.cases import Contest, Message, StressEvent
+from registry.models.entry import EntryCapacity, Holding, Transfer
+from registry.models.imports import Document, UnitImport
 from registry.models.mechanisms import DeliveryPeriod, LocationalArea, Mechanism
 from registry.models.participation import Application, Obligation
 from registry.models.units import UNIT_DATA, Cmu, Fuel, Technology, Unit, UnitVersion
@@ -7,14 +9,20 @@ __all__ = [
     "UNIT_DATA",
     "Application",
     "Cmu",
+    "Contest",
     "DeliveryPeriod",
+    "Document",
     "EntryCapacity",
     "Fuel",
     "Holding",
     "LocationalArea",
     "Mechanism",
+    "Message",
     "Obligation",
+    "StressEvent",
     "Technology",
+    "Transfer",
     "Unit",
+    "UnitImport",
     "UnitVersion",
 ]

@@ -68,3 +68,35 @@ class Holding(models.Model):
 
     def __str__(self) -> str:
         return f"Holding of {self.cmu}, {self.entry_capacity}"
+
+
+class Transfer(models.Model):
+    class State(models.TextChoices):
+        NOTIFIED = "notified"
+        ACCEPTED = "accepted"
+        RECORDED = "recorded"
+        DECLINED = "declined"
+        REJECTED = "rejected"
+        WITHDRAWN = "withdrawn"
+
+    OPEN = (State.NOTIFIED, State.ACCEPTED)
+
+    holding = models.ForeignKey(Holding, models.PROTECT, related_name="transfers")
+    receiver = models.ForeignKey(Cmu, models.PROTECT, related_name="+")
+    quantity_mw = MegawattField("quantity")
+    state = models.CharField(max_length=10, choices=State, default=State.NOTIFIED)
+    notified_at = models.DateTimeField("notified")
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = (
+            check("transfer_above_zero", models.Q(quantity_mw__gt=0), "A transfer is above 0 MW."),
+        )
+
+    def __str__(self) -> str:
+        return self.reference
+
+    @property
+    def reference(self) -> str:
+        return f"TRF-{self.pk:06}"

@@ -8,7 +8,7 @@ from django.db import models
 from core.models.fields import EuroField, MegawattField, check, unique
 from registry.models.mechanisms import DeliveryPeriod, LocationalArea
 from registry.models.units import Cmu
-from registry.rules.participation import Days
+from registry.rules.participation import Days, derated_mw
 
 
 class Application(models.Model):
@@ -42,6 +42,7 @@ class Application(models.Model):
     submitted_at = models.DateTimeField("submitted")
     submissions = models.PositiveSmallIntegerField(default=1)
 
+    open_to_review = models.BooleanField(default=False)  # accepted, and a contest of it was upheld
     intermediary_result = models.CharField(max_length=25, choices=State, blank=True)
     decided_at = models.DateTimeField("decided", null=True, blank=True)
     reason = models.TextField(
@@ -101,6 +102,17 @@ class Application(models.Model):
     @property
     def receipt(self) -> str:
         return f"APP-{self.pk:06}-{self.submissions}"
+
+    @property
+    def usable_mw(self) -> Decimal:
+        """Its qualified capacity, or less if its units have shrunk since."""
+        if self.qualified_mw is None or self.derating_factor is None:
+            return Decimal(0)
+        return min(self.qualified_mw, derated_mw(self.cmu.capacity_mw, self.derating_factor))
+
+    @property
+    def awaits_result(self) -> bool:
+        return self.state in self.UNDECIDED or self.open_to_review
 
     @property
     def is_foreign(self) -> bool:

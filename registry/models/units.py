@@ -126,10 +126,17 @@ class Unit(UnitData):
         ELIGIBLE = "eligible"
         LOST = "lost", "Eligibility lost"
 
+    class Reminder(models.TextChoices):
+        DUE = "due"
+        OVERDUE = "overdue"
+
     provider = models.ForeignKey(Organisation, models.PROTECT, related_name="units")
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     verified_on = models.DateField("last verified", null=True, blank=True)
     verification_due = models.DateField(null=True, blank=True, db_index=True)
+    reminded = models.CharField(
+        max_length=10, choices=Reminder, blank=True
+    )  # of the verification that is due
 
     class Meta:
         ordering = ("name",)

@@ -128,7 +128,7 @@ def prequalify(
     area: LocationalArea | None = None,
     is_clean: bool = False,
 ) -> Application:
-    if application.state not in Application.UNDECIDED:
+    if not application.awaits_result:
         raise Refused(
             f"This application is {application.get_state_display().lower()}, and awaits no result."
         )
@@ -148,7 +148,7 @@ def prequalify(
     faults.raise_if_any()
     if result in (State.PROVISIONALLY_ACCEPTED, State.PROVISIONALLY_REJECTED):
         application.intermediary_result = result
-    store(application, state=result, reason=reason, decided_at=actor.now)
+    store(application, state=result, reason=reason, decided_at=actor.now, open_to_review=False)
 
     outcome = application.get_state_display()
     if application.qualified_mw is not None:

@@ -28,8 +28,9 @@ def allocate(
     free_mw = free_entry_capacity_mw(lock(border))
     if quantity_mw > free_mw:
         raise Refused(
-            f"{cmu.code} needs {show_mw(quantity_mw)} more of entry capacity from {border.zone}, "
-            f"and only {show_mw(free_mw)} are free (Art. 2(k))."
+            f"{cmu.code} needs {show_mw(quantity_mw)} more of entry capacity from {border.zone},"
+            f" and only {show_mw(free_mw)} are free (Art. 2(k)). A holder can transfer some to it"
+            " first."
         )
     store(border, allocated_mw=border.allocated_mw + quantity_mw)
     return credit(actor, border, cmu, quantity_mw, f"Allocated {show_mw(quantity_mw)}: {origin}.")

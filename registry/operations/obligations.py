@@ -13,7 +13,7 @@ from core.times import show_day, start_of, years_after
 from registry.models import Application, Cmu, Obligation, Unit
 from registry.operations import entry
 from registry.operations.applications import is_its_operator
-from registry.queries.standing import Commitments
+from registry.queries.standing import Commitments, free_entry_capacity_mw, later_borders
 from registry.rules.participation import Commitment, Days, peak_mw
 
 
@@ -40,6 +40,7 @@ def enter_obligations(actor: Actor, drafts: Sequence[Obligation]) -> None:
     for obligation in drafts:
         cmu, timezone = obligation.cmu, obligation.period.mechanism.timezone
         day_after = obligation.last_day + timedelta(days=1)
+        _require_room_in_later_years(obligation)
         store(
             obligation,
             starts_at=start_of(obligation.first_day, timezone),
@@ -60,6 +61,19 @@ def enter_obligations(actor: Actor, drafts: Sequence[Obligation]) -> None:
         _cover_with_entry_capacity(actor, obligation, commitments)
 
 
+def _require_room_in_later_years(obligation: Obligation) -> None:
+    zone = obligation.cmu.control_area.zone
+    for later in (
+        () if obligation.taken_from else later_borders(obligation.period, zone, obligation.days)
+    ):
+        if obligation.quantity_mw > (free_mw := free_entry_capacity_mw(lock(later))):
+            raise Refused(
+                f"{obligation.cmu.code} would owe {show_mw(obligation.quantity_mw)} in"
+                f" {later.period}, where only {show_mw(free_mw)} of entry capacity from {zone} are"
+                " free (Art. 2(k))."
+            )
+
+
 def _cover_with_entry_capacity(
     actor: Actor, obligation: Obligation, commitments: Commitments
 ) -> None:
@@ -70,10 +84,7 @@ def _cover_with_entry_capacity(
     border = period.entry_capacities.filter(zone=zone).first()
     if border is None:
         raise Refused(f"The TSO has set no entry capacity from {zone} for {period}.")
-    of_period = [each for each in commitments.touching(cmu) if each.days.first >= period.first_day]
-    owed_mw = peak_mw(
-        (each for each in of_period if each.mechanism == period.mechanism_id), period.days
-    )
+    owed_mw = commitments.begun_in_mw(cmu, period)
     held_mw = sum((holding.quantity_mw for holding in border.holdings.filter(cmu=cmu)), ZERO)
     if owed_mw > held_mw:
         entry.allocate(actor, border, cmu, owed_mw - held_mw, obligation.origin)
@@ -94,7 +105,7 @@ def record_obligation(
 ) -> Obligation:
     """For an auction that ran elsewhere, or a secondary trade."""
     cmu, period, days = application.cmu, application.period, Days(first_day, last_day)
-    if application.state != Application.State.ACCEPTED or application.qualified_mw is None:
+    if application.state != Application.State.ACCEPTED:
         raise Refused("Only a CMU that was finally accepted can take on an obligation.")
     if last_day < first_day:
         raise Refused("The last day must not come before the first.", field="last_day")
@@ -109,7 +120,7 @@ def record_obligation(
         )
     if not period.days.holds(first_day):
         faults.add(f"It must begin within {period}.", field="first_day")
-    room_mw = application.qualified_mw - Commitments([cmu]).owed_mw(cmu, days, period.mechanism)
+    room_mw = application.usable_mw - Commitments([cmu]).owed_mw(cmu, days, period.mechanism)
     if quantity_mw > room_mw:
         faults.add(
             f"Only {show_mw(max(room_mw, ZERO))} of its qualified capacity are free on those days.",

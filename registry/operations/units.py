@@ -1,7 +1,11 @@
 """A provider registers its units and forms CMUs (Art. 28(2), 29(2), 31(1))."""
 
 from collections.abc import Iterable
+from functools import partial
+from itertools import islice
 from typing import Any
+
+from django.db import transaction
 
 from core import audit, inbox
 from core.actor import Actor
@@ -11,6 +15,8 @@ from core.operation import any_of, operation, store
 from registry.models import Cmu, Unit, UnitVersion
 from registry.rules import registration
 from registry.rules.identifiers import tidy_eic
+
+SUBMITTED_AT_ONCE = 200
 
 
 def provides(actor: Actor, thing: Unit | Cmu) -> bool:
@@ -87,6 +93,22 @@ def submit_unit(actor: Actor, unit: Unit) -> Unit:
     return unit
 
 
+@operation(by=any_of(Role.PROVIDER))
+def submit_complete_drafts(actor: Actor) -> list[Unit]:
+    drafts = actor.party.units.filter(state=Unit.State.DRAFT).order_by("pk")
+    complete = list(
+        islice(
+            (unit for unit in drafts if not any(registration.gaps(unit.data))), SUBMITTED_AT_ONCE
+        )
+    )
+    if not complete:
+        raise Refused(
+            "None of your drafts has all that Art. 31(1) asks for. Each one's page says what it"
+            " lacks."
+        )
+    return [submit_unit(actor, unit) for unit in complete]
+
+
 @operation(by=provides)
 def discard_draft(actor: Actor, unit: Unit) -> None:
     version = unit.latest
@@ -95,6 +117,8 @@ def discard_draft(actor: Actor, unit: Unit) -> None:
     audit.record(
         actor, unit, "discarded", f"Discarded the draft of version {version.number}.", private=True
     )
+    for document in unit.documents.all() if unit.state == Unit.State.DRAFT else ():
+        transaction.on_commit(partial(document.file.storage.delete, str(document.file.name)))
     (unit if unit.state == Unit.State.DRAFT else version).delete()
 
 

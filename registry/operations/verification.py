@@ -21,7 +21,7 @@ def is_its_tso(actor: Actor, unit: Unit) -> bool:
     return unit.control_area is not None and actor.acts_as(Role.TSO, unit.control_area.tso_id)
 
 
-def _operators_of(unit: Unit) -> list[Organisation]:
+def operators_of(unit: Unit) -> list[Organisation]:
     standing = Application.objects.filter(cmu__units=unit).exclude(
         state=Application.State.WITHDRAWN
     )
@@ -61,14 +61,21 @@ def decide_registration(
     outcome = version.get_state_display().lower()
     why = f"{reason} The EIC was accepted: {eic_reason}" if eic_reason else reason
     audit.record(actor, unit, decision, f"Version {version.number} was {outcome}. {why}", changes)
-    told = [unit.provider, *(_operators_of(unit) if approved else [])]  # Art. 30(2), (3)
+    told = [unit.provider, *(operators_of(unit) if approved else [])]  # Art. 30(2), (3)
     inbox.notify(actor, told, f"{unit}: the registration was {outcome}", why, about=unit)
     return unit
 
 
 def _pass(actor: Actor, unit: Unit, **data: object) -> None:
     due = next_verification(actor.today)
-    store(unit, state=Unit.State.ELIGIBLE, verified_on=actor.today, verification_due=due, **data)
+    store(
+        unit,
+        state=Unit.State.ELIGIBLE,
+        verified_on=actor.today,
+        verification_due=due,
+        reminded="",
+        **data,
+    )
 
 
 @operation(by=is_its_tso)
@@ -95,6 +102,6 @@ def verify_again(actor: Actor, unit: Unit, *, result: str, reason: str = "") -> 
     )
     subject = f"{unit}: {'verified' if unit.verification_due else 'eligibility lost'}"
     inbox.notify(
-        actor, [unit.provider, *_operators_of(unit)], subject, f"{summary} {reason}", about=unit
+        actor, [unit.provider, *operators_of(unit)], subject, f"{summary} {reason}", about=unit
     )
     return unit

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 
+from core.models import Zone
 from core.quantities import ZERO, round_mw, show_mw
-from registry.models import Cmu, EntryCapacity, Mechanism, Obligation, Unit
+from registry.models import Cmu, DeliveryPeriod, EntryCapacity, Holding, Mechanism, Obligation, Unit
 from registry.rules.co2 import Emissions, co2_bar
 from registry.rules.participation import (
     Commitment,
@@ -54,6 +55,22 @@ class Commitments:
             str(cmu.code), cmu.eics, mechanism.pk, days, self.touching(cmu)
         )
         return [*unit_bars(cmu, mechanism, days), *([conflict] if conflict else [])]
+
+    def uncovered(self, holding: Holding) -> str | None:
+        period = holding.entry_capacity.period
+        owed_mw = self.begun_in_mw(holding.cmu, period)
+        if owed_mw <= holding.quantity_mw:
+            return None
+        return (
+            f"{holding.cmu.code} owes {show_mw(owed_mw)} in {period}, and holds only"
+            f" {show_mw(holding.quantity_mw)} of entry capacity. A transfer moves no obligation:"
+            " the operator records that as a secondary trade."
+        )
+
+    def begun_in_mw(self, cmu: Cmu, period: DeliveryPeriod) -> Decimal:
+        """The most that it owes in a period, but for contracts of earlier periods."""
+        own = (each for each in self.touching(cmu) if each.mechanism == period.mechanism_id)
+        return peak_mw((each for each in own if each.days.first >= period.first_day), period.days)
 
     def overcommitment(self, cmu: Cmu, days: Days, extra_mw: Decimal = ZERO) -> str | None:
         owed_mw = self.owed_mw(cmu, days) + extra_mw
@@ -116,3 +133,13 @@ def free_entry_capacity_mw(border: EntryCapacity) -> Decimal:
     return max(
         border.maximum_mw - border.allocated_mw - border.reserved_mw - round_mw(carried), ZERO
     )
+
+
+def later_borders(period: DeliveryPeriod, zone: Zone, days: Days) -> QuerySet[EntryCapacity]:
+    """The figures already set for later periods that a contract over these days runs into."""
+    return EntryCapacity.objects.filter(
+        period__mechanism=period.mechanism_id,
+        zone=zone,
+        period__first_day__gt=period.last_day,
+        period__first_day__lte=days.last,
+    ).order_by("pk")

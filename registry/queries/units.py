@@ -4,7 +4,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from core.actor import Actor
 from core.models.sums import sum_of
-from registry.models import Application, Cmu, Unit, UnitVersion
+from registry.models import Application, Cmu, Document, Unit, UnitImport, UnitVersion
 from registry.queries.mechanisms import operated, regulated
 
 
@@ -59,3 +59,11 @@ def versions(actor: Actor) -> QuerySet[UnitVersion]:
     own = actor.view(provider=Q(unit__provider=actor.organisation))
     submitted = ~Q(state=UnitVersion.State.DRAFT) & Q(unit__in=units(actor).values("pk"))
     return UnitVersion.objects.filter(own | submitted).select_related("unit", "control_area")
+
+
+def documents(actor: Actor) -> QuerySet[Document]:
+    return Document.objects.filter(unit__in=units(actor).values("pk")).select_related("unit")
+
+
+def imports(actor: Actor) -> QuerySet[UnitImport]:
+    return UnitImport.objects.filter(actor.view(provider=Q(provider=actor.organisation)))

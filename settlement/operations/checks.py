@@ -170,9 +170,11 @@ def correct_check(
         hour=check.hour,
         available_mw=available_mw,
         method=check.method,
+        corrects=check,
     )
     if faults := list(_faults(actor, correction)):
         raise Refused(faults)
     store(check, is_current=False)
+    audit.record(actor, check, "corrected", f"Corrected to {show_mw(available_mw)}. {reason}")
     _keep(actor, [correction], f"This corrects {show_mw(check.available_mw)}. {reason}")
     return correction

@@ -27,9 +27,6 @@ def conditions_of(outcome: BorderOutcome) -> list[Condition]:
     )
     return sharing_conditions(
         neighbour_open=period.days.is_covered_by(each.days for each in open_there),
-        interconnector_takes_part=period.mechanism.direct_interconnectors.filter(
-            pk=zone.pk
-        ).exists(),
         fully_allocated=outcome.full,
     )
 
@@ -53,16 +50,45 @@ def split_revenue(
     agreement: str = "",
     neighbour_tso: Organisation | None = None,
 ) -> RevenueSplit:
-    auction, zone = lock(outcome).border.auction, outcome.border.entry_capacity.zone
-    mechanism = auction.mechanism
-    if not operates(actor, mechanism):
+    if not operates(actor, lock(outcome).border.auction.mechanism):
         raise NotAllowed
-    if not (
-        auction.published_at and published_borders().filter(pk=outcome.pk, split=None).exists()
-    ):
+    if not published_borders().filter(pk=outcome.pk, splits=None).exists():
         raise Refused(
             "A border's revenue is split once, after the result is published.", field="outcome"
         )
+    return _determine(actor, outcome, host_key, agreement, neighbour_tso)
+
+
+@operation(
+    by=lambda actor, split: operates(actor, split.outcome.border.auction.mechanism), locks="outcome"
+)
+def split_again(
+    actor: Actor,
+    earlier: RevenueSplit,
+    *,
+    reason: str,
+    host_key: Decimal = EQUAL_KEY,
+    agreement: str = "",
+    neighbour_tso: Organisation | None = None,
+) -> RevenueSplit:
+    """For a split that rested on a wrong record, such as a neighbour's mechanism entered late."""
+    if not earlier.is_current:
+        raise Refused("A later split has replaced this one.")
+    store(earlier, is_current=False)
+    audit.record(actor, earlier, "superseded", f"Superseded. {reason}")
+    return _determine(actor, earlier.outcome, host_key, agreement, neighbour_tso)
+
+
+def _determine(
+    actor: Actor,
+    outcome: BorderOutcome,
+    host_key: Decimal,
+    agreement: str,
+    neighbour_tso: Organisation | None,
+) -> RevenueSplit:
+    auction, zone = outcome.border.auction, outcome.border.entry_capacity.zone
+    mechanism = auction.mechanism
+    assert auction.published_at
     if host_key != EQUAL_KEY and not agreement:
         raise Refused(
             "Name the agreement behind a key other than 0.5 (Art. 14(3)(a)).", field="agreement"
@@ -99,6 +125,11 @@ def split_revenue(
         f"{show_eur(split.host)}, and {split.neighbour_tso} gets {show_eur(split.neighbour)}."
     )
     audit.record(actor, split, "determined", summary)
-    told = [split.host_tso, split.neighbour_tso, *regulators_of(mechanism.zone)]
+    told = [
+        split.host_tso,
+        split.neighbour_tso,
+        *regulators_of(mechanism.zone),
+        *regulators_of(zone),
+    ]
     inbox.notify(actor, told, f"{split} is split", summary, about=split)
     return split

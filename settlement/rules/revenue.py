@@ -65,20 +65,17 @@ def share_revenue(
     )
 
 
-def sharing_conditions(
-    *, neighbour_open: bool, interconnector_takes_part: bool, fully_allocated: bool
-) -> list[Condition]:
-    """Revenue is shared only if all of these are met."""
+def sharing_conditions(*, neighbour_open: bool, fully_allocated: bool) -> list[Condition]:
+    """Revenue is shared only if all of these are met.
+
+    Art. 12(3) needs no test here: where an interconnector takes part itself, no entry capacity is
+    offered, so there is no revenue.
+    """
     return [
         Condition(
             "Art. 12(1), (2)",
             "The neighbour has a mechanism open to foreign capacity over the delivery period",
             neighbour_open,
-        ),
-        Condition(
-            "Art. 12(3)",
-            "The interconnector does not take part in the mechanism itself",
-            not interconnector_takes_part,
         ),
         Condition("Art. 12(6)", "The maximum entry capacity was fully allocated", fully_allocated),
     ]

@@ -2,15 +2,18 @@
 
 import random
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from auctions.rules.checker import objections
 from auctions.rules.clearing import clear
-from auctions.rules.solver import search
-from tests.auctions.books import realistic_book, tiny_book
-from tests.auctions.oracles import brute_force, scip
+from auctions.rules.solver import bundles, search
+from tests.auctions.books import area, pair, realistic_book, tiny_book
+from tests.auctions.books import book as book_of
+from tests.auctions.oracles import Rules, brute_force, scip
 
 # Free pairs around the curve's end, where "as much as it can" meets "only for a constraint".
 HARD_SEEDS = (6905, 22318)
@@ -20,6 +23,8 @@ HARD_SEEDS = (6905, 22318)
 def first_open_lots(request, monkeypatch):
     """Small books fit the first guess whole, so narrow it to make the search widen it."""
     monkeypatch.setattr(search, "_FIRST_OPEN_LOTS", request.param)
+    if request.param == 1:
+        monkeypatch.setattr(bundles, "FEWEST_LOTS", 2)  # and let them have bundles
     return request.param
 
 
@@ -57,3 +62,49 @@ def test_shuffling_rows_and_areas_changes_nothing(seed):
     shuffled = replace(book, pairs=tuple(book.pairs[at] for at in order), areas=book.areas[::-1])
     result = clear(book)
     assert clear(shuffled) == replace(result, pairs=tuple(result.pairs[at] for at in order))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_fifty_lumps_at_one_price_meet_two_areas_to_the_kw_in_lottery_order(seed):
+    rng = random.Random(seed)
+    lumps = [
+        pair(
+            f"U{n}",
+            46_150,
+            Decimal(rng.randint(20_000, 200_000)) / 1000,
+            area="NS"[n % 2],
+            flexible=False,
+        )
+        for n in range(50)
+    ]
+    tied = book_of(
+        pair("BASE", 30_000, 8000),
+        *lumps,
+        points=((0, 150_000), (7000, 150_000)),
+        areas=(area("N", 1260), area("S", 1490)),
+    )
+    result = clear(tied, time_limit_seconds=60)
+    winners = {each.cmu for each in result.pairs[1:] if each.cleared_mw}
+
+    # Each area alone: in lottery order, take a lump if the later ones can still make up the rest.
+    expected, rules = set(), Rules(tied)
+    for need in tied.areas:
+        queue = sorted(
+            (i for i, each in enumerate(tied.pairs) if each.area == need.name), key=rules.rank
+        )
+        sizes = [int(tied.pairs[i].quantity_mw * 1000) for i in queue]
+        left, reachable = (
+            int(need.required_mw * 1000),
+            [np.arange(int(need.required_mw * 1000) + 1) == 0],
+        )
+        for size in reversed(sizes):
+            reachable.append(
+                reachable[-1] | np.concatenate([np.zeros(size, bool), reachable[-1][:-size]])
+            )
+        assert reachable.pop()[left]
+        for i, size in zip(queue, sizes, strict=True):
+            later = reachable.pop()
+            if size <= left and later[left - size]:
+                left -= size
+                expected.add(tied.pairs[i].cmu)
+    assert winners == expected

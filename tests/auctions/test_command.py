@@ -84,6 +84,7 @@ def test_as_a_process_it_needs_no_home_and_prints_only_json(tmp_path):
         ("seed = 1\ndemand_curve = [[0, 1e30], [10, 0]]", "too large"),
         (TOML + AREA + 'parent = "B"', "no area named B"),
         (TOML + AREA + 'parent = "A"', "inside itself"),
+        (TOML + AREA + "maximum_mw = 1e9999999", "too large"),
         (TOML + AREA + AREA, "already an area named A"),
         (TOML + AREA + "maximum_mw = -1", "area[1].maximum_mw: -1 is below"),
         (TOML + "[entry_capacity_mw]\nFR = 1\nfr = 2", "named twice"),

@@ -17,7 +17,7 @@ from core.errors import NotAllowed
 from core.models import AuditEvent, Job
 from core.times import years_after
 from registry.models import Holding, Obligation
-from registry.operations import mechanisms, verification
+from registry.operations import mechanisms, units, verification
 from tests.support.commands import as_json
 from tests.support.world import refused, rows
 
@@ -379,3 +379,53 @@ def test_the_download_replays_to_the_published_result(world, tmp_path):
     replayed = as_json("clear_auction", tmp_path / "replay.zip")
     assert replayed == json.loads(zipfile.ZipFile(io.BytesIO(content)).read("result.json"))
     assert (replayed["clearing_price"], replayed["borders"]["GR"]["revenue"]) == (50_000, 6_000_000)
+
+
+def test_after_the_gate_a_cancellation_hides_nothing_from_the_nra(world):
+    auction, *_ = world.full_border_auction()
+    world.clear(auction)
+    gate.cancel_auction(world["operator"], auction, reason="Too dear")
+    assert queries.offers(world["nra_mk"]).count() == 2
+    assert world.client("nra_mk").get(f"/auctions/{auction.pk}/replay/").status_code == 200
+    assert not queries.clearings(world["provider"]).exists()
+
+
+def test_a_unit_that_has_shrunk_cannot_offer_its_old_capacity(world):
+    application, provider = world.accepted(), world["provider"]
+    unit = units.change_unit(provider, application.cmu.units.get(), capacity_mw=D(5))
+    verification.decide_registration(
+        world["tso_gr"], units.submit_unit(provider, unit), decision="approved"
+    )
+    with refused("qualified de-rated capacity, 5 MW"):
+        world.offer(world.auction(), application, (1, 100))
+
+
+def test_a_long_foreign_contract_needs_room_in_the_later_years(world):
+    first = world.period.last_day + timedelta(1)
+    later = mechanisms.add_period(
+        world["operator"],
+        world.mechanism,
+        name="Y2",
+        first_day=first,
+        last_day=first + timedelta(364),
+    )
+    later.entry_capacities.create(
+        zone=world.zones["GR"], maximum_mw=50, recommended_mw=50, set_at=world.now
+    )
+    application = world.accepted(new_mw=100, max_duration_years=5)
+    auction = world.auction()
+    with refused("cannot reach into MK-CM Y2"):
+        world.offer(auction, application, (1, 10, 5))
+    gate.cancel_auction(world["operator"], auction, reason="A test")
+    world.obligation(application, 30, last_day=later.last_day)
+    with refused("only 20 MW of entry capacity"):
+        world.obligation(application, 21, last_day=later.last_day)
+
+
+def test_a_change_that_leaves_the_offers_valid_does_not_stop_publication(world):
+    home, auction = world.accepted(world.cmu("home")), world.auction()
+    world.offer(auction, home, (1, 10))
+    world.clear(auction)
+    results.approve_result(world["nra_mk"], auction)
+    world.obligation(home, 5)
+    assert results.publish(world["operator"], auction).state == "published"

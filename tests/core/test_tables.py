@@ -154,6 +154,7 @@ def test_times_in_their_usual_forms():
         ("2027-10-31 02:00", "Europe/Paris", "happens twice"),
         ("2027-03-28 02:00", "Europe/Paris", "the clocks skip it"),
         ("2027-01-01 10:00", None, "has no time zone"),
+        ("2027-01-01 17:00 AM", "UTC", "not a date or time"),
         ("17", "UTC", "not a date or time"),
         ("0001-01-01", "UTC", "cannot be meant"),
     ],

@@ -94,8 +94,10 @@ def test_a_correction_is_a_new_row(world, cmu):
     with refused("has a result already"):
         report(world, cmu, world.hour(), 20)
     checks.correct_check(world["tso_gr"], first, available_mw=D(20), reason="A meter fault")
-    assert [check.non_available_mw for check in queries.checks(world["operator"])] == [40]
-    assert AvailabilityCheck.objects.count() == 2
+    assert [
+        check.non_available_mw for check in queries.checks(world["operator"]).order_by("pk")
+    ] == [None, 40]
+    assert "Corrected to 20 MW" in world.client("nra_mk").get(f"/checks/{first.pk}/").text
     with refused("corrected already"):
         checks.correct_check(world["tso_gr"], first, available_mw=D(30), reason="Again")
 
@@ -163,14 +165,22 @@ def test_with_no_central_study_the_stress_is_unknown_and_not_zero(world, publish
         split(world)
 
 
-@pytest.mark.parametrize("unmet", ["Art. 12(1), (2)", "Art. 12(3)"])
-def test_the_host_keeps_all_when_a_condition_is_not_met(world, published, unmet):
-    if unmet == "Art. 12(3)":
-        assert world.greek_period
-        world.mechanism.direct_interconnectors.add(world.zones["GR"])
+def test_the_host_keeps_all_when_a_condition_is_not_met(world, published):
     result = split(world)
-    assert [each["article"] for each in result.conditions if not each["met"]] == [unmet]
+    assert [each["article"] for each in result.conditions if not each["met"]] == ["Art. 12(1), (2)"]
     assert (result.host, result.neighbour) == (6_000_000, 0)
+
+
+def test_a_split_on_a_wrong_record_is_replaced_and_both_nras_hear_of_it(world, published):
+    first = split(world)
+    assert world.greek_period
+    world.mechanism.direct_interconnectors.add(world.zones["GR"])  # for years to come
+    assert (
+        revenue.split_again(world["operator"], first, reason="Entered late").neighbour == 2_751_000
+    )
+    assert "is split" in world.org("nra_gr").notices.first().subject
+    with refused("A later split"):
+        revenue.split_again(world["operator"], first, reason="Again")
 
 
 def test_a_border_that_is_not_full_shares_nothing(world, published):

@@ -7,8 +7,10 @@ proves a bound: every proposal is settled and valued exactly elsewhere.
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Set
+from contextlib import suppress
 from fractions import Fraction
 
+from auctions.rules.solver.bundles import Undecided, bundles_of, maximise_bundled
 from auctions.rules.solver.problem import CENT_KW_PER_EUR, CENTS_PER_EUR, KW_PER_MW, Lot, Problem
 from auctions.rules.solver.programme import INFINITY, Answer, Budget, Programme, Terms
 
@@ -37,6 +39,8 @@ class Model:
             (n.price_cents for n in problem.needs if n.price_cents), default=1
         )
         self.violation: dict[int, float] = {}
+        self.bundles = [] if relaxed else bundles_of(problem)
+        self.known: set[frozenset[int]] = set()
         self._locational_constraints()
         self._entry_capacity()
         if not relaxed:
@@ -91,9 +95,23 @@ class Model:
 
     def exclude(self, chosen: Set[int]) -> None:
         """Rule out one choice of inflexible lots, whose exact worth is already known."""
+        self.known.add(frozenset(chosen))
         self.programme.at_least(
             {n: -1 if n in chosen else 1 for n in self.binaries}, 1 - len(chosen)
         )
+
+    def maximise(
+        self, objective: Terms, *, known_will_do: bool = False, **gaps: float
+    ) -> Answer | None:
+        """With bundles, a choice that was ruled out can come back, if the caller allows it."""
+        if self.bundles:
+            with suppress(Undecided):
+                answer = maximise_bundled(
+                    self.problem, self.bundles, self.programme, objective, **gaps
+                )
+                if answer is None or known_will_do or self.chosen(answer) not in self.known:
+                    return answer
+        return self.programme.maximise(objective, **gaps)
 
     def chosen(self, answer: Answer) -> frozenset[int]:
         return frozenset(n for n in self.binaries if answer.values[n] > 0.5)

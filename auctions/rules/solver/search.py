@@ -26,7 +26,7 @@ def solve(problem: Problem, budget: Budget) -> dict[int, int]:
 
 def _relaxed_violation(problem: Problem, budget: Budget) -> int:
     model = Model(problem, budget, relaxed=True)
-    answer = model.programme.maximise({n: -price for n, price in model.violation.items()}, gap=0)
+    answer = model.maximise({n: -price for n, price in model.violation.items()}, gap=0)
     assert answer is not None  # clearing nothing is always feasible
     # The constraints form a network, so the answer lies on whole kW.
     kw = [round(mw * KW_PER_MW) for mw in answer.values[: len(problem.lots)]]
@@ -36,7 +36,7 @@ def _relaxed_violation(problem: Problem, budget: Budget) -> int:
 def _exact_violation(problem: Problem, budget: Budget) -> int:
     in_areas = problem.deciding({n: 0 for n, lot in enumerate(problem.lots) if not lot.areas})
     model = Model(in_areas, budget)
-    answer = model.programme.maximise({n: -price for n, price in model.violation.items()}, gap=1e-7)
+    answer = model.maximise({n: -price for n, price in model.violation.items()}, gap=1e-7)
     solution = settle(in_areas, model.chosen(answer)) if answer else None
     assert solution is not None
     return solution.violation
@@ -77,7 +77,7 @@ def _most_welfare(
     model.limit_violation(violation)
     welfare = Welfare(model, near_kw - problem.base_kw)
     best = None
-    while answer := model.programme.maximise(welfare.terms, gap=AIMED_GAP_EUR / EUR_PER_UNIT):
+    while answer := model.maximise(welfare.terms, gap=AIMED_GAP_EUR / EUR_PER_UNIT):
         solution = settled(model.chosen(answer))
         if solution and (best is None or solution.welfare_eur > best.welfare_eur):
             best = solution

@@ -23,27 +23,12 @@ def best_ranked(problem: Problem, optimum: Solution, budget: Budget) -> Solution
 
     at = 0
     while at < len(problem.lots):
-        run = _next_run(problem, rivals.best, at)
+        run = rivals.next_run(at)
         if rivals.best.kw[at] == problem.lots[at].size_kw or not rivals.improve(run):
             for n in run:
                 rivals.hold(n, exactly=True)
             at = run.stop
     return rivals.best
-
-
-def _next_run(problem: Problem, best: Solution, at: int) -> range:
-    """A lot that could clear more, with the uncleared lots after it: one question settles all."""
-    lot = problem.lots[at]
-    if best.kw[at] == lot.size_kw:
-        return range(at, at + 1)
-    # Free lots could all be raised past the curve's end at no cost, so each is asked by itself.
-    free_kw = sum(each.size_kw for each in problem.lots[at:] if not each.cost_cents)
-    if free_kw and best.total_kw + free_kw > problem.end_kw:
-        return range(at, at + 1)
-    stop = at + 1
-    while stop < len(best.kw) and not best.kw[stop]:
-        stop += 1
-    return range(at, stop)
 
 
 class _Rivals:
@@ -57,15 +42,30 @@ class _Rivals:
         model.exclude({n for n in model.binaries if optimum.kw[n]})
         self.welfare = Welfare(model, optimum.total_kw)
         self.welfare.at_least(self.floor_eur)
+        self.bundled = {n for lots in model.bundles for n in lots}
         self.past_end = model.programme.column()
         model.programme.at_most({model.total: 1, self.past_end: -1}, problem.end_kw / KW_PER_MW)
+
+    def next_run(self, at: int) -> range:
+        """A lot that could clear more, with the uncleared lots after it: one question for all."""
+        problem, best = self.problem, self.best
+        if best.kw[at] == problem.lots[at].size_kw or at in self.bundled:
+            return range(at, at + 1)
+        # Free lots could all be raised past the curve's end at no cost, so each is asked alone.
+        free_kw = sum(each.size_kw for each in problem.lots[at:] if not each.cost_cents)
+        if free_kw and best.total_kw + free_kw > problem.end_kw:
+            return range(at, at + 1)
+        stop = at + 1
+        while stop < len(best.kw) and not best.kw[stop] and stop not in self.bundled:
+            stop += 1
+        return range(at, stop)
 
     def next(
         self, objective: Terms, *, first_found: bool = False, offset: float = 0
     ) -> Solution | None:
-        programme = self.model.programme
-        gap = 1e12 if first_found else 1e-6
-        while answer := programme.maximise(objective, gap=gap, relative_gap=0.5, offset=offset):
+        gaps = {"gap": 1e12 if first_found else 1e-6, "relative_gap": 0.5, "offset": offset}
+        known_will_do = True
+        while answer := self.model.maximise(objective, known_will_do=known_will_do, **gaps):
             chosen = self.model.chosen(answer)
             self.model.exclude(chosen)
             rival = settle(self.problem, chosen)
@@ -76,7 +76,7 @@ class _Rivals:
             ):
                 self.best = max(self.best, rival, key=lambda solution: solution.kw)
                 return rival
-            self.welfare.refine(answer)
+            known_will_do = self.welfare.refine(answer)
         return None
 
     def hold(self, n: int, *, exactly: bool) -> None:
@@ -92,6 +92,8 @@ class _Rivals:
         had_mw = before.kw[run.start] / KW_PER_MW
         mw = {n: self.model.mw_per_unit[n] for n in run}
         self.hold(run.start, exactly=False)
+        if run.start in self.bundled:
+            self.model.programme.lower[run.start] = 1
         question = len(rows)
         rows.append((had_mw + 1 / KW_PER_MW, mw, INFINITY))
         objective = {n: unit * (run.stop - n) / len(run) for n, unit in mw.items()}

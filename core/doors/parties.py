@@ -1,0 +1,124 @@
+from collections.abc import Iterator
+
+from core import forms, lists, queries, serializers
+from core.actor import Actor
+from core.models import AccessRequest, Invitation, Membership, Organisation, Role
+from core.operations import admission, people
+from core.resources import CREATE, EDIT, Action, Resource, Waiting, waiting_list
+
+
+def waiting(actor: Actor) -> Iterator[Waiting]:
+    pending = queries.access_requests(actor).filter(state=AccessRequest.State.PENDING)
+    yield from waiting_list(pending, "Decide on access for {}")
+
+
+ORGANISATIONS = Resource(
+    Organisation,
+    "organisations",
+    "Organisations",
+    queries.organisations,
+    lists.OrganisationTable,
+    serializers.OrganisationSerializer,
+    intro="The registry operator admits organisations and gives them their roles.",
+    search=("name",),
+    filters=("country", "appointments__role"),
+    on_list=(
+        Action(
+            CREATE,
+            "Admit an organisation",
+            admission.admit_organisation,
+            forms.NewOrganisationForm,
+            done="Its first admin has been invited.",
+        ),
+    ),
+    on_one=(
+        Action(
+            EDIT, "Change its name or roles", admission.change_organisation, forms.OrganisationForm
+        ),
+    ),
+)
+
+ACCESS_REQUESTS = Resource(
+    AccessRequest,
+    "access-requests",
+    "Requests for access",
+    queries.access_requests,
+    lists.AccessRequestTable,
+    serializers.AccessRequestSerializer,
+    roles=(Role.REGISTRY,),
+    intro="Providers admit themselves. Every other role asks you (Art. 26(4)).",
+    empty="Nobody has asked yet.",
+    search=("organisation_name", "email"),
+    filters=("state",),
+    on_one=(
+        Action(
+            "decide",
+            "Decide on the request",
+            admission.decide_access,
+            forms.AccessDecisionForm,
+            intro=(
+                "firmcap has confirmed only the e-mail address. Make sure that this person speaks"
+                " for the organisation."
+            ),
+            done="The applicant has been told.",
+            offered=lambda request: request.state == AccessRequest.State.PENDING,
+            final=True,
+        ),
+    ),
+)
+
+MEMBERSHIPS = Resource(
+    Membership,
+    "people",
+    "People",
+    queries.memberships,
+    lists.MembershipTable,
+    serializers.MembershipSerializer,
+    intro=(
+        "Everyone here acts for your organisation, in all its roles. Admins invite colleagues under"
+        " Invitations."
+    ),
+    search=("user__name", "user__email"),
+    on_one=(
+        Action(EDIT, "Change who is an admin", people.set_admin, forms.MembershipForm),
+        Action(
+            "remove",
+            "Remove this person",
+            people.remove_member,
+            intro="Their access and their API tokens end at once. What they did stays on record.",
+            done="The person is removed.",
+            returns_nothing=True,
+            final=True,
+        ),
+    ),
+)
+
+INVITATIONS = Resource(
+    Invitation,
+    "invitations",
+    "Invitations",
+    queries.invitations,
+    lists.InvitationTable,
+    serializers.InvitationSerializer,
+    empty="No invitation yet. Your organisation's admins invite colleagues.",
+    search=("email",),
+    filters=("state",),
+    on_list=(
+        Action(
+            CREATE,
+            "Invite a colleague",
+            people.invite,
+            forms.InvitationForm,
+            done="The invitation is on its way.",
+        ),
+    ),
+    on_one=(
+        Action(
+            "revoke",
+            "Revoke the invitation",
+            people.revoke_invitation,
+            done="The invitation is revoked.",
+            offered=lambda invitation: invitation.state == Invitation.State.PENDING,
+        ),
+    ),
+)

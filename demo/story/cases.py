@@ -1,0 +1,99 @@
+"""Cases in mid-course: a transfer, a contest with messages, a stress event, a request for access."""
+
+from datetime import timedelta
+from decimal import Decimal
+
+from django.core.files.base import ContentFile
+
+from core.models import AccessRequest, Letter, Role
+from core.operations import admission
+from demo.cast import PASSWORD
+from demo.story.stage import Stage
+from registry.models import Application, Holding, Unit
+from registry.operations import (
+    applications,
+    contests,
+    documents,
+    imports,
+    messages,
+    stress,
+    transfers,
+)
+
+_LIST = """Unit name;Code;Production type;Capacity (MW);Commissioning date
+Saule 1;;Hydro Water Reservoir;42,5;01.06.2009
+Saule 2;;Fossil Gas;1 200;15.03.2021
+"""
+
+
+def open_cases(stage: Stage) -> None:
+    at = stage.days_ago(1)
+    provider = stage.as_("provider", at)
+    _transfer(stage)
+
+    starts_at = stage.from_past_start(104, hour=16)
+    operator = stage.as_("operator", starts_at - timedelta(hours=4))
+    stress.announce(
+        operator,
+        stage.mechanisms["SEM"],
+        starts_at=starts_at,
+        ends_at=starts_at + timedelta(hours=3),
+        note="A cold, still evening.",
+    )
+
+    unit = provider.party.units.get(state=Unit.State.SUBMITTED)
+    documents.attach(
+        provider,
+        unit,
+        title="Connection agreement",
+        file=ContentFile(b"An invented document.\n", "connection.txt"),
+    )
+    messages.write(
+        stage.as_("tso-fr", at),
+        unit,
+        recipients=[provider.party],
+        body="Which meter measures the auxiliary load?",
+    )
+    imports.upload_list(provider, file=ContentFile(_LIST.encode(), "saule.csv"))
+
+    cmu = next(cmu for plant, cmu in stage.cmus.items() if plant.provider == "provider")
+    application = applications.apply(
+        provider, cmu=cmu, period=stage.mechanisms["GB"].periods.latest("first_day")
+    )
+    applications.prequalify(
+        stage.as_("tso-gb", at),
+        application,
+        result=Application.State.REJECTED,
+        reason="Its meter is not of our class.",
+    )
+    contests.lodge(
+        provider,
+        application,
+        grounds="Domestic units with the same class of meter were accepted (Art. 29(5)).",
+    )
+
+    stranger = stage.as_("registry", at)
+    admission.sign_up(
+        stranger,
+        name="Demo account (tso-be)",
+        email="tso-be@demo.example",
+        organisation_name="Demo Belgian Grid",
+        country="BE",
+        roles=[Role.TSO],
+    )
+    admission.confirm_sign_up(stranger, AccessRequest.objects.get(), password=PASSWORD)
+    Letter.objects.all().delete()
+
+
+def _transfer(stage: Stage) -> None:
+    """A French holder gives another provider 5 MW, in the past capacity year."""
+    at = stage.from_past_start(-30)
+    holding = Holding.objects.filter(
+        cmu__provider=stage.organisation("provider"), quantity_mw__gte=5
+    ).earliest("pk")
+    receiver = next(cmu for plant, cmu in stage.cmus.items() if plant.provider == "tilleul")
+    transfer = transfers.notify_transfer(
+        stage.as_("provider", at), holding, receiver_code=str(receiver.code), quantity_mw=Decimal(5)
+    )
+    transfers.answer_transfer(stage.as_("tilleul", at), transfer, answer="accepted")
+    transfers.decide_transfer(stage.as_("operator", at), transfer, decision="recorded")

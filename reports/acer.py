@@ -1,0 +1,110 @@
+"""ACER's rows. They read past the scoped queries, so only what is anonymous leaves here.
+
+A period chooses whole groups and never cuts one, so two requests cannot be set against each other.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Count, Sum
+
+from core.actor import Actor
+from core.countries import COUNTRIES
+from core.quantities import round_mw
+from registry.models import DeliveryPeriod, EntryCapacity, Obligation
+from reports import queries
+from reports.anonymity import FEWEST_PROVIDERS, Cell, anonymous
+from settlement.models import AvailabilityCheck
+from settlement.queries import with_commitments
+
+WITHHELD = f"Withheld: fewer than {FEWEST_PROVIDERS} providers"
+Groups = dict[tuple[str, str], list[Cell]]
+
+
+def _rows(groups: Groups) -> Iterator[tuple[dict[str, Any], Cell | None]]:
+    for (mechanism, period), cells in sorted(groups.items()):
+        row = {"mechanism": mechanism, "period": period}
+        shown = anonymous(cells)
+        for cell in shown:
+            yield (
+                {
+                    **row,
+                    "country": ", ".join(sorted(cell.countries)),
+                    "providers": len(cell.providers),
+                },
+                cell,
+            )
+        if not shown:
+            yield {**row, "country": WITHHELD}, None
+
+
+def obligations(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:
+    """By the period in which they begin. MW that were only passed on are not counted again."""
+    sums = (
+        Obligation.objects.filter(queries.in_period(period), taken_from=None)
+        .values_list(
+            "period__mechanism__code", "period__name", "cmu__control_area__country", "cmu__provider"
+        )
+        .annotate(mw=Sum("quantity_mw"))
+        .order_by()
+    )
+    by_country: dict[tuple[str, str, str], dict[int, Decimal]] = defaultdict(dict)
+    for mechanism, name, country, provider, mw in sums:
+        by_country[mechanism, name, country][provider] = round_mw(mw)
+    groups: Groups = defaultdict(list)
+    for (mechanism, name, country), owed in by_country.items():
+        groups[mechanism, name].append(
+            Cell(
+                frozenset([COUNTRIES[country]]), frozenset(owed), (sum(owed.values(), Decimal(0)),)
+            )
+        )
+    homes = dict(DeliveryPeriod.objects.values_list("mechanism__code", "mechanism__zone__country"))
+    return [
+        {
+            **row,
+            "mechanism_country": COUNTRIES[homes[row["mechanism"]]],
+            "quantity_mw": cell and cell.sums[0],
+        }
+        for row, cell in _rows(groups)
+    ]
+
+
+def availability(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:
+    """Only a percentage: MWh could be set against the obligations' MW."""
+    checks = AvailabilityCheck.objects.filter(queries.in_period(period), is_current=True)
+    groups: Groups = defaultdict(list)
+    for each in queries.availability_of(with_commitments(checks)):
+        cell = Cell(
+            frozenset([each.country]),
+            frozenset(each.provider_ids),
+            (each.committed_mwh, each.non_available_mwh),
+        )
+        groups[each.mechanism, each.period].append(cell)
+    return [
+        {**row, "available_percent": cell and queries.available_percent(*cell.sums)}
+        for row, cell in _rows(groups)
+    ]
+
+
+def borders(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:
+    """What is allocated on a border, and earned there, tells of its holders if they are few."""
+    winners = Obligation.objects.filter(queries.in_period(period), taken_from=None).values_list(
+        "period", "cmu__control_area__zone", "origin"
+    )
+    providers = {
+        tuple(key): count
+        for *key, count in winners.annotate(count=Count("cmu__provider", distinct=True)).order_by()
+    }
+    rows = queries.border_rows(EntryCapacity.objects.all(), period)
+    for row in rows:
+        border, outcome = row["border"], row["outcome"]
+        if (
+            outcome
+            and 0
+            < providers.get((border.period_id, border.zone_id, outcome.border.auction.name), 0)
+            < FEWEST_PROVIDERS
+        ):
+            row.update(outcome={"border": {"auction": {"name": WITHHELD}}}, split=None)
+    return rows

@@ -1,0 +1,90 @@
+"""One object of every kind, all of them `provider`'s or about it."""
+
+from datetime import timedelta
+from decimal import Decimal as D
+
+from django.core.files.base import ContentFile
+
+from adequacy.models import Recommendation
+from auctions.operations import gate, results, setup
+from core.models import AccessRequest, Border
+from core.operations import account, admission, people
+from registry.operations import (
+    contests,
+    documents,
+    imports,
+    mechanisms,
+    messages,
+    stress,
+    transfers,
+)
+from settlement.operations import checks, revenue
+from tests.support.world import PASSWORD
+
+
+def one_of_each(world):
+    """By route name. `receiver` is a third Greek provider, to whom a transfer is notified."""
+    provider, operator = world["provider"], world["operator"]
+    world.admit("receiver", "GR", ["provider"])
+    world.admit("acer_other", "SI", ["acer"])
+    assert world.greek_period
+    auction, application, _ = world.full_border_auction()
+    concession = setup.grant(
+        world["nra_mk"], auction, application=application, exempt=True, reason="Needed"
+    )
+    job = gate.close_gate(operator, auction, reason="A test")
+    world.run_jobs()
+    results.approve_result(world["nra_mk"], auction)
+    results.publish(operator, auction)
+    clearing, cmu = auction.clearings.get(), application.cmu
+    unit, holding = cmu.units.get(), cmu.holdings.get()
+    recommendation = Recommendation.objects.get(zone__code="GR")
+    admission.sign_up(
+        provider,
+        name="N",
+        email="n@test.example",
+        organisation_name="N",
+        country="AL",
+        roles=["tso"],
+    )
+    things = [
+        *(auction, application, concession, job, clearing, cmu, unit, holding, recommendation),
+        *(
+            world.mechanism,
+            world.period,
+            world.entry_capacity,
+            world.zones["GR"],
+            world.areas["GR"],
+        ),
+        *(
+            recommendation.contribution,
+            recommendation.contribution.result,
+            recommendation.contribution.result.study,
+        ),
+        *(Border.objects.first(), unit.latest, cmu.obligations.get(), application.offers.get()),
+        *(provider.party, world.members["provider"], provider.party.notices.first()),
+        clearing.pairs.get(pair__offer__application=application),
+        mechanisms.add_area(operator, world.mechanism, name="City"),
+        stress.announce(
+            operator, world.mechanism, starts_at=world.now, ends_at=world.now + timedelta(hours=1)
+        ),
+        documents.attach(provider, unit, title="Permit", file=ContentFile(b"x", "permit.pdf")),
+        imports.upload_list(provider, file=ContentFile(b"name\nA", "units.csv")),
+        transfers.notify_transfer(
+            provider, holding, receiver_code=world.cmu("receiver").code, quantity_mw=D(1)
+        ),
+        messages.write(provider, unit, recipients=[world.org("tso_gr")], body="Hello"),
+        contests.lodge(provider, application, grounds="Unfair"),
+        checks.report_check(
+            world["tso_gr"],
+            cmu=cmu,
+            mechanism=world.mechanism,
+            hour=world.hour(),
+            available_mw=D(1),
+        ),
+        revenue.split_revenue(operator, outcome=clearing.borders.get(full=True)),
+        account.create_token(provider, name="Script", days=1),
+        people.invite(provider, email="colleague@test.example"),
+        admission.confirm_sign_up(provider, AccessRequest.objects.get(), password=PASSWORD),
+    ]
+    return {thing._meta.model_name: thing for thing in things}

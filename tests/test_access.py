@@ -1,0 +1,280 @@
+"""Every URL, as every role, a rival of that role and a stranger, against one table.
+
+The objects are those of `one_of_each`: a Greek provider's CMU, contracted in MK.
+"""
+
+import re
+
+import pytest
+from django.db import transaction
+from django.urls import URLResolver, get_resolver, reverse
+from django.utils.html import escape
+
+from reports import catalogue
+from tests.support.everything import one_of_each
+from tests.support.world import PARTIES
+
+ALL = " ".join([*PARTIES, "receiver", "acer_other"])
+PROVIDERS, TSOS = "provider rival home receiver", "tso_gr tso_mk tso_bg"
+OPERATORS, NRAS, RCCS = "operator operator_gr", "nra_mk nra_gr nra_bg", "rcc rcc_other"
+MARKET = f"{PROVIDERS} {TSOS} {OPERATORS} {NRAS}"
+BIDDING = f"{PROVIDERS} {OPERATORS} {NRAS}"
+STUDYING = f"{RCCS} {TSOS} {NRAS}"
+CONCERNED = "provider tso_gr operator nra_mk nra_gr"
+WRITERS = "provider tso_gr operator"
+
+# Kind: who has its list, who sees the one object, and who may do what.
+RESOURCES = {
+    "zone": (ALL, ALL, {"new edit": "registry"}),
+    "controlarea": (ALL, ALL, {"new edit": "registry"}),
+    "border": (ALL, ALL, {"new": "registry"}),
+    "organisation": (ALL, "provider registry", {"new edit": "registry"}),
+    "accessrequest": ("registry", "registry", {"decide": "registry"}),
+    "membership": (ALL, "provider", {"edit remove": "provider"}),
+    "invitation": (ALL, "provider", {"new": ALL, "revoke": "provider"}),
+    "apitoken": (ALL, "provider", {"new": ALL, "revoke": "provider"}),
+    "notice": (ALL, "provider", {"read-all": ALL, "mark-read": "provider"}),
+    "job": (ALL, "operator", {"cancel": "operator"}),
+    "mechanism": (
+        ALL,
+        ALL,
+        {"new": OPERATORS, "edit add-period add-area announce-stress": "operator"},
+    ),
+    "deliveryperiod": (ALL, ALL, {"edit": "operator"}),
+    "locationalarea": (ALL, ALL, {}),
+    "stressevent": (ALL, ALL, {"edit withdraw": "operator"}),
+    "unit": (
+        MARKET,
+        CONCERNED,
+        {
+            "new submit-drafts": PROVIDERS,
+            "edit submit discard attach contest": "provider",
+            "decide verify": "tso_gr",
+            "write": WRITERS,
+        },
+    ),
+    "unitversion": (MARKET, CONCERNED, {}),
+    "document": (MARKET, CONCERNED, {"download": CONCERNED, "remove": "provider"}),
+    "unitimport": (
+        PROVIDERS,
+        "provider",
+        {"new template-csv template-xlsx": PROVIDERS, "edit import discard": "provider"},
+    ),
+    "cmu": (MARKET, CONCERNED, {"new": PROVIDERS}),
+    "application": (
+        MARKET,
+        CONCERNED,
+        {
+            "new": PROVIDERS,
+            "resubmit apply-again withdraw contest": "provider",
+            "prequalify record-obligation": "operator",
+            "write": WRITERS,
+        },
+    ),
+    "obligation": (MARKET, CONCERNED, {"contest": "provider", "write": WRITERS}),
+    "holding": (MARKET, f"{CONCERNED} tso_mk", {"transfer": "provider"}),
+    "transfer": (
+        MARKET,
+        f"{CONCERNED} receiver",
+        {
+            "answer": "receiver",
+            "decide": "operator",
+            "withdraw": "provider",
+            "contest": "provider receiver",
+            "write": "provider receiver operator",
+        },
+    ),
+    "message": (MARKET, "provider tso_gr", {"reply": "provider tso_gr"}),
+    "contest": (
+        MARKET,
+        "provider operator nra_gr",
+        {"rule": "nra_gr", "withdraw": "provider", "write": "provider operator nra_gr"},
+    ),
+    "study": (
+        STUDYING,
+        STUDYING,
+        {"upload": f"{RCCS} {TSOS}", "approve": "rcc", "replay": STUDYING},
+    ),
+    "zoneresult": (STUDYING, STUDYING, {}),
+    "contribution": (STUDYING, STUDYING, {}),
+    "recommendation": (STUDYING, f"{RCCS} tso_mk nra_mk nra_gr", {"issue": RCCS, "set": "tso_mk"}),
+    "entrycapacity": (f"{MARKET} {RCCS}", f"{MARKET} {RCCS}", {}),
+    "auction": (
+        MARKET,
+        MARKET,
+        {
+            "new": OPERATORS,
+            "offer": PROVIDERS,
+            "edit open close postpone publish clear cancel": "operator",
+            "approve send-back grant": "nra_mk",
+            "replay": "operator nra_mk",
+        },
+    ),
+    "concession": (BIDDING, "provider operator nra_mk", {}),
+    "offer": (BIDDING, "provider operator nra_mk", {"revise withdraw": "provider"}),
+    "clearing": (MARKET, MARKET, {}),
+    "pairoutcome": (BIDDING, "provider operator nra_mk", {}),
+    "availabilitycheck": (MARKET, CONCERNED, {"new upload": TSOS, "correct": "tso_gr"}),
+    "revenuesplit": (
+        f"{TSOS} {OPERATORS} {NRAS}",
+        "operator tso_mk tso_gr nra_mk nra_gr",
+        {"new": OPERATORS, "split-again": "operator"},
+    ),
+}
+ANYONE = f"{ALL} stranger"
+NAMED, ACER = f"{TSOS} {OPERATORS} {NRAS}", "acer acer_other"
+OTHER_ROUTES = {
+    "home sign-in sign-up forgot-password confirm-sign-up accept-invitation reset-password": ANYONE,
+    "public-results schema docs": ANYONE,
+    "demo-mail": "",  # only where the demo's data is loaded
+    "me password-change switch-organisation sign-out": ALL,
+    "reports reports-workbook": f"{NAMED} {ACER}",
+}
+REPORTS = {
+    "entry-capacity obligations availability non-availability": NAMED,
+    "anonymous-obligations anonymous-availability anonymous-entry-capacity": ACER,
+}
+
+
+def lookup(table, name):
+    found = [who for names, who in table.items() if name in names.split()]
+    assert found, f"“{name}” is not in the table of who may do what."
+    return found[0].split()
+
+
+def routes(patterns, namespace=""):
+    for pattern in patterns:
+        if isinstance(pattern, URLResolver):
+            yield from routes(pattern.url_patterns, f"{pattern.namespace}:")
+        else:
+            yield namespace, pattern
+
+
+def cases(objects):
+    """Each request as its method, its URL, who may make it, and to whom it does not exist."""
+    for namespace, pattern in routes(get_resolver().url_patterns):
+        kind, _, door = pattern.name.partition("-")
+        arguments = {
+            name: {"suffix": "csv", "secret": "wrong"}.get(name)
+            for name in pattern.pattern.converters
+        }
+        view = getattr(pattern.callback, "cls", None)
+        methods = (
+            [each for each in ("get", "post", "patch") if hasattr(view, each)]
+            if view
+            else ["get", "post"]
+        )
+
+        def url(pattern=pattern, namespace=namespace, arguments=arguments, **values):
+            return reverse(namespace + pattern.name, kwargs={**arguments, **values})
+
+        for method in methods:
+            if "slug" in arguments:
+                for report in catalogue.REPORTS:
+                    yield method, url(slug=report.slug), lookup(REPORTS, report.slug), []
+            elif kind not in RESOURCES:
+                hidden = ANYONE.split() if pattern.name == "demo-mail" else []
+                yield method, url(), lookup(OTHER_ROUTES, pattern.name), hidden
+            else:
+                listers, viewers, doors = RESOURCES[kind]
+                slug = (
+                    {("list", "post"): "new", ("detail", "patch"): "edit"}.get((door, method), door)
+                    if view
+                    else door
+                )
+                who = (
+                    (viewers if "pk" in arguments else listers).split()
+                    if slug in ("list", "export", "detail", "history")
+                    else lookup(doors, slug)
+                )
+                hidden = set(ALL.split()) - set(viewers.split()) if "pk" in arguments else []
+                yield (
+                    method,
+                    url(**({"pk": objects[kind].pk} if "pk" in arguments else {})),
+                    who,
+                    hidden,
+                )
+
+
+def outcome(response):
+    if response.status_code == 401 or response.get("Location", "").startswith("/sign-in/?next"):
+        return "must sign in"
+    return {403: "forbidden", 404: "not found"}.get(
+        response.status_code, "allowed" if response.status_code < 500 else "broken"
+    )
+
+
+@pytest.mark.parametrize("parties", [ANYONE.split()[start::4] for start in range(4)], ids=" ".join)
+def test_who_may_do_what(world, parties):
+    objects, wrong = one_of_each(world), []
+    assert set(objects) == set(RESOURCES)
+    requests = list(cases(objects))
+    for party in parties:
+        client = world.client(None if party == "stranger" else party)
+        for method, url, who, hidden in requests:
+            body = (
+                {"organisation": world.members[party].organisation_id}
+                if "switch" in url and party != "stranger"
+                else {}
+            )
+            with transaction.atomic():
+                response = getattr(client, method)(
+                    url, body, **({"content_type": "application/json"} if method == "patch" else {})
+                )
+                response.getvalue()
+                transaction.set_rollback(True)
+            if url == "/sign-out/":
+                client = world.client(None if party == "stranger" else party)
+            expected = (
+                "allowed"
+                if party in who
+                else "not found"
+                if party in hidden
+                else "must sign in"
+                if party == "stranger"
+                else "forbidden"
+            )
+            if response.status_code != 405 and outcome(response) != expected:
+                wrong.append(f"{party}: {method} {url} is {outcome(response)}, not {expected}")
+    assert wrong == []
+
+
+def test_lists_exports_and_form_choices_show_nothing_of_another_party(world):
+    objects = one_of_each(world)
+    for kind, (listers, viewers, _) in RESOURCES.items():
+        for party in set(listers.split()) - set(viewers.split()):
+            listed = world.client(party).get(reverse(f"api:{kind}-list")).json()["results"]
+            assert objects[kind].pk not in [row["id"] for row in listed], (party, kind)
+    marks = re.compile(rf"{objects['cmu'].code}|{objects['unit'].eic}|Org provider\b")
+    for party in ("rival", "home", "operator_gr", "tso_bg", "nra_bg", "acer", "bsp"):
+        client = world.client(party)
+        for method, url, who, _ in cases(objects):
+            if method == "get" and party in who and "/public/" not in url:
+                assert not marks.search(client.get(url).getvalue().decode(errors="ignore")), (
+                    party,
+                    url,
+                )
+
+
+def test_each_objects_page_shows_its_history_in_words(world):
+    objects = one_of_each(world)
+    for kind in [
+        "unit",
+        "cmu",
+        "application",
+        "obligation",
+        "holding",
+        "transfer",
+        "contest",
+        "message",
+        "offer",
+        "concession",
+        "availabilitycheck",
+    ]:
+        client = world.client("provider")
+        events = client.get(reverse(f"api:{kind}-history", args=[objects[kind].pk])).json()[
+            "results"
+        ]
+        assert events, kind
+        page = client.get(reverse(f"{kind}-detail", args=[objects[kind].pk])).text
+        assert all(escape(event["summary"]) in page for event in events), kind
