@@ -205,10 +205,14 @@ def outcome(response):
 
 
 @pytest.mark.parametrize("parties", [ANYONE.split()[start::4] for start in range(4)], ids=" ".join)
-def test_who_may_do_what(world, parties):
+def test_who_may_do_what(world, parties, monkeypatch):
     objects, wrong = one_of_each(world), []
     assert set(objects) == set(RESOURCES)
     requests = list(cases(objects))
+    # The schema is slow to make and the same for all, so `test_doors` reads it instead.
+    monkeypatch.setattr(
+        "drf_spectacular.generators.SchemaGenerator.get_schema", lambda *_, **__: {}
+    )
     for party in parties:
         client = world.client(None if party == "stranger" else party)
         for method, url, who, hidden in requests:

@@ -1,4 +1,4 @@
-"""Cases in mid-course: a transfer, a contest with messages, a stress event, a request for access."""
+"""Cases in mid-course: a transfer, a message, a contest, a stress event, a request for access."""
 
 from datetime import timedelta
 from decimal import Decimal

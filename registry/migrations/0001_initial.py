@@ -565,6 +565,7 @@ class Migration(migrations.Migration):
                     "taken_from",
                     models.ForeignKey(
                         blank=True,
+                        db_index=False,
                         help_text="In a secondary trade, the obligation whose holder is relieved of these MW on these days.",
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
@@ -1433,6 +1434,14 @@ class Migration(migrations.Migration):
                 models.F("name"),
                 name="period_name",
                 violation_error_message="The mechanism has a period of this name already.",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="obligation",
+            index=models.Index(
+                condition=models.Q(("taken_from__isnull", False)),
+                fields=["taken_from"],
+                name="obligation_taken_from",
             ),
         ),
         migrations.AddConstraint(

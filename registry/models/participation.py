@@ -144,6 +144,7 @@ class Obligation(models.Model):
         null=True,
         blank=True,
         related_name="passed_on",
+        db_index=False,
         help_text=(
             "In a secondary trade, the obligation whose holder is relieved of these MW on these"
             " days."
@@ -153,6 +154,14 @@ class Obligation(models.Model):
 
     class Meta:
         ordering = ("-pk",)
+        # Nearly all rows have none, and SQLite would judge a full index useless and scan instead.
+        indexes = (
+            models.Index(
+                fields=["taken_from"],
+                condition=models.Q(taken_from__isnull=False),
+                name="obligation_taken_from",
+            ),
+        )
         constraints = (
             check(
                 "obligation_above_zero", models.Q(quantity_mw__gt=0), "An obligation is above 0 MW."
