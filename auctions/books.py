@@ -7,7 +7,8 @@ from datetime import timedelta
 from decimal import Decimal
 
 from auctions.files.folder import read_book
-from auctions.models import Auction, Clearing, Offer, OfferPair
+from auctions.models import Auction, Clearing, EntryBid, Offer, OfferPair
+from auctions.rules import book as rules
 from auctions.rules.book import Allocation, Area, Book, Limits, Pair, RevenueReference
 from auctions.rules.offers import LONGEST_YEARS, OfferFault, offer_faults
 from auctions.rules.result import AreaResult, BorderResult, Cause, OfferType, PairResult, Result
@@ -78,7 +79,18 @@ class Terms:
             existing_mw=max(application.existing_mw - owed_mw, ZERO),
             max_duration_years=application.max_duration_years,
             unit_price_cap=concession.unit_price_cap if concession else None,
+            holding_mw=self._unused_holding_mw(application),
         )
+
+    def _unused_holding_mw(self, application: Application) -> Decimal | None:
+        """After an explicit sale, a foreign CMU offers up to what it holds, transfers included."""
+        cmu, period = application.cmu, self.auction.period
+        if self.auction.allocation != Allocation.EXPLICIT or not self.zone_code(application):
+            return None
+        held_mw = sum(
+            (each.quantity_mw for each in cmu.holdings.filter(entry_capacity__period=period)), ZERO
+        )
+        return max(held_mw - self.commitments.begun_in_mw(cmu, period), ZERO)
 
     def bars(self, application: Application, pairs: Sequence[Pair]) -> list[str]:
         """Why the CMU cannot offer at all."""
@@ -146,6 +158,22 @@ class StoredBook:
     exclusions: dict[str, str]
 
 
+def entry_bids_of(auction: Auction) -> tuple[list[EntryBid], tuple[rules.EntryBid, ...]]:
+    """The bids in force, as rows and as the rules take them."""
+    current = auction.entry_bids.filter(is_current=True).order_by("application__cmu_id", "-price")
+    rows = list(current.select_related("application__cmu__control_area__zone"))
+    bids = (
+        rules.EntryBid(
+            str(row.application.cmu.code),
+            row.application.cmu.control_area.zone.code,
+            row.price,
+            row.quantity_mw,
+        )
+        for row in rows
+    )
+    return rows, tuple(bids)
+
+
 def book_of(auction: Auction) -> StoredBook:
     """The current offers that may still be awarded."""
     offers = list(
@@ -169,7 +197,14 @@ def book_of(auction: Auction) -> StoredBook:
             rows += offer.pairs.all()
             limits[str(offer.cmu.code)] = terms.limits(application, _longest(offered))
     return StoredBook(
-        replace(terms.empty_book(), pairs=tuple(pairs), limits=limits), rows, exclusions
+        replace(
+            terms.empty_book(),
+            pairs=tuple(pairs),
+            limits=limits,
+            entry_bids=entry_bids_of(auction)[1],
+        ),
+        rows,
+        exclusions,
     )
 
 
@@ -218,6 +253,8 @@ def result_of(clearing: Clearing, stored: StoredBook) -> Result:
             )
             for each in clearing.borders.select_related("border__entry_capacity__zone")
         },
-        entry_bids_accepted_mw=(),
+        entry_bids_accepted_mw=tuple(
+            row.accepted_mw or ZERO for row in entry_bids_of(clearing.auction)[0]
+        ),
         rule_version=clearing.rule_version,
     )

@@ -7,8 +7,9 @@ from auctions.models import Auction, Concession
 from auctions.rules.book import Limits
 from auctions.rules.offers import LONGEST_YEARS, MOST_PAIRS
 from core.actor import Actor
+from core.models import Zone
 from core.web.fields import MomentField, RowsField, WholeField, euros, megawatts
-from core.web.forms import ActionForm, chosen, reason
+from core.web.forms import ActionForm, chosen, chosen_many, decimal_mark, reason
 from registry.models import Application, LocationalArea
 from registry.queries.mechanisms import periods
 
@@ -17,6 +18,7 @@ _PARAMETERS = (
     "price_cap",
     "existing_price_cap",
     "allocation",
+    "entry_gate_closes_at",
     "revenue_reference",
     "notes",
 )
@@ -53,7 +55,7 @@ class CurveAndAreasForm(ActionForm):
     def offer_areas(self, areas: QuerySet[LocationalArea]) -> None:
         rows = self.fields["requirements"]
         assert isinstance(rows, RowsField)
-        rows.columns["area"].queryset = areas  # type: ignore[attr-defined]
+        self.choose_from("requirements.area", areas)
         rows.widget.count = max(areas.count(), 1)
 
     def start_from_auction(self, auction: Auction) -> None:
@@ -157,3 +159,63 @@ class OfferForm(RevisionForm):
         qualified = queries.qualified(actor, self.target).order_by("cmu")
         self.choose_from("application", qualified.select_related("period__mechanism"))
         self.show_limits(self.target, list(qualified.prefetch_related("cmu__units")))
+
+
+class OfferFileForm(ActionForm):
+    file = forms.FileField(
+        help_text=(
+            "CSV or a workbook, with a row for each pair: cmu, price, quantity_mw, duration_years"
+            " and flexible."
+        )
+    )
+    decimal_mark = decimal_mark()
+
+
+class EntryBidForm(ActionForm):
+    application = chosen(Application, label="CMU")
+    bids = RowsField(
+        {"price": euros(label="Price per MW per year"), "quantity_mw": megawatts(label="Quantity")},
+        count=MOST_PAIRS,
+        noun="Bid",
+        required=False,
+        help_text="They replace the CMU's earlier bids. Leave all empty to withdraw those.",
+    )
+
+    def prepare(self, actor: Actor) -> None:
+        self.choose_from("application", queries.qualified(actor, self.target))
+
+
+class WhatIfForm(CurveAndAreasForm):
+    name = forms.CharField(max_length=150, help_text="Such as “200 MW more in Dublin”.")
+    entry_capacity = RowsField(
+        {"zone": chosen(Zone, label="From"), "quantity_mw": megawatts(label="Entry capacity")},
+        count=0,
+        noun="Border",
+        required=False,
+    )
+    exempt = chosen_many(
+        Application,
+        label="CMUs that are exempt under F.4.1.9",
+        required=False,
+        help_text="Only those that offered for more than a year are listed.",
+    )
+    field_order = ("name",)
+
+    def prepare(self, actor: Actor) -> None:
+        auction = self.target
+        self.start_from_auction(auction)
+        zones = Zone.objects.filter(pk__in=auction.borders.values("entry_capacity__zone"))
+        self.choose_from("entry_capacity.zone", zones)
+        self.initial["entry_capacity"] = [
+            {"zone": each.entry_capacity.zone, "quantity_mw": each.offered_mw}
+            for each in auction.borders.all()
+        ]
+        # Through the scoped query, so that the choices tell nothing while offers are sealed.
+        long_offers = queries.offers(actor).filter(auction=auction, pairs__duration_years__gt=1)
+        listed = Application.objects.filter(
+            pk__in=long_offers.values("application")
+        ).select_related("cmu", "period__mechanism")
+        self.choose_from("exempt", listed)
+        self.initial["exempt"] = list(
+            listed.filter(pk__in=auction.concessions.filter(exempt=True).values("application"))
+        )

@@ -1,33 +1,43 @@
 """Clearing an auction in the background."""
 
+import io
+import json
 from dataclasses import asdict
 
 from django.conf import settings
 
 from auctions.books import StoredBook, book_of
-from auctions.files.folder import input_hash, replay_zip
-from auctions.models import Auction, BorderOutcome, Clearing, PairOutcome
+from auctions.files.folder import input_hash, published_result, read_book, replay_zip
+from auctions.files.results import result_as_json
+from auctions.models import Auction, BorderOutcome, Clearing, PairOutcome, WhatIf
+from auctions.rules.book import Book
 from auctions.rules.checker import verify
+from auctions.rules.comparison import compare
 from auctions.rules.result import Result
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Refused
-from core.jobs import JobKind, Progress
+from core.jobs import JobKind, Progress, upload_of
 from core.models import Job
 from core.operation import lock, store
 from core.queries import regulators_of
+from core.tables import Bundle, Options
 
 
 def _clear(job: Job, progress: Progress) -> tuple[StoredBook, Result]:
-    from auctions.rules.clearing import clear
-
     progress(0.05, "Reading the offers")
     stored = book_of(Auction.objects.get(pk=job.parameters["auction"]))
-    progress(0.2, f"Clearing {len(stored.rows):,} pairs")
-    result = clear(stored.book, time_limit_seconds=settings.FIRMCAP_SOLVER_SECONDS)
+    return stored, _checked_result(stored.book, progress)
+
+
+def _checked_result(book: Book, progress: Progress) -> Result:
+    from auctions.rules.clearing import clear
+
+    progress(0.2, f"Clearing {len(book.pairs):,} pairs")
+    result = clear(book, time_limit_seconds=settings.FIRMCAP_SOLVER_SECONDS)
     progress(0.9, "Checking the result independently")
-    verify(stored.book, result)
-    return stored, result
+    verify(book, result)
+    return result
 
 
 def _keep(actor: Actor, job: Job, computed: tuple[StoredBook, Result]) -> Auction:
@@ -79,3 +89,30 @@ def _keep(actor: Actor, job: Job, computed: tuple[StoredBook, Result]) -> Auctio
 
 
 CLEAR_AUCTION = JobKind("clear_auction", _clear, _keep)
+
+
+def _suppose(job: Job, progress: Progress) -> tuple[Book, Result]:
+    upload = upload_of(job, "book")
+    assert upload
+    with Bundle.unzip(upload.name, io.BytesIO(upload.content)) as bundle:
+        book = read_book(bundle, Options(decimal_mark="."))
+    return book, _checked_result(book, progress)
+
+
+def _keep_what_if(actor: Actor, job: Job, computed: tuple[Book, Result]) -> WhatIf:
+    clearing = Clearing.objects.get(pk=job.parameters["clearing"])
+    comparison = compare(published_result(bytes(clearing.folder)), result_as_json(*computed))
+    what_if = WhatIf.objects.create(
+        clearing=clearing,
+        organisation=job.organisation,
+        name=job.parameters["name"],
+        created_at=actor.now,
+        assumptions=job.parameters["assumptions"],
+        comparison=json.loads(json.dumps(comparison, default=float)),
+        folder=replay_zip(*computed),
+    )
+    audit.record(actor, what_if, "computed", "Cleared, and independently checked.")
+    return what_if
+
+
+WHAT_IF = JobKind("what_if", _suppose, _keep_what_if)

@@ -46,3 +46,20 @@ class PairOutcomeTable(Table):
     cleared_mw = Number("Cleared (MW)")
     paid_price = money(f"Paid {_PRICE}")
     reason = Text(orderable=False, attrs={"td": {"class": "prose"}})
+
+
+class EntryBidTable(Table):
+    cmu = Name("CMU", accessor="application__cmu")
+    auction = Text()
+    price = money(f"Price {_PRICE}")
+    quantity_mw = Number("Quantity (MW)")
+    accepted_mw = Number("Accepted (MW)")
+    is_current = YesNo()
+    receipt = Text()
+    submitted_at = When(zone="auction__period__mechanism")
+
+
+class WhatIfTable(Table):
+    name = Name("What if")
+    auction = Text(accessor="clearing__auction")
+    created_at = When()

@@ -2,7 +2,16 @@
 
 from django.db.models import Q, QuerySet
 
-from auctions.models import Auction, BorderOutcome, Clearing, Concession, Offer, PairOutcome
+from auctions.models import (
+    Auction,
+    BorderOutcome,
+    Clearing,
+    Concession,
+    EntryBid,
+    Offer,
+    PairOutcome,
+    WhatIf,
+)
 from core.actor import Actor
 from registry.models import Application
 from registry.queries.mechanisms import operated, regulated
@@ -83,3 +92,18 @@ def published_borders() -> QuerySet[BorderOutcome]:
     return BorderOutcome.objects.filter(
         clearing__is_current=True, clearing__auction__state=State.PUBLISHED
     ).select_related("border__auction__period__mechanism__zone", "border__entry_capacity__zone")
+
+
+def entry_bids(actor: Actor) -> QuerySet[EntryBid]:
+    own = actor.view(provider=Q(application__cmu__provider=actor.organisation))
+    unsealed = Q(auction__entry_sold_at__isnull=False, is_current=True)
+    return EntryBid.objects.filter(own | (unsealed & overseen(actor))).select_related(
+        "auction__period__mechanism__zone", "application__cmu"
+    )
+
+
+def what_ifs(actor: Actor) -> QuerySet[WhatIf]:
+    rows = WhatIf.objects.filter(
+        overseen(actor, "clearing__auction"), organisation=actor.organisation
+    )
+    return rows.select_related("clearing__auction").defer("folder", "clearing__folder")

@@ -100,3 +100,15 @@ class PairOutcomeSerializer(serializers.ModelSerializer[models.PairOutcome]):
     class Meta:
         model = models.PairOutcome
         fields = "__all__"
+
+
+class EntryBidSerializer(serializers.ModelSerializer[models.EntryBid]):
+    class Meta:
+        model = models.EntryBid
+        fields = "__all__"
+
+
+class WhatIfSerializer(serializers.ModelSerializer[models.WhatIf]):
+    class Meta:
+        model = models.WhatIf
+        exclude = ("folder",)

@@ -40,7 +40,7 @@ def _rows(groups: Groups) -> Iterator[tuple[dict[str, Any], Cell | None]]:
             yield {**row, "country": WITHHELD}, None
 
 
-def obligations(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:
+def _obligation_cells(period: DeliveryPeriod | None) -> Groups:
     """By the period in which they begin. MW that were only passed on are not counted again."""
     sums = (
         Obligation.objects.filter(queries.in_period(period), taken_from=None)
@@ -60,6 +60,11 @@ def obligations(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, 
                 frozenset([COUNTRIES[country]]), frozenset(owed), (sum(owed.values(), Decimal(0)),)
             )
         )
+    return groups
+
+
+def obligations(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:
+    groups = _obligation_cells(period)
     homes = dict(DeliveryPeriod.objects.values_list("mechanism__code", "mechanism__zone__country"))
     return [
         {
@@ -89,7 +94,15 @@ def availability(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str,
 
 
 def borders(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:
-    """What is allocated on a border, and earned there, tells of its holders if they are few."""
+    """A border's figures are withheld if few won there, and so are all of a period with a merged cell.
+
+    Otherwise one border's MW could be taken from a merged cell, leaving the small group's.
+    """
+    merged = {
+        key
+        for key, cells in _obligation_cells(period).items()
+        if not all(cell.is_safe for cell in cells)
+    }
     winners = Obligation.objects.filter(queries.in_period(period), taken_from=None).values_list(
         "period", "cmu__control_area__zone", "origin"
     )
@@ -100,11 +113,9 @@ def borders(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]
     rows = queries.border_rows(EntryCapacity.objects.all(), period)
     for row in rows:
         border, outcome = row["border"], row["outcome"]
-        if (
-            outcome
-            and 0
-            < providers.get((border.period_id, border.zone_id, outcome.border.auction.name), 0)
-            < FEWEST_PROVIDERS
-        ):
+        if not (outcome and outcome.allocated_mw):
+            continue
+        count = providers.get((border.period_id, border.zone_id, outcome.border.auction.name), 0)
+        if count < FEWEST_PROVIDERS or (border.period.mechanism.code, border.period.name) in merged:
             row.update(outcome={"border": {"auction": {"name": WITHHELD}}}, split=None)
     return rows

@@ -40,7 +40,7 @@ RESOURCES = {
         ALL,
         {"new": OPERATORS, "edit add-period add-area announce-stress": "operator"},
     ),
-    "deliveryperiod": (ALL, ALL, {"edit": "operator"}),
+    "deliveryperiod": (ALL, ALL, {"edit derating": "operator"}),
     "locationalarea": (ALL, ALL, {}),
     "stressevent": (ALL, ALL, {"edit withdraw": "operator"}),
     "unit": (
@@ -88,7 +88,12 @@ RESOURCES = {
     "contest": (
         MARKET,
         "provider operator nra_gr",
-        {"rule": "nra_gr", "withdraw": "provider", "write": "provider operator nra_gr"},
+        {
+            "rule": "nra_gr",
+            "remedy": "operator",
+            "withdraw": "provider",
+            "write": "provider operator nra_gr",
+        },
     ),
     "study": (
         STUDYING,
@@ -104,14 +109,16 @@ RESOURCES = {
         MARKET,
         {
             "new": OPERATORS,
-            "offer": PROVIDERS,
-            "edit open close postpone publish clear cancel": "operator",
+            "offer upload-offers bid": PROVIDERS,
+            "edit open close postpone publish clear cancel sell": "operator",
             "approve send-back grant": "nra_mk",
-            "replay": "operator nra_mk",
+            "replay what-if": "operator nra_mk",
         },
     ),
     "concession": (BIDDING, "provider operator nra_mk", {}),
     "offer": (BIDDING, "provider operator nra_mk", {"revise withdraw": "provider"}),
+    "entrybid": (BIDDING, "provider", {}),
+    "whatif": (f"{OPERATORS} {NRAS}", "nra_mk", {"replay": "nra_mk"}),
     "clearing": (MARKET, MARKET, {}),
     "pairoutcome": (BIDDING, "provider operator nra_mk", {}),
     "availabilitycheck": (MARKET, CONCERNED, {"new upload": TSOS, "correct": "tso_gr"}),

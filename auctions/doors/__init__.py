@@ -18,6 +18,16 @@ def _waiting(actor: Actor) -> Iterator[Waiting]:
     seen = queries.auctions(actor)
     if actor.has(Role.PROVIDER):
         for auction in seen.filter(state=State.OPEN, gate_closes_at__gt=actor.now):
+            abroad = queries.qualified(actor, auction).exclude(
+                cmu__control_area__zone__country=auction.mechanism.zone.country
+            )
+            if auction.entry_gate_closes_at and not auction.entry_sold_at and abroad.exists():
+                yield Waiting(
+                    f"Bid for entry capacity in {auction}",
+                    link_to(auction),
+                    auction.entry_gate_closes_at,
+                    auction.mechanism.timezone,
+                )
             offered = auction.offers.filter(state=Offer.State.CURRENT).values("application")
             if count := queries.qualified(actor, auction).exclude(pk__in=offered).count():
                 text = (
@@ -53,9 +63,11 @@ SECTION = Section(
     (
         auctions.AUCTIONS,
         offers.OFFERS,
+        offers.ENTRY_BIDS,
         auctions.CONCESSIONS,
         results.CLEARINGS,
         results.PAIR_OUTCOMES,
+        results.WHAT_IFS,
     ),
     (Link("Published results", "public-results"),),
     waiting=_waiting,

@@ -4,8 +4,9 @@ from typing import Any
 from django.http import Http404, HttpResponseBase
 
 from auctions import forms, lists, queries, serializers
-from auctions.models import Auction, Concession, Offer
-from auctions.operations import gate, offers, results, setup
+from auctions.doors import charts
+from auctions.models import Auction, Concession, EntryBid, Offer
+from auctions.operations import entry_sale, gate, offer_files, offers, results, setup, what_ifs
 from core.actor import Actor
 from core.models import Job, Role
 from core.resources import CREATE, EDIT, Action, Download, Resource
@@ -21,6 +22,18 @@ def _when(*states: str) -> Callable[[Auction], bool]:
     return lambda auction: auction.state in states
 
 
+def _is_selling(auction: Auction) -> bool:
+    return (
+        auction.state == State.OPEN
+        and bool(auction.entry_gate_closes_at)
+        and not auction.entry_sold_at
+    )
+
+
+def _has_result(auction: Auction) -> bool:
+    return auction.clearings.filter(is_current=True).exists()
+
+
 def _can_clear_again(auction: Auction) -> bool:
     busy = auction.job is not None and auction.job.is_active
     return auction.state in (State.CLOSED, State.PROVISIONAL, State.APPROVED) and not busy
@@ -28,8 +41,11 @@ def _can_clear_again(auction: Auction) -> bool:
 
 def _page(actor: Actor, auction: Auction) -> dict[str, Any]:
     oversees = setup.oversees(actor, auction)
+    clearing = queries.clearings(actor).filter(auction=auction).first()
     return {
-        "clearing": queries.clearings(actor).filter(auction=auction).first(),
+        "clearing": clearing,
+        "gauges": clearing and charts.gauges(clearing),
+        "merit_order": clearing and oversees and charts.merit_order(clearing),  # it shows offers
         "oversees": oversees,
         "job": auction.job if oversees and auction.state == State.CLOSED else None,
     }
@@ -78,6 +94,41 @@ AUCTIONS = Resource(
             done="Your offer is in. Keep its receipt.",
             offered=_when(State.OPEN),
             returns=Offer,
+        ),
+        Action(
+            "upload-offers",
+            "Upload offers",
+            offer_files.upload_offers,
+            forms.OfferFileForm,
+            intro="Each CMU in the file gets a new offer, or none does.",
+            done="Your offers are in. Each has its receipt.",
+            offered=_when(State.OPEN),
+            returns=Offer,
+            returns_many=True,
+        ),
+        Action(
+            "bid",
+            "Bid for entry capacity",
+            entry_sale.bid,
+            forms.EntryBidForm,
+            intro=(
+                "Bids are sealed until the sale. All who win pay the lowest accepted bid, and may"
+                " offer up to what they hold."
+            ),
+            done="Your bids are recorded.",
+            offered=_is_selling,
+            returns=EntryBid,
+            returns_many=True,
+        ),
+        Action(
+            "sell",
+            "Sell the entry capacity now",
+            entry_sale.sell,
+            forms.CloseForm,
+            intro="It is sold by itself when bidding ends. The winners get holdings.",
+            done="The entry capacity is sold.",
+            offered=_is_selling,
+            final=True,
         ),
         Action(
             "open",
@@ -180,12 +231,25 @@ AUCTIONS = Resource(
             offered=lambda auction: auction.state not in (State.PUBLISHED, State.CANCELLED),
             final=True,
         ),
+        Action(
+            "what-if",
+            "Ask what if",
+            what_ifs.ask,
+            forms.WhatIfForm,
+            intro=(
+                "The same offers are cleared on your assumptions, and set beside the official"
+                " result, which stays as it is."
+            ),
+            done="It is being cleared.",
+            offered=_has_result,
+            returns=Job,
+        ),
         Download(
             "replay",
             "Download to replay",
             _replay,
             allows=setup.oversees,
-            offered=lambda auction: auction.clearings.filter(is_current=True).exists(),
+            offered=_has_result,
         ),
     ),
 )

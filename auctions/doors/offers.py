@@ -3,7 +3,7 @@ from typing import Any
 from auctions import forms, lists, queries, serializers
 from auctions.books import Terms, contract_days
 from auctions.doors.auctions import PARTICIPANTS
-from auctions.models import Auction, Offer
+from auctions.models import Auction, EntryBid, Offer
 from auctions.operations import offers
 from core.actor import Actor
 from core.quantities import ZERO
@@ -59,4 +59,19 @@ OFFERS = Resource(
             offered=lambda offer: _is_open(offer) and offer.state == Offer.State.CURRENT,
         ),
     ),
+)
+
+
+ENTRY_BIDS = Resource(
+    EntryBid,
+    "entry-bids",
+    "Bids for entry capacity",
+    queries.entry_bids,
+    lists.EntryBidTable,
+    serializers.EntryBidSerializer,
+    roles=PARTICIPANTS,
+    intro="In an explicit allocation, entry capacity is sold before the offers are made.",
+    empty="There is no bid that you may see.",
+    filters=("is_current",),
+    parents=("auction",),
 )

@@ -9,8 +9,10 @@ from rest_framework.generics import ListAPIView
 
 from auctions import lists, queries, serializers
 from auctions.doors.auctions import PARTICIPANTS
-from auctions.models import Clearing, PairOutcome
-from core.resources import Resource
+from auctions.models import Clearing, PairOutcome, WhatIf
+from core.models import Role
+from core.resources import Download, Resource
+from core.web.downloads import zip_file
 from registry.doors.cases import PARTIES
 
 CLEARINGS = Resource(
@@ -38,6 +40,27 @@ PAIR_OUTCOMES = Resource(
     search=("pair__offer__application__cmu__code", "pair__offer__application__cmu__name"),
     filters=("type", "cause"),
     parents=("clearing__auction", "pair__offer"),
+)
+
+
+WHAT_IFS = Resource(
+    WhatIf,
+    "what-ifs",
+    "What-ifs",
+    queries.what_ifs,
+    lists.WhatIfTable,
+    serializers.WhatIfSerializer,
+    roles=(Role.OPERATOR, Role.NRA),
+    empty="None yet. Ask one on the page of an auction that has a result.",
+    search=("name",),
+    parents=("clearing__auction",),
+    on_one=(
+        Download(
+            "replay",
+            "Download to replay",
+            lambda _actor, each: zip_file(each.name, bytes(each.folder)),
+        ),
+    ),
 )
 
 

@@ -1,10 +1,13 @@
 """The folder that `clear_auction` reads, and that a published auction downloads as."""
 
+import io
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from hashlib import sha256
+from typing import Any
 
 from auctions.files import columns
 from auctions.files.parameters import read_parameters, write_parameters
@@ -146,3 +149,8 @@ def input_hash(book: Book) -> str:
 def replay_zip(book: Book, result: Result) -> bytes:
     published = json.dumps(result_as_json(book, result), default=float, indent=1)
     return zipped([*write_book(book), Source("result.json", published.encode())])
+
+
+def published_result(replay: bytes) -> dict[str, Any]:
+    with Bundle.unzip("replay", io.BytesIO(replay)) as bundle:
+        return dict(json.loads(bundle.read("result.json").content, parse_float=Decimal))

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import django.core.serializers.json
 import django.db.models.deletion
 from django.db import migrations, models
@@ -75,11 +77,25 @@ class Migration(migrations.Migration):
                         choices=[
                             ("implicit", "Implicit, within the auction"),
                             ("pre-auction", "By a pre-auction on each border"),
+                            ("explicit", "Explicit, sold before the offers"),
                         ],
                         default="implicit",
                         max_length=12,
                         verbose_name="allocation of entry capacity",
                     ),
+                ),
+                (
+                    "entry_gate_closes_at",
+                    models.DateTimeField(
+                        blank=True,
+                        help_text="Only for an explicit allocation, and before the gate closure.",
+                        null=True,
+                        verbose_name="end of bidding for entry capacity",
+                    ),
+                ),
+                (
+                    "entry_sold_at",
+                    models.DateTimeField(blank=True, null=True, verbose_name="entry capacity sold"),
                 ),
                 (
                     "revenue_reference",
@@ -142,6 +158,18 @@ class Migration(migrations.Migration):
                     "offered_mw",
                     core.models.fields.MegawattField(
                         decimal_places=3, max_digits=10, verbose_name="entry capacity"
+                    ),
+                ),
+                (
+                    "sold_mw",
+                    core.models.fields.MegawattField(
+                        decimal_places=3, default=Decimal("0"), max_digits=10, verbose_name="sold"
+                    ),
+                ),
+                (
+                    "sale_price",
+                    core.models.fields.EuroField(
+                        blank=True, decimal_places=2, max_digits=15, null=True
                     ),
                 ),
                 (
@@ -291,6 +319,56 @@ class Migration(migrations.Migration):
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE,
                         related_name="concessions",
+                        to="auctions.auction",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ("-pk",),
+            },
+        ),
+        migrations.CreateModel(
+            name="EntryBid",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("price", core.models.fields.EuroField(decimal_places=2, max_digits=15)),
+                (
+                    "quantity_mw",
+                    core.models.fields.MegawattField(
+                        decimal_places=3, max_digits=10, verbose_name="quantity"
+                    ),
+                ),
+                ("receipt", models.CharField(max_length=24)),
+                ("submitted_at", models.DateTimeField(verbose_name="submitted")),
+                ("is_current", models.BooleanField(default=True, verbose_name="in force")),
+                (
+                    "accepted_mw",
+                    core.models.fields.MegawattField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=10,
+                        null=True,
+                        verbose_name="accepted",
+                    ),
+                ),
+                (
+                    "application",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="registry.application",
+                    ),
+                ),
+                (
+                    "auction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entry_bids",
                         to="auctions.auction",
                     ),
                 ),
@@ -490,6 +568,41 @@ class Migration(migrations.Migration):
                 "ordering": ("area__name",),
             },
         ),
+        migrations.CreateModel(
+            name="WhatIf",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=150)),
+                ("created_at", models.DateTimeField(verbose_name="computed")),
+                ("assumptions", models.JSONField()),
+                ("comparison", models.JSONField()),
+                ("folder", models.BinaryField()),
+                (
+                    "clearing",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="what_ifs",
+                        to="auctions.clearing",
+                    ),
+                ),
+                (
+                    "organisation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.organisation",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ("-pk",),
+            },
+        ),
         migrations.AddConstraint(
             model_name="auction",
             constraint=models.UniqueConstraint(
@@ -523,6 +636,14 @@ class Migration(migrations.Migration):
             model_name="concession",
             constraint=models.UniqueConstraint(
                 fields=("auction", "application"), name="one_concession"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="entrybid",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("is_current", True)),
+                fields=("auction", "application", "price"),
+                name="distinct_bid_prices",
             ),
         ),
         migrations.AddConstraint(

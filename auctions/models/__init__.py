@@ -1,6 +1,6 @@
 from auctions.models.auctions import Auction, AuctionBorder, Concession, Requirement
-from auctions.models.offers import Offer, OfferPair
-from auctions.models.results import BorderOutcome, Clearing, PairOutcome
+from auctions.models.offers import EntryBid, Offer, OfferPair
+from auctions.models.results import BorderOutcome, Clearing, PairOutcome, WhatIf
 
 __all__ = [
     "Auction",
@@ -8,8 +8,10 @@ __all__ = [
     "BorderOutcome",
     "Clearing",
     "Concession",
+    "EntryBid",
     "Offer",
     "OfferPair",
     "PairOutcome",
     "Requirement",
+    "WhatIf",
 ]

@@ -41,8 +41,16 @@ class Auction(models.Model):
         choices={
             Allocation.IMPLICIT.value: "Implicit, within the auction",
             Allocation.PRE_AUCTION.value: "By a pre-auction on each border",
+            Allocation.EXPLICIT.value: "Explicit, sold before the offers",
         },
     )
+    entry_gate_closes_at = models.DateTimeField(
+        "end of bidding for entry capacity",
+        null=True,
+        blank=True,
+        help_text="Only for an explicit allocation, and before the gate closure.",
+    )
+    entry_sold_at = models.DateTimeField("entry capacity sold", null=True, blank=True)
     revenue_reference = models.CharField(
         "a full border's revenue is measured from",
         max_length=20,
@@ -123,6 +131,8 @@ class AuctionBorder(models.Model):
         EntryCapacity, models.PROTECT, related_name="auction_borders"
     )
     offered_mw = MegawattField("entry capacity")
+    sold_mw = MegawattField("sold", default=Decimal(0))  # in an explicit allocation
+    sale_price = EuroField(null=True, blank=True)
 
     class Meta:
         ordering = ("entry_capacity__zone__code",)

@@ -56,3 +56,31 @@ class OfferPair(models.Model):
 
     def __str__(self) -> str:
         return f"{self.quantity_mw} MW at {self.price}"
+
+
+class EntryBid(models.Model):
+    """A divisible bid for entry capacity, sealed until the sale."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="entry_bids")
+    application = models.ForeignKey(Application, models.PROTECT, related_name="+")
+    price = EuroField()
+    quantity_mw = MegawattField("quantity")
+    receipt = models.CharField(max_length=24)
+    submitted_at = models.DateTimeField("submitted")
+    is_current = models.BooleanField("in force", default=True)
+    accepted_mw = MegawattField("accepted", null=True, blank=True)
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = (
+            unique(
+                "distinct_bid_prices",
+                "auction",
+                "application",
+                "price",
+                where=models.Q(is_current=True),
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"Bid of {self.application.cmu}"

@@ -6,6 +6,7 @@ from django.db import models
 from auctions.models.auctions import Auction, AuctionBorder
 from auctions.models.offers import OfferPair
 from auctions.rules.result import Cause, OfferType
+from core.models import Organisation
 from core.models.fields import EuroField, MegawattField, unique
 
 
@@ -63,3 +64,21 @@ class BorderOutcome(models.Model):
 
     def __str__(self) -> str:
         return str(self.border)
+
+
+class WhatIf(models.Model):
+    """The same offers cleared on other assumptions. It awards nothing."""
+
+    clearing = models.ForeignKey(Clearing, models.PROTECT, related_name="what_ifs")
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=150)
+    created_at = models.DateTimeField("computed")
+    assumptions = models.JSONField()
+    comparison = models.JSONField()
+    folder = models.BinaryField()
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.name

@@ -15,8 +15,9 @@ from core.models import Job, Organisation
 from core.operation import lock, operation, store
 from core.queries import regulators_of
 from core.times import show_time
-from registry.models import Application
+from registry.models import Application, EntryCapacity
 from registry.operations import entry
+from registry.queries.standing import Commitments
 
 State = Auction.State
 
@@ -44,8 +45,8 @@ def _gate(auction: Auction) -> str:
 @operation(by=runs)
 def open_auction(actor: Actor, auction: Auction) -> Auction:
     require_state(auction, State.DRAFT)
-    if auction.gate_closes_at <= actor.now:
-        raise Refused("Its gate closure has passed. Change the draft first.")
+    if (auction.entry_gate_closes_at or auction.gate_closes_at) <= actor.now:
+        raise Refused("A time in its timetable has passed. Change the draft first.")
     period, zones = auction.period, auction.mechanism.entry_zones()
     applied = period.applications.filter(
         state__in=[Application.State.ACCEPTED, *Application.UNDECIDED]
@@ -59,6 +60,8 @@ def open_auction(actor: Actor, auction: Auction) -> Auction:
             f" capacity from there for {period}. A missing figure is not taken as 0 MW."
         )
     for border in period.entry_capacities.filter(zone__in=zones).order_by("pk"):
+        if auction.entry_gate_closes_at:
+            _require_no_unused_holding(border)
         AuctionBorder.objects.create(
             auction=auction, entry_capacity=border, offered_mw=entry.reserve_free(border)
         )
@@ -69,6 +72,16 @@ def open_auction(actor: Actor, auction: Auction) -> Auction:
     )
     announce(actor, auction, "opened", "is open for offers", summary)
     return auction
+
+
+def _require_no_unused_holding(border: EntryCapacity) -> None:
+    """Else holders could offer more than the sale sells, and the result could not be replayed."""
+    for holding in border.holdings.all():
+        if holding.quantity_mw > Commitments([holding.cmu]).begun_in_mw(holding.cmu, border.period):
+            raise Refused(
+                f"{holding.cmu.code} holds entry capacity from {border.zone} that it does not use."
+                " Choose an implicit allocation."
+            )
 
 
 @operation(by=runs)
@@ -94,6 +107,8 @@ def postpone_gate(
 @operation(by=runs)
 def close_gate(actor: Actor, auction: Auction, *, reason: str = "") -> Job:
     require_state(auction, State.OPEN)
+    if auction.entry_gate_closes_at and not auction.entry_sold_at:
+        raise Refused("Sell its entry capacity first.")
     if actor.now < auction.gate_closes_at:
         if not reason:
             raise Refused(
@@ -112,7 +127,8 @@ def close_gate(actor: Actor, auction: Auction, *, reason: str = "") -> Job:
 
 
 def close_due_gates(now: datetime) -> None:
-    for auction in list(Auction.objects.filter(state=State.OPEN, gate_closes_at__lte=now)):
+    due = Auction.objects.filter(state=State.OPEN, gate_closes_at__lte=now)
+    for auction in list(due.exclude(entry_gate_closes_at__isnull=False, entry_sold_at=None)):
         with transaction.atomic():
             if lock(auction).state == State.OPEN and auction.gate_closes_at <= now:
                 _close(Actor(now), auction)
@@ -136,7 +152,7 @@ def start_clearing(actor: Actor, auction: Auction) -> Job:
 
 def release_entry_capacity(auction: Auction) -> None:
     for border in auction.borders.order_by("entry_capacity_id"):
-        entry.release(border.entry_capacity, border.offered_mw)
+        entry.release(border.entry_capacity, border.offered_mw - border.sold_mw)
 
 
 @operation(by=runs)

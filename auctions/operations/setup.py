@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from auctions.models import Auction, Concession, Requirement
+from auctions.rules.book import Allocation
 from auctions.rules.curve import curve_faults
 from core import audit, inbox
 from core.actor import Actor
@@ -86,6 +87,16 @@ def _save(
     gate: datetime = values["gate_closes_at"]
     if gate <= actor.now:
         faults.add("The gate must close in the future.", field="gate_closes_at")
+    entry_gate = values.get("entry_gate_closes_at")
+    if (values.get("allocation") == Allocation.EXPLICIT) != (entry_gate is not None):
+        faults.add(
+            "An explicit allocation needs this time, and no other takes one.",
+            field="entry_gate_closes_at",
+        )
+    elif entry_gate and not actor.now < entry_gate < gate:
+        faults.add(
+            "It must be in the future, and before the gate closure.", field="entry_gate_closes_at"
+        )
     cap, existing_cap = values.get("price_cap"), values.get("existing_price_cap")
     if cap is not None and existing_cap is not None and existing_cap > cap:
         faults.add("It must not be above the auction's price cap.", field="existing_price_cap")

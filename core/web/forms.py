@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 
 from core.actor import Actor
 from core.errors import Fault
-from core.web.fields import DayField, MomentField, NumberField, WholeField
+from core.web.fields import DayField, MomentField, NumberField, RowsField, WholeField
 
 
 def _form_field(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field | None:
@@ -62,7 +62,11 @@ class ActionForm(forms.Form):
                 )
 
     def choose_from(self, name: str, choices: QuerySet[Any]) -> None:
+        """A column of a table of inputs is named as `field.column`."""
+        name, _, column = name.partition(".")
         field = self.fields[name]
+        if isinstance(field, RowsField):
+            field = field.columns[column]
         assert isinstance(field, forms.ModelChoiceField)
         field.queryset = choices
 

@@ -124,6 +124,8 @@ def action_page(
             messages.success(request, door.done)
             if getattr(result, "secret", None):  # shown once and stored nowhere, so no redirect
                 return render_detail(request, resource_named(route_name(result)), result)
+            if door.returns_many and door.returns:
+                return redirect(f"{route_name(door.returns)}-list")
             return redirect(
                 link_to(result) if isinstance(result, Model) else reverse(f"{resource.name}-list")
             )

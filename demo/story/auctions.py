@@ -6,7 +6,7 @@ from typing import Any
 
 from auctions.books import Terms
 from auctions.models import Auction
-from auctions.operations import gate, offers, results, setup
+from auctions.operations import gate, offers, results, setup, what_ifs
 from demo.fleet import Plant
 from demo.story.registry import prequalify
 from demo.story.stage import Stage
@@ -127,6 +127,29 @@ def _offer(
     )
 
 
+def _ask_what_if(stage: Stage, auction: Auction, at: datetime) -> None:
+    job = what_ifs.ask(
+        stage.as_("nra", at),
+        auction,
+        name="No foreign capacity",
+        demand_curve=[{"quantity_mw": mw, "price": price} for mw, price in auction.curve.points],
+        requirements=[
+            {
+                "area": each.area,
+                "required_mw": each.required_mw,
+                "violation_price": each.violation_price,
+            }
+            for each in auction.requirements.all()
+        ],
+        entry_capacity=[
+            {"zone": each.entry_capacity.zone, "quantity_mw": Decimal(0)}
+            for each in auction.borders.all()
+        ],
+        exempt=[each.application for each in auction.concessions.all()],
+    )
+    stage.finish(job)
+
+
 def run_past_auction(stage: Stage) -> None:
     gate_at = stage.from_past_start(-370, hour=11)
     auction, accepted = _open(
@@ -137,6 +160,7 @@ def run_past_auction(stage: Stage) -> None:
             stage, auction, plant, application, gate_at - timedelta(days=1, minutes=plant.number)
         )
     stage.finish(gate.close_gate(stage.as_("operator", gate_at), auction))
+    _ask_what_if(stage, auction, gate_at + timedelta(days=2))
     results.approve_result(stage.as_("nra", gate_at + timedelta(days=5)), auction)
     results.publish(stage.as_("operator", gate_at + timedelta(days=6)), auction)
 

@@ -57,6 +57,12 @@ def set_the_scene(stage: Stage) -> None:
     ireland = mechanisms.add_area(operator, sem, name="Ireland")
     mechanisms.add_area(operator, sem, name="Dublin", parent=ireland)
     mechanisms.add_area(operator, sem, name="Northern Ireland")
+    factors = [
+        {"technology": kind.technology, "factor": Decimal(kind.derating_factor)}
+        for kind in KINDS.values()
+    ]
+    for period in sem.periods.all():
+        mechanisms.set_derating_factors(operator, period, factors=factors)
     stage.past, stage.next = sem.periods.earliest("first_day"), sem.periods.latest("first_day")
 
 
@@ -108,7 +114,6 @@ def prequalify(
         stage.as_(operator, at),
         application,
         result="accepted",
-        derating_factor=Decimal(plant.kind.derating_factor),
         max_duration_years=10 if application.new_capacity_mw else 1,
         area=period.mechanism.areas.filter(name=plant.area).first(),
         is_clean=not plant.kind.co2_g_per_kwh,

@@ -129,6 +129,14 @@ CONTESTS = Resource(
     parents=("unit", "application", "obligation", "transfer"),
     on_one=(
         Action(
+            "remedy",
+            "Record the remedy",
+            contests.record_remedy,
+            forms.RemedyForm,
+            done="The provider and the NRA have been told.",
+            offered=lambda contest: contest.awaits_remedy,
+        ),
+        Action(
             "rule",
             "Rule on the contest",
             contests.rule,

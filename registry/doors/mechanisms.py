@@ -77,6 +77,13 @@ PERIODS = Resource(
     search=("name", "mechanism__code"),
     filters=("mechanism",),
     on_one=(
+        Action(
+            "derating",
+            "Set de-rating factors",
+            operations.set_derating_factors,
+            forms.DeratingForm,
+            intro="Prequalification uses them, unless you give a CMU a factor of its own.",
+        ),
         Action(EDIT, "Change the last day to apply", operations.change_period, forms.PeriodForm),
     ),
 )

@@ -125,7 +125,7 @@ UNITS = Resource(
             forms.VerificationForm,
             intro="Registered data is verified at least once a year (Art. 31(5)).",
             done="The provider has been told.",
-            offered=lambda unit: unit.state == Unit.State.ELIGIBLE,
+            offered=lambda unit: unit.state == Unit.State.ELIGIBLE or unit.open_to_review,
         ),
         Action(
             "attach",

@@ -34,6 +34,8 @@ def waiting(actor: Actor) -> Iterator[Waiting]:
     ):
         if actor.has(role):
             yield from items(actor)
+    unremedied = cases.contests(actor).filter(respondent=actor.organisation, awaits_remedy=True)
+    yield from waiting_list(unremedied, "Act on the ruling in {}")
 
 
 def _for_provider(actor: Actor) -> Iterator[Waiting]:
@@ -81,6 +83,9 @@ def _for_tso(actor: Actor) -> Iterator[Waiting]:
     submitted = versions(actor).filter(here, state=UnitVersion.State.SUBMITTED)
     yield from waiting_list(
         units(actor).filter(pk__in=submitted.values("unit")), "Decide on the registration of {}"
+    )
+    yield from waiting_list(
+        units(actor).filter(here, open_to_review=True), "Verify {} again, after a contest"
     )
     due = units(actor).filter(here, verification_due__lte=actor.today + VERIFICATION_NOTICE)
     yield from waiting_list(

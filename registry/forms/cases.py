@@ -5,7 +5,7 @@ from core.models import Organisation
 from core.web.fields import megawatts
 from core.web.forms import ActionForm, chosen_many, one_of, reason
 from registry.models import Contest, Message, StressEvent, Transfer
-from registry.operations.messages import parties_of
+from registry.operations.messages import addressees
 
 
 class TransferForm(ActionForm):
@@ -39,7 +39,7 @@ class MessageForm(ActionForm):
     field_order = ("recipients",)
 
     def prepare(self, actor: Actor) -> None:
-        others = [party.pk for party in parties_of(self.target) if party != actor.organisation]
+        others = [party.pk for party in addressees(actor, self.target)]
         self.choose_from("recipients", Organisation.objects.filter(pk__in=others))
 
 
@@ -64,3 +64,7 @@ class StressEndForm(ActionForm):
 
     def prepare(self, actor: Actor) -> None:
         self.times_in(self.target.mechanism.timezone)
+
+
+class RemedyForm(ActionForm):
+    remedy = reason("What you have done about the ruling. The provider and the NRA will see it.")

@@ -1,8 +1,13 @@
+from decimal import Decimal
+
+from django import forms
+
 from core.actor import Actor
 from core.models import Organisation, Role
 from core.queries import zones_regulated_by
+from core.web.fields import NumberField, RowsField
 from core.web.forms import ActionForm
-from registry.models import DeliveryPeriod, LocationalArea, Mechanism
+from registry.models import DeliveryPeriod, LocationalArea, Mechanism, Technology
 
 _TERMS = (
     "open_to_foreign",
@@ -44,3 +49,27 @@ class AreaForm(ActionForm):
 
     def prepare(self, actor: Actor) -> None:
         self.choose_from("parent", self.target.areas.all())
+
+
+class DeratingForm(ActionForm):
+    factors = RowsField(
+        {
+            "technology": forms.ChoiceField(
+                label="Technology", choices=[("", "Choose"), *Technology.choices]
+            ),
+            "factor": NumberField(label="Factor", max_digits=5, decimal_places=4),
+        },
+        count=len(Technology),
+        noun="Row",
+        required=False,
+        help_text=(
+            "The part of each technology's capacity that can be counted on in scarcity, such as"
+            " 0.85."
+        ),
+    )
+
+    def prepare(self, actor: Actor) -> None:
+        self.initial["factors"] = [
+            {"technology": name, "factor": Decimal(factor)}
+            for name, factor in self.target.derating_factors.items()
+        ]

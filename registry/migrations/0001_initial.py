@@ -40,6 +40,7 @@ class Migration(migrations.Migration):
                         verbose_name="last day to apply",
                     ),
                 ),
+                ("derating_factors", models.JSONField(blank=True, default=dict)),
             ],
             options={
                 "ordering": ("mechanism__code", "-first_day"),
@@ -274,7 +275,7 @@ class Migration(migrations.Migration):
                     models.DecimalField(
                         blank=True,
                         decimal_places=4,
-                        help_text="The part of the capacity that can be counted on in scarcity, such as 0.85. Needed to accept.",
+                        help_text="The part of the capacity that can be counted on in scarcity, such as 0.85. Leave it empty to use the period's factors.",
                         max_digits=5,
                         null=True,
                         validators=[
@@ -697,6 +698,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("ruling", models.TextField(blank=True)),
+                ("awaits_remedy", models.BooleanField(default=False)),
                 (
                     "application",
                     models.ForeignKey(
@@ -928,6 +930,7 @@ class Migration(migrations.Migration):
                         max_length=10,
                     ),
                 ),
+                ("open_to_review", models.BooleanField(default=False)),
                 (
                     "verified_on",
                     models.DateField(blank=True, null=True, verbose_name="last verified"),

@@ -56,6 +56,7 @@ class Contest(AboutACase):
     lodged_at = models.DateTimeField("lodged")
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
     ruling = models.TextField(blank=True)
+    awaits_remedy = models.BooleanField(default=False)
 
     class Meta:
         ordering = ("-pk",)

@@ -111,6 +111,10 @@ class DeliveryPeriod(models.Model):
         help_text="Leave it empty to take applications throughout.",
     )
 
+    derating_factors = models.JSONField(
+        default=dict, blank=True
+    )  # technology: factor, as exact text
+
     class Meta:
         ordering = ("mechanism__code", "-first_day")
         constraints = (

@@ -56,8 +56,8 @@ class Application(models.Model):
         blank=True,
         validators=[MinValueValidator(Decimal("0.0001")), MaxValueValidator(Decimal(1))],
         help_text=(
-            "The part of the capacity that can be counted on in scarcity, such as 0.85. Needed to"
-            " accept."
+            "The part of the capacity that can be counted on in scarcity, such as 0.85. Leave it"
+            " empty to use the period's factors."
         ),
     )
     qualified_mw = MegawattField("qualified de-rated capacity", null=True, blank=True)

@@ -132,6 +132,9 @@ class Unit(UnitData):
 
     provider = models.ForeignKey(Organisation, models.PROTECT, related_name="units")
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
+    open_to_review = models.BooleanField(
+        default=False
+    )  # its loss of eligibility was contested with success
     verified_on = models.DateField("last verified", null=True, blank=True)
     verification_due = models.DateField(null=True, blank=True, db_index=True)
     reminded = models.CharField(

@@ -13,7 +13,7 @@ from registry.models import Application, Cmu, DeliveryPeriod, LocationalArea
 from registry.operations.mechanisms import operates
 from registry.operations.units import provides
 from registry.queries.standing import admission_bars
-from registry.rules.participation import derated_mw
+from registry.rules.participation import derated_mw, mean_factor
 
 State = Application.State
 RESULTS = {
@@ -170,6 +170,11 @@ def _qualify(application: Application, factor: Decimal | None, faults: Faults) -
         faults.add(
             "It has no new capacity, and existing capacity is contracted for one year.",
             field="max_duration_years",
+        )
+    table, units = period.derating_factors, cmu.units.all()
+    if factor is None and all(unit.technology in table and unit.capacity_mw for unit in units):
+        factor = mean_factor(
+            [(unit.capacity_mw or ZERO, Decimal(table[unit.technology])) for unit in units]
         )
     if factor is None or not 0 < factor <= 1:
         faults.add(

@@ -58,6 +58,8 @@ def lodge(actor: Actor, case: Case, *, grounds: str) -> Contest:
     if decider is None:
         raise Refused("There is no decision to contest yet.")
     respondent, area = decider
+    if isinstance(case, Transfer) and not provides(actor, case.holding.cmu):
+        area = case.receiver.control_area
     if not Organisation.objects.having(Role.NRA).filter(country=area.country).exists():
         raise Refused(
             f"The NRA of {area.get_country_display()} does not use firmcap. Contest the decision"
@@ -96,7 +98,9 @@ def rule(actor: Actor, contest: Contest, *, outcome: str, ruling: str) -> Contes
     if outcome != State.UPHELD:
         return _tell(actor, contest, State.DISMISSED, f"Dismissed. {ruling}")
     case = lock(contest.case)
-    if reopened := _reopen(actor, case):
+    reopened = _reopen(actor, case)
+    contest.awaits_remedy = not reopened
+    if reopened:
         audit.record(
             actor,
             case,
@@ -111,8 +115,19 @@ def rule(actor: Actor, contest: Contest, *, outcome: str, ruling: str) -> Contes
     )
 
 
+@operation(by=lambda actor, contest: actor.organisation == contest.respondent)
+def record_remedy(actor: Actor, contest: Contest, *, remedy: str) -> Contest:
+    """For an upheld contest whose case cannot simply be decided again, such as an obligation."""
+    if not contest.awaits_remedy:
+        raise Refused("This contest awaits no remedy.")
+    contest.awaits_remedy = False
+    return _tell(actor, contest, State.UPHELD, f"Remedied. {remedy}")
+
+
 def _reopen(actor: Actor, case: Case) -> bool:
     match case:
+        case Unit() if case.state == Unit.State.LOST:
+            store(case, open_to_review=True)  # the TSO verifies the approved data again
         case Unit():
             return _reopen_registration(actor, case)
         case Application() if case.state == Application.State.ACCEPTED:

@@ -1,6 +1,6 @@
 """An operator defines its mechanism."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -114,3 +114,27 @@ def add_area(
     area = store(LocationalArea(mechanism=mechanism, name=" ".join(name.split()), parent=parent))
     audit.record(actor, area, "created", "Added.")
     return area
+
+
+@operation(by=operates_period)
+def set_derating_factors(
+    actor: Actor, period: DeliveryPeriod, *, factors: Sequence[Mapping[str, Any]]
+) -> DeliveryPeriod:
+    """They apply to results from now on, unless a result gives a CMU a factor of its own."""
+    table = {row["technology"]: f"{row['factor'].normalize():f}" for row in factors}
+    if len(table) < len(factors) or not all(0 < row["factor"] <= 1 for row in factors):
+        raise Refused(
+            "List each technology once, with a factor above 0 and at most 1.", field="factors"
+        )
+    changes = {
+        name: [period.derating_factors.get(name), table.get(name)]
+        for name in {**period.derating_factors, **table}
+    }
+    audit.record(
+        actor,
+        period,
+        "changed",
+        "Set the de-rating factors.",
+        {name: pair for name, pair in changes.items() if pair[0] != pair[1]},
+    )
+    return store(period, derating_factors=table)

@@ -32,6 +32,17 @@ def parties_of(case: Case | Contest) -> list[Organisation]:
     return list(dict.fromkeys(parties))
 
 
+def addressees(actor: Actor, case: Case | Contest) -> list[Organisation]:
+    """The other parties, less those whose part in the case the actor may not know of."""
+    parties = parties_of(case)
+    if isinstance(case, Unit) and actor.organisation not in parties[:2]:
+        parties = parties[:2]  # an operator does not learn where else the unit has applied
+    unanswered = (Transfer.State.NOTIFIED, Transfer.State.WITHDRAWN)
+    if isinstance(case, Transfer) and case.state in unanswered and actor.organisation == parties[0]:
+        parties = [each for each in parties if each != case.receiver.provider]
+    return [each for each in parties if each != actor.organisation]
+
+
 def is_party(actor: Actor, case: Case | Contest) -> bool:
     return actor.organisation in parties_of(case)
 
@@ -39,9 +50,7 @@ def is_party(actor: Actor, case: Case | Contest) -> bool:
 def _send(
     actor: Actor, case: Case | Contest, recipients: Iterable[Organisation], body: str
 ) -> Message:
-    recipients = [each for each in recipients if each != actor.organisation]
-    if not recipients or not set(recipients) <= set(parties_of(case)):
-        raise Refused("Choose one or more of the other parties to this case.", field="recipients")
+    recipients = list(recipients)
     message = Message(
         **{str(case._meta.model_name): case}, about=str(case)[:400], author=actor.party
     )
@@ -57,10 +66,16 @@ def _send(
 def write(
     actor: Actor, case: Case | Contest, *, recipients: Iterable[Organisation], body: str
 ) -> Message:
+    if not recipients or not set(recipients) <= set(addressees(actor, case)):
+        raise Refused("Choose one or more of the other parties to this case.", field="recipients")
     return _send(actor, case, recipients, body)
 
 
 @operation(by=lambda actor, message: is_party(actor, message.case))
 def reply(actor: Actor, message: Message, *, body: str) -> Message:
-    """To its author and all who received it."""
-    return _send(actor, message.case, [message.author, *message.recipients.all()], body)
+    """To its author and all who received it, as far as they are still parties."""
+    others = {message.author, *message.recipients.all()} - {actor.party}
+    recipients = [each for each in parties_of(message.case) if each in others]
+    if not recipients:
+        raise Refused("Nobody else in this exchange is still a party to the case.")
+    return _send(actor, message.case, recipients, body)

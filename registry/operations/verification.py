@@ -74,6 +74,7 @@ def _pass(actor: Actor, unit: Unit, **data: object) -> None:
         verified_on=actor.today,
         verification_due=due,
         reminded="",
+        open_to_review=False,
         **data,
     )
 
@@ -84,8 +85,9 @@ def verify_again(actor: Actor, unit: Unit, *, result: str, reason: str = "") -> 
 
     Failing it leaves existing contracts standing (Art. 31(7)).
     """
-    if unit.state != Unit.State.ELIGIBLE:
+    if unit.state != Unit.State.ELIGIBLE and not unit.open_to_review:
         raise Refused("Only an eligible unit is verified again.")
+    unit.open_to_review = False
     if result == Unit.State.ELIGIBLE:
         _pass(actor, unit)
         summary = (

@@ -72,6 +72,12 @@ def derated_mw(capacity_mw: Decimal, factor: Decimal) -> Decimal:
     return (capacity_mw * factor).quantize(Decimal("0.001"), ROUND_DOWN)
 
 
+def mean_factor(units: Sequence[tuple[Decimal, Decimal]]) -> Decimal:
+    """Of units given as capacity and factor: weighted by capacity, and rounded down."""
+    mean = sum((mw * factor for mw, factor in units), ZERO) / sum(mw for mw, _ in units)
+    return mean.quantize(Decimal("0.0001"), ROUND_DOWN)
+
+
 def aggregation_conflict(
     cmu: str, units: frozenset[str], mechanism: int, days: Days, others: Iterable[Commitment]
 ) -> str | None:

@@ -105,7 +105,7 @@ def _determine(
         determined_at=actor.now,
     )
     if all(condition.met for condition in conditions):
-        allocated_on = day_of(auction.published_at, mechanism.timezone)
+        allocated_on = day_of(auction.entry_sold_at or auction.published_at, mechanism.timezone)
         contribution = latest_central(mechanism.zone, zone, allocated_on)
         if contribution is None:
             raise Refused(

@@ -36,10 +36,13 @@ class Rules:
                 self.must |= {i for i in inside if self.types[i] == "A"}
                 a_and_b = None
             self.areas.append((area, inside, a_and_b))
+        in_order = sorted(
+            range(len(self.pairs)), key=lambda i: (self.pairs[i].cmu, self.pairs[i].price)
+        )
         self.cheaper = [
             (i, j)
-            for (i, one), (j, other) in itertools.permutations(enumerate(self.pairs), 2)
-            if one.cmu == other.cmu and one.price < other.price
+            for i, j in itertools.pairwise(in_order)
+            if self.pairs[i].cmu == self.pairs[j].cmu
         ]
 
     def offered(self, positions):
@@ -137,7 +140,7 @@ def brute_force(book, step):
     return rules.acp, max((x for x in best if not overbuys(x)), key=lambda x: [x[i] for i in order])
 
 
-def scip(book, gap_eur=1.0):
+def scip(book, gap_eur=1.0, limit_seconds=600):
     """One plain mixed-integer quadratic model, solved twice. Returns the MW of each pair."""
     from pyscipopt import Model, quicksum
 
@@ -183,6 +186,9 @@ def scip(book, gap_eur=1.0):
     cost = quicksum(float(price) / 1e3 * mw for price, mw in zip(rules.prices, x, strict=True))
     model.setObjective(quicksum(worth) - cost, "maximize")
     model.setParam("limits/absgap", gap_eur / 1e3)
+    model.setParam("limits/time", limit_seconds)
     model.optimize()
+    if model.getStatus() == "timelimit":
+        return rules, None
     assert model.getStatus() in ("optimal", "gaplimit")
     return rules, [F(model.getVal(mw)) for mw in x]

@@ -188,3 +188,44 @@ def test_a_country_whose_nra_is_absent_is_named(world):
     world.org("nra_gr").appointments.all().delete()
     with refused("NRA of Greece does not use firmcap"):
         contests.lodge(world["provider"], world.unit(), grounds="Unfair")
+
+
+def test_an_upheld_loss_is_verified_again_on_the_approved_data_whatever_is_drafted(world):
+    unit = units.change_unit(world["provider"], world.unit(), capacity_mw=D(999))
+    uphold(world, verification.verify_again(world["tso_gr"], unit, result="lost", reason="No"))
+    assert "after a contest" in world.client("tso_gr").get("/").text
+    assert (
+        verification.verify_again(world["tso_gr"], unit, result="eligible").state,
+        unit.capacity_mw,
+    ) == ("eligible", 100)
+
+
+def test_an_upheld_contest_that_reopens_nothing_waits_for_a_remedy(world):
+    contest = uphold(world, holding_of(world).cmu.obligations.get())
+    assert "Act on the ruling" in world.client("operator").get("/").text
+    contests.record_remedy(world["operator"], contest, remedy="Compensated")
+    with refused("awaits no remedy"):
+        contests.record_remedy(world["operator"], contest, remedy="Twice")
+
+
+def test_recipients_reveal_no_rival_and_a_reply_skips_who_has_left(world):
+    holding, receiver = holding_of(world), world.cmu("rival")
+    transfer = transfers.notify_transfer(
+        world["provider"], holding, receiver_code=receiver.code, quantity_mw=D(1)
+    )
+    assert messages.addressees(world["provider"], transfer) == [world.org("operator")]
+    unit, elsewhere = holding.cmu.units.get(), world.application(holding.cmu, world.greek_period)
+    assert messages.addressees(world["operator"], unit) == [
+        world.org("provider"),
+        world.org("tso_gr"),
+    ]
+    first = messages.write(
+        world["provider"],
+        unit,
+        recipients=[world.org("tso_gr"), world.org("operator_gr")],
+        body="Hello",
+    )
+    applications.withdraw(world["provider"], elsewhere)
+    assert list(messages.reply(world["tso_gr"], first, body="Yes").recipients.all()) == [
+        world.org("provider")
+    ]

@@ -61,3 +61,17 @@ def test_a_border_won_by_few_shows_no_allocation_or_revenue(world):
         ("BG", 40, 0, 0),
         ("GR", 200, None, None),
     ]
+
+
+def test_a_large_border_is_withheld_too_where_it_would_uncover_a_merged_one(world):
+    world.admit("third", "GR", ["provider"])
+    world.admit("bulgarian", "BG", ["provider"])
+    applications = [
+        world.accepted(world.cmu(party)) for party in ("provider", "rival", "third", "bulgarian")
+    ]
+    auction = world.auction()
+    for application in applications:
+        world.offer(auction, application, (1, 10))
+    world.publish(auction)
+    assert rows(world, "obligations", "country", "quantity_mw") == [("Bulgaria, Greece", 40)]
+    assert rows(world, "entry-capacity", "allocated_mw") == [(None,), (None,)]

@@ -6,7 +6,7 @@ from decimal import Decimal as D
 from django.core.files.base import ContentFile
 
 from adequacy.models import Recommendation
-from auctions.operations import gate, results, setup
+from auctions.operations import entry_sale, gate, results, setup
 from core.models import AccessRequest, Border
 from core.operations import account, admission, people
 from registry.operations import (
@@ -47,7 +47,18 @@ def one_of_each(world):
         country="AL",
         roles=["tso"],
     )
+    world.client("nra_mk").post(
+        f"/api/v1/auctions/{auction.pk}/what-if/", {"name": "Nothing"}, "application/json"
+    )
+    world.run_jobs()
+    explicit = world.auction(
+        allocation="explicit", entry_gate_closes_at=world.now + timedelta(hours=1)
+    )
     things = [
+        clearing.what_ifs.get(),
+        *entry_sale.bid(
+            provider, explicit, application=application, bids=[{"price": D(1), "quantity_mw": D(1)}]
+        ),
         *(auction, application, concession, job, clearing, cmu, unit, holding, recommendation),
         *(
             world.mechanism,

@@ -4,7 +4,7 @@ from django.core.management.base import BaseCommand
 
 
 class Command(BaseCommand):
-    help = "Send the periodic tasks: closing gates, and rescuing lost jobs. Run exactly one."
+    help = "Send the periodic tasks: gates, e-mail, reminders and lost jobs. Run exactly one."
 
     def handle(self, *args: Any, **options: Any) -> None:
         from config.celery import app
