@@ -94,7 +94,7 @@ def availability(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str,
 
 
 def borders(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:
-    """A border's figures are withheld if few won there, and so are all of a period with a merged cell.
+    """A border is withheld if few won there, and so is each of a period with a merged cell.
 
     Otherwise one border's MW could be taken from a merged cell, leaving the small group's.
     """
