@@ -87,10 +87,8 @@ class Terms:
         cmu, period = application.cmu, self.auction.period
         if self.auction.allocation != Allocation.EXPLICIT or not self.zone_code(application):
             return None
-        held_mw = sum(
-            (each.quantity_mw for each in cmu.holdings.filter(entry_capacity__period=period)), ZERO
-        )
-        return max(held_mw - self.commitments.begun_in_mw(cmu, period), ZERO)
+        holding = cmu.holdings.filter(entry_capacity__period=period).first()
+        return self.commitments.unused_mw(holding) if holding else ZERO
 
     def bars(self, application: Application, pairs: Sequence[Pair]) -> list[str]:
         """Why the CMU cannot offer at all."""

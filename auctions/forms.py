@@ -117,8 +117,18 @@ class ConcessionForm(ActionForm):
         )
 
 
-class RevisionForm(ActionForm):
+class WithLimitsForm(ActionForm):
     preface = "auctions/limits.html"
+
+    def show_limits(self, auction: Auction, applications: list[Application]) -> None:
+        def limits() -> list[tuple[Application, Limits]]:
+            terms = Terms(auction, applications)
+            return [(application, terms.limits(application)) for application in applications]
+
+        self.auction, self.limits = auction, limits
+
+
+class RevisionForm(WithLimitsForm):
     pairs = RowsField(
         {
             "price": euros(label="Price per MW per year"),
@@ -143,13 +153,6 @@ class RevisionForm(ActionForm):
         )
         self.show_limits(self.target.auction, [self.target.application])
 
-    def show_limits(self, auction: Auction, applications: list[Application]) -> None:
-        def limits() -> list[tuple[Application, Limits]]:
-            terms = Terms(auction, applications)
-            return [(application, terms.limits(application)) for application in applications]
-
-        self.auction, self.limits = auction, limits
-
 
 class OfferForm(RevisionForm):
     application = chosen(Application, label="CMU")
@@ -171,7 +174,7 @@ class OfferFileForm(ActionForm):
     decimal_mark = decimal_mark()
 
 
-class EntryBidForm(ActionForm):
+class EntryBidForm(WithLimitsForm):
     application = chosen(Application, label="CMU")
     bids = RowsField(
         {"price": euros(label="Price per MW per year"), "quantity_mw": megawatts(label="Quantity")},
@@ -182,7 +185,12 @@ class EntryBidForm(ActionForm):
     )
 
     def prepare(self, actor: Actor) -> None:
-        self.choose_from("application", queries.qualified(actor, self.target))
+        home = self.target.mechanism.zone.country
+        foreign = queries.qualified(actor, self.target).exclude(
+            cmu__control_area__zone__country=home
+        )
+        self.choose_from("application", foreign)
+        self.show_limits(self.target, list(foreign.prefetch_related("cmu__units")))
 
 
 class WhatIfForm(CurveAndAreasForm):

@@ -227,6 +227,7 @@ AUCTIONS = Resource(
             "Cancel the auction",
             gate.cancel_auction,
             ReasonForm,
+            intro="Nothing is awarded, and any sale of entry capacity is void.",
             done="The auction is cancelled.",
             offered=lambda auction: auction.state not in (State.PUBLISHED, State.CANCELLED),
             final=True,

@@ -57,7 +57,7 @@ def gauges(clearing: Clearing) -> list[dict[str, Any]]:
     ]
     rows += [
         (
-            f"From {each.border.zone_code}",
+            f"Allocated from {each.border.zone_code}",
             each.allocated_mw,
             {"entry capacity": each.border.offered_mw},
         )

@@ -53,6 +53,14 @@ def bid(actor: Actor, auction: Auction, *, application: Application, bids: Rows)
         faults.add(
             f"Give up to {MOST_PAIRS} bids, at different prices and each above 0 MW.", field="bids"
         )
+    sharing = auction.entry_bids.filter(
+        is_current=True, application__cmu__units__in=application.cmu.units.all()
+    )
+    if bids and (other := sharing.exclude(application=application).first()):
+        faults.add(
+            f"It shares a unit with {other.application.cmu}, which has a bid. Withdraw that first.",
+            field="application",
+        )
     most_mw = terms.limits(application).qualified_mw or ZERO
     if sum(row["quantity_mw"] for row in bids) > most_mw:
         faults.add(

@@ -77,7 +77,7 @@ def open_auction(actor: Actor, auction: Auction) -> Auction:
 def _require_no_unused_holding(border: EntryCapacity) -> None:
     """Else holders could offer more than the sale sells, and the result could not be replayed."""
     for holding in border.holdings.all():
-        if holding.quantity_mw > Commitments([holding.cmu]).begun_in_mw(holding.cmu, border.period):
+        if Commitments([holding.cmu]).unused_mw(holding):
             raise Refused(
                 f"{holding.cmu.code} holds entry capacity from {border.zone} that it does not use."
                 " Choose an implicit allocation."
@@ -159,6 +159,10 @@ def release_entry_capacity(auction: Auction) -> None:
 def cancel_auction(actor: Actor, auction: Auction, *, reason: str) -> Auction:
     require_state(auction, State.DRAFT, State.OPEN, State.CLOSED, State.PROVISIONAL, State.APPROVED)
     release_entry_capacity(auction)
+    for border in auction.borders.filter(sold_mw__gt=0).order_by("entry_capacity_id"):
+        entry.take_back_unused(
+            actor, border.entry_capacity, border.sold_mw, f"{auction} was cancelled"
+        )
     store(auction, state=State.CANCELLED)
     if auction.opened_at:
         announce(actor, auction, "cancelled", "is cancelled", f"Cancelled. {reason}")

@@ -4,7 +4,14 @@ from registry import lists, serializers
 from registry.doors.cases import PARTIES
 from registry.forms import mechanisms as forms
 from registry.forms.cases import StressForm
-from registry.models import DeliveryPeriod, EntryCapacity, LocationalArea, Mechanism, StressEvent
+from registry.models import (
+    DeliveryPeriod,
+    EntryCapacity,
+    LocationalArea,
+    Mechanism,
+    StressEvent,
+    Technology,
+)
 from registry.operations import mechanisms as operations
 from registry.operations import stress
 from registry.queries import mechanisms as queries
@@ -75,6 +82,11 @@ PERIODS = Resource(
     serializers.PeriodSerializer,
     empty="A CM operator adds delivery periods on its mechanism's page.",
     search=("name", "mechanism__code"),
+    context=lambda _actor, period: {
+        "factors": [
+            (Technology(name).label, factor) for name, factor in period.derating_factors.items()
+        ]
+    },
     filters=("mechanism",),
     on_one=(
         Action(

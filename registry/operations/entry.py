@@ -8,7 +8,7 @@ from core.errors import Refused
 from core.operation import lock, store
 from core.quantities import show_mw
 from registry.models import Cmu, EntryCapacity, Holding
-from registry.queries.standing import free_entry_capacity_mw
+from registry.queries.standing import Commitments, free_entry_capacity_mw
 
 
 def reserve_free(border: EntryCapacity) -> Decimal:
@@ -44,3 +44,12 @@ def credit(
     values = {"quantity_mw": holding.quantity_mw + change_mw}
     audit.record(actor, holding, "changed", summary, audit.changes(holding, values))
     return store(holding, **values)
+
+
+def take_back_unused(actor: Actor, border: EntryCapacity, most_mw: Decimal, why: str) -> None:
+    """From whoever holds it now, since transfers may have moved it."""
+    for holding in lock(border).holdings.order_by("pk"):
+        if back_mw := min(Commitments([holding.cmu]).unused_mw(holding), most_mw):
+            most_mw -= back_mw
+            credit(actor, border, holding.cmu, -back_mw, f"Gave back {show_mw(back_mw)}: {why}.")
+            store(border, allocated_mw=border.allocated_mw - back_mw)

@@ -67,6 +67,11 @@ class Commitments:
             " the operator records that as a secondary trade."
         )
 
+    def unused_mw(self, holding: Holding) -> Decimal:
+        return max(
+            holding.quantity_mw - self.begun_in_mw(holding.cmu, holding.entry_capacity.period), ZERO
+        )
+
     def begun_in_mw(self, cmu: Cmu, period: DeliveryPeriod) -> Decimal:
         """The most that it owes in a period, but for contracts of earlier periods."""
         own = (each for each in self.touching(cmu) if each.mechanism == period.mechanism_id)

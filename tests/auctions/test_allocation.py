@@ -129,7 +129,22 @@ def test_bids_and_the_timetable_are_checked(world, bidders):
     with refused("has been sold"):
         bid(world, auction, first, (5, 10))
     gate.cancel_auction(world["operator"], auction, reason="A test")
+    assert holdings() == [0]
+    implicit = world.auction()
+    assert implicit.borders.get(entry_capacity__zone__code="GR").offered_mw == 200
+    with refused("does not sell entry capacity"):
+        bid(world, implicit, first, (5, 10))
+
+
+def test_a_unit_bids_once_and_what_is_bought_and_unused_is_not_sold_again(world):
+    unit = world.unit()
+    alone, together = (world.accepted(world.cmu(of=of)) for of in ([unit], [unit, world.unit()]))
+    auction = explicit(world)
+    bid(world, auction, alone, (5, 10))
+    with refused("shares a unit"):
+        bid(world, auction, together, (5, 10))
+    assert "What you may offer" in world.client("provider").get(f"/auctions/{auction.pk}/bid/").text
+    world.publish(entry_sale.sell(world["operator"], auction, reason="All are in"))
+    assert holdings() == [10]
     with refused("that it does not use"):
         explicit(world)
-    with refused("does not sell entry capacity"):
-        bid(world, world.auction(), first, (5, 10))
