@@ -1,5 +1,6 @@
 """The `firmcap` command."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -14,6 +15,8 @@ FILE_COMMANDS = {
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may have no € or accents
+        sys.stdout.reconfigure(errors="backslashreplace")
     name = sys.argv[1] if len(sys.argv) > 1 else ""
     if name in FILE_COMMANDS:
         module = import_module(f"{FILE_COMMANDS[name]}.management.commands.{name}")

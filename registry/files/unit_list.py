@@ -18,6 +18,7 @@ from registry.rules.identifiers import tidy_eic
 
 MOST_UNITS = 20_000
 _SELECTOR = "selector"
+_SUM_ROWS = ("total", "totals", "grand total", "sum", "summe")
 _NOT_KNOWN = ("n/a", "na", "-", "unknown")
 
 
@@ -159,6 +160,10 @@ def read_units(
         ):
             left_empty["production_from", "a year with no day"] += 1
         data |= {field: value for field, value in defaults.items() if value and not data[field]}
+        if not data["eic"] and key_of(data["name"] or "") in _SUM_ROWS:
+            table.fault(
+                row.number, "name", "This looks like a row of totals, and not a unit. Remove it."
+            )
         for fault in registration.errors(data):
             table.fault(row.number, fault.field, fault.message)
         units.append(data)

@@ -57,10 +57,15 @@ def test_a_zip_does_as_well_as_a_folder(tmp_path):
 def test_as_a_process_it_needs_no_home_and_prints_only_json(tmp_path):
     def run(*arguments):
         command = [sys.executable, ROOT / "manage.py", "clear_auction", *arguments]
-        environment = {"FIRMCAP_HOME": str(tmp_path / "home"), "FIRMCAP_ENV": "production"}
+        environment = {
+            "FIRMCAP_HOME": str(tmp_path / "home"),
+            "FIRMCAP_ENV": "production",
+            "PYTHONIOENCODING": "ascii",
+        }
         return subprocess.run(command, env=environment, capture_output=True, text=True)
 
     assert json.loads(run(CASES / "example-1a", "--json").stdout)["clearing_price"] == 60_000
+    assert "60,000 per MW" in run(CASES / "example-1a").stdout
     failed = run(tmp_path / "nowhere", "--json")
     assert (failed.returncode, failed.stdout) == (1, "")
     assert "no such folder" in failed.stderr

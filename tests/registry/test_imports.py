@@ -79,6 +79,7 @@ def test_every_fault_is_named_by_row_and_one_stops_all(world):
         f"Mine,{OTHER_EIC},1",
         f"{'x' * 151},,1",
         ",,1",
+        "Total,,9",
     ]
     listed = upload(world, "\n".join(lines))
     assert {(fault["row"], fault["field"]) for fault in listed.preview["faults"]} == {
@@ -89,6 +90,7 @@ def test_every_fault_is_named_by_row_and_one_stops_all(world):
         (5, "eic"),
         (6, "name"),
         (7, "name"),
+        (8, "name"),
     }
     with refused("row 3", "same EIC"):
         imports.import_units(world["provider"], listed)
