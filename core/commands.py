@@ -4,6 +4,7 @@ import argparse
 import codecs
 import json
 import sys
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -21,7 +22,7 @@ class _HelpFormatter(_Formatter, argparse.RawDescriptionHelpFormatter):
     pass
 
 
-class FileCommand(BaseCommand):
+class FileCommand(BaseCommand, ABC):
     """A calculation that needs no database. Subclasses give `calculate` and `show`."""
 
     requires_system_checks = ()
@@ -64,11 +65,13 @@ class FileCommand(BaseCommand):
         else:
             self.show(result)
 
+    @abstractmethod
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
-        raise NotImplementedError
+        """The JSON object."""
 
+    @abstractmethod
     def show(self, result: dict[str, Any]) -> None:
-        raise NotImplementedError
+        """Print it for a person."""
 
     def print_table(
         self, title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]
