@@ -1,19 +1,17 @@
 """From what is stored to the rules' dataclasses. Not scoped: callers have checked who is asking."""
 
-import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from decimal import Decimal
 
-from auctions.files.folder import read_book
+from auctions.files.folder import read_own_book
 from auctions.models import Auction, Clearing, EntryBid, Offer, OfferPair
 from auctions.rules import book as rules
 from auctions.rules.book import Allocation, Area, Book, Limits, Pair, RevenueReference
 from auctions.rules.offers import LONGEST_YEARS, OfferFault, offer_faults
 from auctions.rules.result import AreaResult, BorderResult, Cause, OfferType, PairResult, Result
 from core.quantities import ZERO
-from core.tables import Bundle, Options
 from core.times import years_after
 from registry.models import Application, DeliveryPeriod
 from registry.queries.standing import Commitments, free_entry_capacity_mw, later_borders
@@ -208,8 +206,7 @@ def book_of(auction: Auction) -> StoredBook:
 
 def cleared_book(clearing: Clearing) -> Book:
     """The book as it was cleared, read from the folder that replays it."""
-    with Bundle.unzip(str(clearing), io.BytesIO(clearing.folder)) as bundle:
-        return read_book(bundle, Options(decimal_mark="."))
+    return read_own_book(bytes(clearing.folder))
 
 
 def result_of(clearing: Clearing, stored: StoredBook) -> Result:

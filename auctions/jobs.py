@@ -1,13 +1,12 @@
 """Clearing an auction in the background."""
 
-import io
 import json
 from dataclasses import asdict
 
 from django.conf import settings
 
 from auctions.books import StoredBook, book_of
-from auctions.files.folder import input_hash, published_result, read_book, replay_zip
+from auctions.files.folder import input_hash, published_result, read_own_book, replay_zip
 from auctions.files.results import result_as_json
 from auctions.models import Auction, BorderOutcome, Clearing, PairOutcome, WhatIf
 from auctions.rules.book import Book
@@ -21,7 +20,6 @@ from core.jobs import JobKind, Progress, upload_of
 from core.models import Job
 from core.operation import lock, store
 from core.queries import regulators_of
-from core.tables import Bundle, Options
 
 
 def _clear(job: Job, progress: Progress) -> tuple[StoredBook, Result]:
@@ -94,8 +92,7 @@ CLEAR_AUCTION = JobKind("clear_auction", _clear, _keep)
 def _suppose(job: Job, progress: Progress) -> tuple[Book, Result]:
     upload = upload_of(job, "book")
     assert upload
-    with Bundle.unzip(upload.name, io.BytesIO(upload.content)) as bundle:
-        book = read_book(bundle, Options(decimal_mark="."))
+    book = read_own_book(upload.content)
     return book, _checked_result(book, progress)
 
 

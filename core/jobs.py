@@ -28,6 +28,7 @@ from core.actor import Actor
 from core.errors import Fault, Refused
 from core.links import link_to
 from core.models import Job, Organisation
+from core.storage import delete_after_commit
 from core.tables import Source
 
 HEARTBEAT = timedelta(seconds=10)
@@ -142,7 +143,7 @@ def end(job: Job, state: Job.State, now: datetime) -> None:
     job.state, job.finished_at, job.step = state, now, ""
     job.save()
     for _, stored in job.uploads.values():
-        transaction.on_commit(partial(default_storage.delete, stored))
+        delete_after_commit(stored)
 
 
 @contextmanager

@@ -151,6 +151,12 @@ def replay_zip(book: Book, result: Result) -> bytes:
     return zipped([*write_book(book), Source("result.json", published.encode())])
 
 
+def read_own_book(archive: bytes) -> Book:
+    """From a zip that `write_book` filled, whose decimal mark is known."""
+    with Bundle.unzip("replay", io.BytesIO(archive)) as bundle:
+        return read_book(bundle, Options(decimal_mark="."))
+
+
 def published_result(replay: bytes) -> dict[str, Any]:
     with Bundle.unzip("replay", io.BytesIO(replay)) as bundle:
         return dict(json.loads(bundle.read("result.json").content, parse_float=Decimal))

@@ -1,16 +1,15 @@
 """Documents that support a registration."""
 
 import hashlib
-from functools import partial
 from typing import Any
 
 from django.core.files import File
-from django.db import transaction
 
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Refused
 from core.operation import operation, store
+from core.storage import delete_after_commit
 from registry.models import Document, Unit
 from registry.operations.units import provides
 
@@ -49,5 +48,5 @@ def remove(actor: Actor, document: Document) -> None:
     audit.record(
         actor, document.unit, "detached", f"Removed the document “{document}”.", private=True
     )
-    transaction.on_commit(partial(document.file.storage.delete, str(document.file.name)))
+    delete_after_commit(str(document.file.name))
     document.delete()

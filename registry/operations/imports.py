@@ -2,17 +2,16 @@
 
 from collections import Counter
 from dataclasses import asdict
-from functools import partial
 from typing import Any
 
 from django.core.files import File
-from django.db import transaction
 
 from core import audit
 from core.actor import Actor
 from core.errors import Faults, Refused
 from core.models import ControlArea, Role
 from core.operation import any_of, field_faults, operation, store
+from core.storage import delete_after_commit
 from core.tables import Options, Source
 from registry.files.unit_list import Layout, UnitList, read_units, survey
 from registry.models import Unit, UnitImport, UnitVersion
@@ -144,7 +143,7 @@ def match_columns(
 
 
 def _drop_file(upload: UnitImport) -> None:
-    transaction.on_commit(partial(upload.file.storage.delete, str(upload.file.name)))
+    delete_after_commit(str(upload.file.name))
     upload.file = ""
 
 

@@ -1,17 +1,15 @@
 """A provider registers its units and forms CMUs (Art. 28(2), 29(2), 31(1))."""
 
 from collections.abc import Iterable
-from functools import partial
 from itertools import islice
 from typing import Any
-
-from django.db import transaction
 
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Faults, Refused
 from core.models import Role
 from core.operation import any_of, operation, store
+from core.storage import delete_after_commit
 from registry.models import Cmu, Unit, UnitVersion
 from registry.rules import registration
 from registry.rules.identifiers import tidy_eic
@@ -118,7 +116,7 @@ def discard_draft(actor: Actor, unit: Unit) -> None:
         actor, unit, "discarded", f"Discarded the draft of version {version.number}.", private=True
     )
     for document in unit.documents.all() if unit.state == Unit.State.DRAFT else ():
-        transaction.on_commit(partial(document.file.storage.delete, str(document.file.name)))
+        delete_after_commit(str(document.file.name))
     (unit if unit.state == Unit.State.DRAFT else version).delete()
 
 
