@@ -1,24 +1,22 @@
+from decimal import Decimal
+
 from django import forms
 
 from adequacy import queries
-from adequacy.models import Study
+from adequacy.models import Contribution, Study
 from core.actor import Actor
-from core.web.fields import DayField, megawatts
-from core.web.forms import ActionForm, chosen, reason
+from core.models import Role
+from core.web.fields import DayField, NumberField, RowsField, WholeField, megawatts
+from core.web.forms import ActionForm, chosen, decimal_mark, reason
 from registry.models import DeliveryPeriod
 from registry.queries.mechanisms import periods
 
+MOST_YEARS = 1_000_000
 
-class StudyForm(ActionForm):
+
+class _FilingForm(ActionForm):
     from_model = Study, ("name", "scenario", "approved_on", "importing_only")
-    field_order = ("name", "file", "scenario", "approved_on")
-    file = forms.FileField(
-        label="The study, as a zip",
-        help_text=(
-            "An Antares output with year-by-year results, or the tables zones, borders, hours and"
-            " flows."
-        ),
-    )
+    field_order = ("name", "file", "entry", "scenario", "approved_on")
     zones = forms.FileField(
         label="Table of zones",
         required=False,
@@ -35,6 +33,94 @@ class StudyForm(ActionForm):
             " are NTC, in one region."
         ),
     )
+    decimal_mark = decimal_mark()
+
+    def prepare(self, actor: Actor) -> None:
+        if not actor.has(Role.RCC):
+            self.initial["scenario"] = Study.Scenario.NATIONAL
+
+
+class StudyForm(_FilingForm):
+    file = forms.FileField(
+        label="The study, as a zip",
+        help_text=(
+            "An Antares output with year-by-year results, or the tables zones, borders, hours and"
+            " flows."
+        ),
+    )
+
+
+class ImportForm(_FilingForm):
+    entry = forms.ChoiceField(
+        label="Folder or zip on the server",
+        help_text="An administrator puts it in the folder that FIRMCAP_IMPORTS names.",
+    )
+
+    def prepare(self, actor: Actor) -> None:
+        super().prepare(actor)
+        self.fields["entry"].choices = [(name, name) for name in queries.importable()]  # type: ignore[attr-defined]
+
+
+class RerunForm(ActionForm):
+    from_model = Study, ("name", "scenario", "importing_only")
+    field_order = ("name", "file", "years", "seed", "calibrate", "standard_hours", "firm")
+    years = WholeField(
+        label="Years to simulate",
+        min_value=1,
+        max_value=MOST_YEARS,
+        initial=1000,
+        help_text="Four times the years give half the standard error.",
+    )
+    seed = WholeField(
+        min_value=0,
+        max_value=2**31 - 1,
+        initial=1,
+        help_text="The same seed gives the same outages, so that two runs can be compared.",
+    )
+    calibrate = forms.CharField(
+        label="Zone to calibrate",
+        max_length=200,
+        required=False,
+        help_text=(
+            "Firm MW are added to it, or taken away, until it meets its standard (Art. 10(8))."
+        ),
+    )
+    standard_hours = NumberField(
+        label="Its reliability standard",
+        unit="hours a year",
+        min_value=0,
+        max_digits=7,
+        decimal_places=3,
+        required=False,
+    )
+    firm = RowsField(
+        {
+            "zone": forms.CharField(label="Zone", max_length=200),
+            "mw": megawatts(label="MW", min_value=None),
+        },
+        count=2,
+        noun="Change",
+        label="Firm capacity to add",
+        required=False,
+        help_text="Capacity that never fails. A negative figure takes some away.",
+    )
+
+    def prepare(self, actor: Actor) -> None:
+        self.initial["scenario"] = Study.Scenario.NATIONAL
+        if run := self.target:
+            firm = [{"zone": zone, "mw": Decimal(str(mw))} for zone, mw in run.firm_mw.items()]
+            self.initial.update(
+                name=f"{run.name[:140]}, again", years=run.years, seed=run.seed, firm=firm
+            )
+            self.fields["calibrate"].help_text += f" The zones are {', '.join(run.zones)}."
+
+
+class SimulationForm(RerunForm):
+    file = forms.FileField(
+        label="The system, as a zip",
+        help_text="The tables units and demand; optionally renewables, links, storage and zones.",
+    )
+    decimal_mark = decimal_mark()
 
 
 class ApprovalForm(ActionForm):
@@ -57,5 +143,15 @@ class FigureForm(ActionForm):
         required=False,
     )
 
+    national = chosen(
+        Contribution,
+        label="National study behind it",
+        required=False,
+        help_text=(
+            "If your figure rests on your own assessment, such as a calibrated one (Art. 10(7))."
+        ),
+    )
+
     def prepare(self, actor: Actor) -> None:
+        self.choose_from("national", queries.national_for(self.target))
         self.initial["set_mw"] = self.target.contribution.mec_mw

@@ -12,6 +12,15 @@ class StudyTable(Table):
     created_at = When()
 
 
+class SimulationTable(Table):
+    name = Name("Simulation")
+    author = Text()
+    years = Number("Years")
+    seed = Text()
+    calibrated = Text("Calibrated zone", accessor="calibration__zone", orderable=False)
+    created_at = When()
+
+
 class ZoneResultTable(Table):
     zone = Name()
     study = Text()

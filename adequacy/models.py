@@ -1,5 +1,7 @@
 """Studies, what follows from them for each border, and the RCC's recommendations."""
 
+import shlex
+
 from django.db import models
 
 from core.models import Organisation, Zone
@@ -60,6 +62,40 @@ class Study(models.Model):
         return self.name
 
 
+class Simulation(models.Model):
+    """A finished run of firmcap's own simulator. It has a study if any zone was short."""
+
+    name = models.CharField(max_length=150)
+    author = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField("finished")
+    years = models.PositiveIntegerField("simulated years")
+    seed = models.PositiveIntegerField()
+    firm_mw = models.JSONField(default=dict, blank=True)  # by zone, with what calibration added
+    calibration = models.JSONField(null=True, blank=True)
+    zones = models.JSONField()  # LOLE and EENS, as `simulate_adequacy` prints them
+    notes = models.JSONField(default=list, blank=True)
+    input_hash = models.CharField(max_length=64)
+    rule_version = models.CharField(max_length=10)
+    system = models.FileField(upload_to="systems")
+    decimal_mark = models.CharField(max_length=1, blank=True)  # if its tables needed one stated
+    study = models.OneToOneField(Study, models.PROTECT, null=True, blank=True)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def command(self) -> str:
+        """What replays it."""
+        firm = [f"--firm={zone}={mw:.15g}" for zone, mw in self.firm_mw.items()]
+        numbers = ["--years", str(self.years), "--seed", str(self.seed)]
+        if self.decimal_mark:
+            numbers += ["--decimal-mark", "point" if self.decimal_mark == "." else "comma"]
+        return shlex.join(["firmcap", "simulate_adequacy", "FILE.zip", *numbers, *firm])
+
+
 class ZoneResult(models.Model):
     study = models.ForeignKey(Study, models.CASCADE, related_name="zones")
     zone = models.CharField(max_length=200)
@@ -67,6 +103,8 @@ class ZoneResult(models.Model):
     state_scarcity_hours = models.PositiveIntegerField()
     lole_hours = models.FloatField(null=True)
     simultaneous = models.JSONField(default=dict)
+    short_together = models.JSONField(default=dict)
+    by_month_and_hour = models.JSONField(default=list)
 
     class Meta:
         ordering = ("-study_id", "zone")
@@ -93,6 +131,7 @@ class Contribution(models.Model):
     mean_contribution_mw = models.FloatField()
     standard_error_mw = models.FloatField(null=True)
     percentiles_mw = models.JSONField()
+    distribution = models.JSONField()
     scarcity_ratio = models.FloatField()
     concurrent_stress = models.FloatField()
 
@@ -128,9 +167,15 @@ class Recommendation(models.Model):
     issued_at = models.DateTimeField("issued")
     standard_hours = models.DecimalField(max_digits=6, decimal_places=2, null=True, blank=True)
     standard_missed = models.BooleanField(null=True, blank=True)  # None: no standard, or no LOLE
+    others_missing_standard = models.JSONField(
+        default=list, blank=True
+    )  # zone, lole_hours, standard_hours
     state = models.CharField(max_length=12, choices=State, default=State.PENDING)
     set_mw = MegawattField("maximum entry capacity", null=True, blank=True)
     reason = models.TextField(blank=True)
+    national = models.ForeignKey(  # the same border in the TSO's own assessment (Art. 10(7))
+        Contribution, models.PROTECT, null=True, blank=True, related_name="+"
+    )
 
     class Meta:
         ordering = ("-pk",)

@@ -1,13 +1,15 @@
 """Studies are for those who make, use or verify them: RCCs, TSOs and NRAs."""
 
-from datetime import date
+from datetime import date, timedelta
 
+from django.conf import settings
 from django.db.models import Q, QuerySet
 
-from adequacy.models import Contribution, Recommendation, Study, ZoneResult
+from adequacy.models import Contribution, Recommendation, Simulation, Study, ZoneResult
 from core.actor import Actor
 from core.models import Zone
-from registry.queries.mechanisms import regulated
+from registry.models import DeliveryPeriod
+from registry.queries.mechanisms import periods, regulated
 
 
 def _readers(actor: Actor) -> Q:
@@ -16,6 +18,16 @@ def _readers(actor: Actor) -> Q:
 
 def studies(actor: Actor) -> QuerySet[Study]:
     return Study.objects.filter(_readers(actor)).select_related("author")
+
+
+def simulations(actor: Actor) -> QuerySet[Simulation]:
+    return Simulation.objects.filter(_readers(actor)).select_related("author", "study")
+
+
+def importable() -> list[str]:
+    """The folders and zips that an administrator has put on the server."""
+    entries = settings.FIRMCAP_IMPORTS.glob("[!.]*")
+    return sorted(each.name for each in entries if each.is_dir() or each.suffix.lower() == ".zip")
 
 
 def zone_results(actor: Actor) -> QuerySet[ZoneResult]:
@@ -37,10 +49,26 @@ def recommendations(actor: Actor) -> QuerySet[Recommendation]:
     )
 
 
+def due_for_recommendation(actor: Actor) -> QuerySet[DeliveryPeriod]:
+    """Coming periods open to foreign capacity, with no recommendation in a year (Art. 10(4))."""
+    recent = Recommendation.objects.filter(issued_at__gt=actor.now - timedelta(days=365))
+    coming = periods(actor).filter(mechanism__open_to_foreign=True, first_day__gt=actor.today)
+    return coming.exclude(pk__in=recent.values("period"))
+
+
 def between(zone: Zone, neighbour: Zone) -> QuerySet[Contribution]:
     """A study's zones are matched to the platform's by their codes."""
     return Contribution.objects.filter(
         result__zone__iexact=zone.code, neighbour__iexact=neighbour.code
+    )
+
+
+def national_for(recommendation: Recommendation) -> QuerySet[Contribution]:
+    """The same border in national studies, on which a TSO may base its figure (Art. 10(7))."""
+    return (
+        between(recommendation.period.mechanism.zone, recommendation.zone)
+        .filter(result__study__scenario=Study.Scenario.NATIONAL)
+        .select_related("result__study")
     )
 
 

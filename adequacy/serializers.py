@@ -1,12 +1,20 @@
 from rest_framework import serializers
 
-from adequacy.models import Contribution, Recommendation, Study, ZoneResult
+from adequacy.models import Contribution, Recommendation, Simulation, Study, ZoneResult
 
 
 class StudySerializer(serializers.ModelSerializer[Study]):
     class Meta:
         model = Study
         exclude = ("tables",)
+
+
+class SimulationSerializer(serializers.ModelSerializer[Simulation]):
+    command = serializers.CharField()
+
+    class Meta:
+        model = Simulation
+        exclude = ("system",)
 
 
 class ZoneResultSerializer(serializers.ModelSerializer[ZoneResult]):

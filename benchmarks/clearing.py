@@ -6,19 +6,15 @@ Each run is a process of its own, so that its peak memory is its own. Reading th
 """
 
 import argparse
-import os
-import resource
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-from pathlib import Path
 from statistics import median
 
 from auctions.files.folder import read_book
+from benchmarks.measure import SHARED, alone
 from core.tables import Bundle, Options
 from tests.auctions.books import realistic_book
 
-CASES = Path(os.environ.get("FIRMCAP_SHARED", "../shared")) / "cases/auction"
+CASES = SHARED / "cases/auction"
 GENERATED = {
     "generated, 150 units": (5, 150),
     "generated, 1,000 units": (9, 1000),
@@ -27,7 +23,7 @@ GENERATED = {
 
 
 def run(solver, name, limit_seconds):
-    """Seconds, peak MB, and welfare, which is None if the time ran out."""
+    """Seconds, and welfare, which is None if the time ran out."""
     if name in GENERATED:
         book = realistic_book(*GENERATED[name])
     else:
@@ -49,11 +45,7 @@ def run(solver, name, limit_seconds):
         start = time.perf_counter()
         rules, quantities = scip(book, limit_seconds=limit_seconds)
         seconds, welfare = time.perf_counter() - start, quantities and rules.welfare(quantities)
-    return (
-        seconds,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-        welfare and float(welfare),
-    )
+    return seconds, welfare and float(welfare)
 
 
 def main():
@@ -70,17 +62,14 @@ def main():
         *(name for name in ("size-150", "size-3000") if (CASES / name).is_dir()),
         *GENERATED,
     ]:
-        with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-            ours, theirs = (
-                [
-                    pool.submit(run, solver, name, options.limit).result()
-                    for _ in range(options.runs)
-                ]
-                for solver in ("firmcap", "scip")
-            )
-        our_seconds, their_seconds = (median(each[0] for each in runs) for runs in (ours, theirs))
-        over = "over " if theirs[0][2] is None else ""
-        welfare = "no proof from SCIP" if over else f"{ours[0][2] - theirs[0][2]:.2f}"
+        ours, theirs = (
+            [alone(run, solver, name, options.limit) for _ in range(options.runs)]
+            for solver in ("firmcap", "scip")
+        )
+        our_seconds, their_seconds = (median(r[0][0] for r in runs) for runs in (ours, theirs))
+        our_welfare, their_welfare = ours[0][0][1], theirs[0][0][1]
+        over = "over " if their_welfare is None else ""
+        welfare = "no proof from SCIP" if over else f"{our_welfare - their_welfare:.2f}"
         print(
             f"| {name} | {our_seconds:.2f} | {over}{their_seconds:.2f} |"
             f" {over}{their_seconds / our_seconds:.1f} | {max(each[1] for each in ours):.0f} |"

@@ -9,8 +9,10 @@ from importlib import import_module
 FILE_COMMANDS = {
     "clear_auction": "auctions",
     "entry_capacity": "adequacy",
+    "import_rts_gmlc": "adequacy",
     "non_availability": "settlement",
     "share_revenue": "settlement",
+    "simulate_adequacy": "adequacy",
 }
 
 

@@ -141,6 +141,7 @@ CELERY_BEAT_SCHEDULE = {
     "close-gates": {"task": "auctions.tasks.close_due_gates", "schedule": 10},
 }
 
+FIRMCAP_IMPORTS = Path(env.str("FIRMCAP_IMPORTS", str(FIRMCAP_HOME / "imports"))).expanduser()
 FIRMCAP_SOLVER_SECONDS = env.float("FIRMCAP_SOLVER_SECONDS", 600)
 
 REST_FRAMEWORK = {

@@ -16,6 +16,8 @@ from django.core.management.base import DjangoHelpFormatter as _Formatter
 
 from core.errors import Refused
 from core.tables import Options
+from core.tables.columns import CellError
+from core.tables.numbers import parse_typed_number
 
 
 class _HelpFormatter(_Formatter, argparse.RawDescriptionHelpFormatter):
@@ -111,6 +113,22 @@ def positive_number(text: str) -> float:
     if not 0 < float(text) < float("inf"):
         raise argparse.ArgumentTypeError("it must be a number above 0")
     return float(text)
+
+
+def typed_number(text: str) -> float:
+    try:
+        return float(parse_typed_number(text))
+    except CellError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
+def whole_number(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if (number := typed_number(text)) % 1 or not least <= number <= most:
+            raise argparse.ArgumentTypeError(f"it must be a whole number from {least} to {most:,}")
+        return int(number)
+
+    return parse
 
 
 def encoding(name: str) -> str:

@@ -35,7 +35,7 @@ def borders(_actor: Actor) -> QuerySet[Border]:
 
 
 def jobs(actor: Actor) -> QuerySet[Job]:
-    return Job.objects.filter(organisation=actor.organisation)
+    return Job.objects.filter(organisation=actor.organisation, parent=None)
 
 
 def notices(actor: Actor) -> QuerySet[Notice]:

@@ -98,8 +98,9 @@ RESOURCES = {
     "study": (
         STUDYING,
         STUDYING,
-        {"upload": f"{RCCS} {TSOS}", "approve": "rcc", "replay": STUDYING},
+        {"upload import": f"{RCCS} {TSOS}", "approve": "rcc", "replay": STUDYING},
     ),
+    "simulation": (STUDYING, STUDYING, {"start again": f"{RCCS} {TSOS}", "replay": STUDYING}),
     "zoneresult": (STUDYING, STUDYING, {}),
     "contribution": (STUDYING, STUDYING, {}),
     "recommendation": (STUDYING, f"{RCCS} tso_mk nra_mk nra_gr", {"issue": RCCS, "set": "tso_mk"}),

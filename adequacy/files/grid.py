@@ -46,13 +46,18 @@ def zone_positions(table: Table, column: str, zones: Sequence[Zone]) -> list[int
     if zones and -1 in by_spelling.values():
         for number, name in zip(table.row_numbers, table.columns[column], strict=True):
             if by_spelling[name] < 0:
-                table.fault(number, column, f"“{name}” is not one of the study's zones.")
+                table.fault(number, column, f"“{name}” is not one of the zones: {_some(zones)}.")
     return positions
 
 
-def find_zone(grid: Grid, name: str) -> int:
+def find_zone(grid: Grid, name: str, *, field: str = "") -> int:
     for at, zone in enumerate(grid.zones):
         if key_of(zone.name) == key_of(name):
             return at
-    names = ", ".join(zone.name for zone in grid.zones)
-    raise Refused(f"The study has no zone “{name}”. Its zones are: {names}.")
+    raise Refused(
+        f"The study has no zone “{name}”. Its zones are: {_some(grid.zones)}.", field=field
+    )
+
+
+def _some(zones: Sequence[Zone]) -> str:
+    return ", ".join(zone.name for zone in zones[:60]) + (" and more" if len(zones) > 60 else "")

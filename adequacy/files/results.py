@@ -1,9 +1,13 @@
-"""A zone's entry capacity as the JSON object that `entry_capacity` prints."""
+"""Results as the JSON that the commands print."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from adequacy.rules.entry_capacity import RULE_VERSION, EntryCapacity
+from adequacy.rules.simulator.calibration import Calibration
+from adequacy.rules.simulator.tally import Tally
+from adequacy.rules.study import Zone
 from core.quantities import round_mw
 
 
@@ -19,3 +23,16 @@ def result_as_json(result: EntryCapacity) -> dict[str, Any]:
             border[key] = mw(border[key])
         border["percentiles_mw"] = {p: mw(value) for p, value in border["percentiles_mw"].items()}
     return {**document, "rule_version": RULE_VERSION}
+
+
+def indices_as_json(zones: Sequence[Zone], tally: Tally) -> dict[str, dict[str, float]]:
+    return {zone.name: asdict(tally.indices(at)) for at, zone in enumerate(zones)}
+
+
+def calibration_as_json(zone: Zone, calibration: Calibration) -> dict[str, Any]:
+    return {
+        "zone": zone.name,
+        "standard_hours": calibration.standard_hours,
+        "firm_mw": calibration.firm_mw,
+        "trials": [{"firm_mw": mw, "lole_hours": lole} for mw, lole in calibration.trials],
+    }

@@ -1,12 +1,16 @@
 """Reading a study in either of its two forms."""
 
+import hashlib
 from collections.abc import Callable
 
 from adequacy.files.antares.layout import is_antares, read_layout
-from adequacy.files.tables import STEMS, read_tables
+from adequacy.files.tables.reader import STEMS, read_tables
 from adequacy.rules.study import Study
 from core.errors import Refused
 from core.tables import Bundle, Options, Source
+from core.tables.sources import TABLE_SUFFIXES
+
+_READ = ("values-hourly.txt", "parameters.ini", "study.toml", *TABLE_SUFFIXES)
 
 
 def check_form(bundle: Bundle, options: Options) -> None:
@@ -34,5 +38,16 @@ def read_study(
 
         return read_antares(bundle, options, zones, borders, progress)
     check_form(bundle, options)
-    progress(0, "Reading the tables")
-    return read_tables(bundle, options, zones, borders)
+    return read_tables(bundle, options, zones, borders, progress)
+
+
+def fingerprint(bundle: Bundle, of_the_rest: str) -> str:
+    """The SHA-256 of the files that a study's results can depend on, with their paths."""
+    digest = hashlib.sha256(of_the_rest.encode())
+    for path in bundle.paths:
+        if path.lower().endswith(_READ) and "mc-all/" not in path:
+            with bundle.stream(path).open() as file:
+                digest.update(path.encode(errors="replace"))
+                while chunk := file.read(2**20):
+                    digest.update(chunk)
+    return digest.hexdigest()

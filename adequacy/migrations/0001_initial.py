@@ -78,6 +78,49 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Simulation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=150)),
+                ("created_at", models.DateTimeField(verbose_name="finished")),
+                ("years", models.PositiveIntegerField(verbose_name="simulated years")),
+                ("seed", models.PositiveIntegerField()),
+                ("firm_mw", models.JSONField(blank=True, default=dict)),
+                ("calibration", models.JSONField(blank=True, null=True)),
+                ("zones", models.JSONField()),
+                ("notes", models.JSONField(blank=True, default=list)),
+                ("input_hash", models.CharField(max_length=64)),
+                ("rule_version", models.CharField(max_length=10)),
+                ("system", models.FileField(upload_to="systems")),
+                ("decimal_mark", models.CharField(blank=True, max_length=1)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.organisation",
+                    ),
+                ),
+                (
+                    "study",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="adequacy.study",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ("-pk",),
+            },
+        ),
+        migrations.CreateModel(
             name="ZoneResult",
             fields=[
                 (
@@ -91,6 +134,8 @@ class Migration(migrations.Migration):
                 ("state_scarcity_hours", models.PositiveIntegerField()),
                 ("lole_hours", models.FloatField(null=True)),
                 ("simultaneous", models.JSONField(default=dict)),
+                ("short_together", models.JSONField(default=dict)),
+                ("by_month_and_hour", models.JSONField(default=list)),
                 (
                     "study",
                     models.ForeignKey(
@@ -131,6 +176,7 @@ class Migration(migrations.Migration):
                 ("mean_contribution_mw", models.FloatField()),
                 ("standard_error_mw", models.FloatField(null=True)),
                 ("percentiles_mw", models.JSONField()),
+                ("distribution", models.JSONField()),
                 ("scarcity_ratio", models.FloatField()),
                 ("concurrent_stress", models.FloatField()),
                 (
@@ -161,6 +207,7 @@ class Migration(migrations.Migration):
                     models.DecimalField(blank=True, decimal_places=2, max_digits=6, null=True),
                 ),
                 ("standard_missed", models.BooleanField(blank=True, null=True)),
+                ("others_missing_standard", models.JSONField(blank=True, default=list)),
                 (
                     "state",
                     models.CharField(
@@ -195,6 +242,16 @@ class Migration(migrations.Migration):
                 (
                     "contribution",
                     models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="adequacy.contribution",
+                    ),
+                ),
+                (
+                    "national",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="adequacy.contribution",

@@ -1,9 +1,10 @@
 """The RCC recommends each border's entry capacity, and the TSO sets it (Art. 10)."""
 
 from decimal import Decimal
+from typing import Any
 
 from adequacy import queries
-from adequacy.models import Recommendation, Study
+from adequacy.models import Contribution, Recommendation, Study
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Refused
@@ -11,7 +12,7 @@ from core.models import Role
 from core.operation import any_of, lock, operation, store
 from core.quantities import round_half_up, show, show_mw
 from core.queries import regulators_of
-from registry.models import DeliveryPeriod, EntryCapacity
+from registry.models import DeliveryPeriod, EntryCapacity, Mechanism
 
 State = Recommendation.State
 
@@ -44,8 +45,9 @@ def recommend(actor: Actor, *, study: Study, period: DeliveryPeriod) -> list[Rec
             field="study",
         )
 
-    standard, lole = mechanism.reliability_standard_hours, result.lole_hours
-    missed = None if standard is None or lole is None else Decimal(str(lole)) > standard
+    standard, misses = mechanism.reliability_standard_hours, _missed_standards(study)
+    missed = None if standard is None or result.lole_hours is None else mechanism in misses
+    others = [miss for each, miss in misses.items() if each != mechanism]
     issued, lines = [], []
     for zone, contribution in found.items():
         lines.append(
@@ -63,6 +65,7 @@ def recommend(actor: Actor, *, study: Study, period: DeliveryPeriod) -> list[Rec
                     issued_at=actor.now,
                     standard_hours=standard,
                     standard_missed=missed,
+                    others_missing_standard=others,
                 )
             )
             audit.record(
@@ -71,11 +74,12 @@ def recommend(actor: Actor, *, study: Study, period: DeliveryPeriod) -> list[Rec
                 "issued",
                 f"Recommended {show_mw(contribution.mec_mw)}, from {study}.",
             )
-    if missed and lole and standard is not None:
-        lines.append(
-            f"{mechanism.zone} misses its reliability standard in this study: it is short for "
-            f"{show(round_half_up(lole, 2))} hours a year, against {show(standard)} (Art. 10(6))."
-        )
+    lines += [
+        f"{miss['zone']} misses its reliability standard in this study: it is short for "
+        f"{show(round_half_up(miss['lole_hours'], 2))} hours a year, against "
+        f"{show(miss['standard_hours'])} (Art. 10(6))."
+        for miss in misses.values()
+    ]
     told = [mechanism.tso, *regulators_of(mechanism.zone)]
     inbox.notify(
         actor,
@@ -87,6 +91,21 @@ def recommend(actor: Actor, *, study: Study, period: DeliveryPeriod) -> list[Rec
     return issued
 
 
+def _missed_standards(study: Study) -> dict[Mechanism, dict[str, Any]]:
+    """Art. 10(6) asks about every country with a mechanism, and not only the one that imports."""
+    lole = {zone.casefold(): hours for zone, hours in study.zones.values_list("zone", "lole_hours")}
+    misses = {}
+    for each in Mechanism.objects.select_related("zone"):
+        standard, hours = each.reliability_standard_hours, lole.get(each.zone.code.casefold())
+        if standard is not None and hours is not None and Decimal(str(hours)) > standard:
+            misses[each] = {
+                "zone": each.zone.code,
+                "lole_hours": hours,
+                "standard_hours": float(standard),
+            }
+    return misses
+
+
 def _supersede(actor: Actor, earlier: Recommendation) -> None:
     store(earlier, state=State.SUPERSEDED)
     audit.record(actor, earlier, "superseded", "Superseded by a later recommendation.")
@@ -96,7 +115,12 @@ def _supersede(actor: Actor, earlier: Recommendation) -> None:
     by=lambda actor, recommendation: actor.acts_as(Role.TSO, recommendation.period.mechanism.tso_id)
 )
 def set_entry_capacity(
-    actor: Actor, recommendation: Recommendation, *, set_mw: Decimal, reason: str = ""
+    actor: Actor,
+    recommendation: Recommendation,
+    *,
+    set_mw: Decimal,
+    reason: str = "",
+    national: Contribution | None = None,
 ) -> Recommendation:
     period, zone, recommended_mw = (
         recommendation.period,
@@ -109,6 +133,8 @@ def set_entry_capacity(
         raise Refused(
             f"Say why it differs from the recommended {show_mw(recommended_mw)}.", field="reason"
         )
+    if national and not queries.national_for(recommendation).filter(pk=national.pk).exists():
+        raise Refused("It is not this border in a national study.", field="national")
     border = period.entry_capacities.select_for_update(no_key=True).filter(
         zone=zone
     ).first() or EntryCapacity(period=period, zone=zone)
@@ -122,7 +148,7 @@ def set_entry_capacity(
         _supersede(actor, earlier)
     changes = audit.changes(border, {"maximum_mw": set_mw}) if border.pk else {}
     store(border, maximum_mw=set_mw, recommended_mw=recommended_mw, reason=reason, set_at=actor.now)
-    store(recommendation, state=State.SET, set_mw=set_mw, reason=reason)
+    store(recommendation, state=State.SET, set_mw=set_mw, reason=reason, national=national)
     summary = (
         f"Set to {show_mw(set_mw)}, on a recommendation of {show_mw(recommended_mw)}. {reason}"
     )

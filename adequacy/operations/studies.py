@@ -1,23 +1,28 @@
 """Filing a study."""
 
+from contextlib import AbstractContextManager
 from datetime import date
+from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.files import File
 
+from adequacy import queries
 from adequacy.jobs import READ_STUDY
 from adequacy.models import Study
 from core import audit
 from core.actor import Actor
 from core.errors import Faults, Refused
 from core.models import Job, Role
-from core.operation import any_of, operation, store
+from core.operation import any_of, field_faults, operation, store
 from core.tables import Bundle, Options
 from core.times import show_day
 
 
-def filing_faults(actor: Actor, scenario: str, approved_on: date | None) -> Faults:
+def filing_faults(actor: Actor, name: str, scenario: str, approved_on: date | None) -> Faults:
     faults = Faults()
+    faults.extend(field_faults(Study, {"name": name}))
     if scenario != Study.Scenario.NATIONAL and not actor.has(Role.RCC):
         faults.add(
             "A TSO files only national studies. The European ones come from an RCC.",
@@ -31,40 +36,65 @@ def filing_faults(actor: Actor, scenario: str, approved_on: date | None) -> Faul
 
 
 @operation(by=any_of(Role.RCC, Role.TSO))
-def upload_study(
+def upload_study(actor: Actor, /, *, file: "File[Any]", **filing: Any) -> Job:
+    job = _start(actor, Bundle.unzip(file.name or "study", file), {"study": file}, "", **filing)
+    audit.record(actor, job, "started", f"Uploaded {file.name}.")
+    return job
+
+
+@operation(by=any_of(Role.RCC, Role.TSO))
+def import_study(actor: Actor, /, *, entry: str, **filing: Any) -> Job:
+    """From the folder that an administrator fills. It is read where it lies, and left there."""
+    if entry not in queries.importable():
+        raise Refused("The server's folder for imports has no such entry.", field="entry")
+    return import_from_path(actor, path=settings.FIRMCAP_IMPORTS / entry, **filing)
+
+
+@operation(by=any_of(Role.RCC, Role.TSO))
+def import_from_path(actor: Actor, /, *, path: Path, **filing: Any) -> Job:
+    """Any path, so only a command on the server leads here directly."""
+    if not path.exists():
+        raise Refused("There is no such folder or file.", file=str(path))
+    # Even listing a large output takes a while, so the job looks at it.
+    job = _start(actor, None, {}, str(path.resolve()), **filing)
+    audit.record(actor, job, "started", f"Imported {path.name} from the server's disk.")
+    return job
+
+
+def _start(
     actor: Actor,
+    opened: AbstractContextManager[Bundle] | None,
+    uploads: dict[str, "File[Any]"],
+    path: str,
     *,
     name: str,
     scenario: str,
-    file: "File[Any]",
     approved_on: date | None = None,
     importing_only: bool = False,
+    decimal_mark: str = "",
     zones: "File[Any] | None" = None,
     borders: "File[Any] | None" = None,
 ) -> Job:
     from adequacy.files.study import check_form
 
-    faults = filing_faults(actor, scenario, approved_on)
-    try:
-        with Bundle.unzip(file.name or "study", file) as bundle:
-            check_form(bundle, Options())
-    except Refused as refusal:
-        faults.extend(refusal.faults)
+    faults = filing_faults(actor, name, scenario, approved_on)
+    if opened:
+        try:
+            with opened as bundle:
+                check_form(bundle, Options())
+        except Refused as refusal:
+            faults.extend(refusal.faults)
     faults.raise_if_any()
-    uploads = {"study": file, "zones": zones, "borders": borders}
-    job = READ_STUDY.start(
-        actor,
-        f"Read the study “{name}”",
-        {
-            "name": name,
-            "scenario": scenario,
-            "approved_on": approved_on,
-            "importing_only": importing_only,
-        },
-        uploads={purpose: upload for purpose, upload in uploads.items() if upload},
-    )
-    audit.record(actor, job, "started", f"Uploaded {file.name}.")
-    return job
+    parameters = {
+        "name": name,
+        "scenario": scenario,
+        "approved_on": approved_on,
+        "importing_only": importing_only,
+        "decimal_mark": decimal_mark or None,
+        "path": path,
+    }
+    tables = {purpose: file for purpose, file in (("zones", zones), ("borders", borders)) if file}
+    return READ_STUDY.start(actor, f"Read the study “{name}”", parameters, uploads=uploads | tables)
 
 
 @operation(
@@ -73,6 +103,10 @@ def upload_study(
 def record_approval(actor: Actor, study: Study, *, approved_on: date) -> Study:
     if study.approved_on:
         raise Refused("Its approval is on record already.")
-    store(study, filing_faults(actor, study.scenario, approved_on), approved_on=approved_on)
+    store(
+        study,
+        filing_faults(actor, study.name, study.scenario, approved_on),
+        approved_on=approved_on,
+    )
     audit.record(actor, study, "approved", f"Recorded as approved on {show_day(approved_on)}.")
     return study

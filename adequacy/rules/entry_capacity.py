@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from adequacy.rules import statistics
+from adequacy.rules.coincidence import Coincidence, by_month_and_hour
 from adequacy.rules.contribution import hourly_contribution_mw, net_export_mw
-from adequacy.rules.study import Floats, Integers, Mask, Method, Study
+from adequacy.rules.study import Grid, Hours, Mask, Method, Study
 from core.errors import Refused
 
 RULE_VERSION = "1"
-PERCENTILES = (5, 25, 50, 75, 95)
 
 
 class NoScarcity(Refused):
@@ -25,6 +26,7 @@ class BorderCapacity:
     mean_contribution_mw: float
     standard_error_mw: float | None
     percentiles_mw: Mapping[str, float]
+    distribution: list[statistics.Bin]
     scarcity_ratio: float
     concurrent_stress: float
 
@@ -36,14 +38,16 @@ class EntryCapacity:
     state_scarcity_hours: int
     lole_hours: float | None
     simultaneous: Mapping[str, int]
+    short_together: Mapping[str, float]  # the scarcity ratio of every other zone
+    by_month_and_hour: list[list[int]]
     borders: Mapping[str, BorderCapacity]
 
 
-def scarcity_hours(study: Study, zone: int, *, importing_only: bool) -> Mask:
+def scarcity_hours(grid: Grid, hours: Hours, zone: int, *, importing_only: bool) -> Mask:
     """Energy not served above 0 (Art. 6(2)); Art. 2(v) also asks that the zone be importing."""
-    short: Mask = study.hours.ens_mwh[:, zone] > 0
+    short: Mask = hours.ens_mwh[:, zone] > 0
     if importing_only:
-        short &= net_export_mw(study.grid, study.hours)[:, zone] < -1e-7
+        short &= net_export_mw(grid, hours)[:, zone] < -1e-7
     return short
 
 
@@ -52,46 +56,54 @@ def entry_capacity(
 ) -> EntryCapacity:
     """`excluded` are neighbours whose interconnector itself takes part (Art. 5)."""
     grid, name = study.grid, study.grid.zones[zone].name
-    scarce = scarcity_hours(study, zone, importing_only=importing_only)
-    if not scarce.any():
+    at_home = grid.in_country_of(zone)
+    neighbours = {
+        other: grid.borders[at]
+        for at, other, _ in grid.borders_of(zone)
+        if not at_home[other] and other not in excluded
+    }
+    coincidence, kept = Coincidence(study, zone), []
+    for part in study.parts:
+        coincidence.add(part)
+        if hours := part.where(scarcity_hours(grid, part, zone, importing_only=importing_only)):
+            hourly = (hourly_contribution_mw(grid, hours, zone, other) for other in neighbours)
+            kept.append((hours.year, hours.hour, study.weights(hours), *hourly))
+    if not kept:
         raise NoScarcity(
             f"{name} has no hour with energy not"
             f" served{' while importing' if importing_only else ''} in this study, so there is no"
             " scarcity to measure and no entry capacity follows."
         )
-    hours, weights = study.hours.where(scarce), study.weights[scarce]
-
-    at_home = grid.in_country_of(zone)
-    short = study.hours.ens_mwh > 0
-    state_short = short[:, at_home].any(axis=1)
-    short, state_weights = short[state_short], study.weights[state_short]
+    year, hour, weights, *contributions = map(np.concatenate, zip(*kept, strict=True))
 
     borders = {}
-    for at, neighbour, _ in grid.borders_of(zone):
-        if at_home[neighbour] or neighbour in excluded:
-            continue
-        contribution = hourly_contribution_mw(grid, hours, zone, neighbour)
-        mean = float(np.average(contribution, weights=weights))
-        country_short = short[:, grid.in_country_of(neighbour)].any(axis=1)
-        borders[grid.zones[neighbour].name] = BorderCapacity(
-            method=grid.borders[at].method,
-            region=grid.borders[at].region,
+    for (other, border), hourly_mw in zip(neighbours.items(), contributions, strict=True):
+        mean = float(np.average(hourly_mw, weights=weights))
+        borders[grid.zones[other].name] = BorderCapacity(
+            method=border.method,
+            region=border.region,
             mec_mw=max(mean, 0.0),  # Art. 7(2)
             mean_contribution_mw=mean,
-            standard_error_mw=_standard_error(
-                contribution - mean, weights, hours.year, study.years
+            standard_error_mw=statistics.standard_error(
+                hourly_mw - mean, weights, year, study.years
             ),
-            percentiles_mw=_percentiles(contribution, weights),
-            scarcity_ratio=float(np.average(short[:, neighbour], weights=state_weights)),
-            concurrent_stress=float(np.average(country_short, weights=state_weights)),
+            percentiles_mw=statistics.percentiles(hourly_mw, weights),
+            distribution=statistics.histogram(hourly_mw, weights),
+            scarcity_ratio=coincidence.scarcity_ratio(other),
+            concurrent_stress=coincidence.concurrent_stress(other),
         )
-    counts, hours_with = np.unique(1 + short[:, ~at_home].sum(axis=1), return_counts=True)
     return EntryCapacity(
         zone=name,
-        scarcity_hours=len(hours),
-        state_scarcity_hours=len(short),
+        scarcity_hours=len(hour),
+        state_scarcity_hours=coincidence.hours_by_count.total(),
         lole_hours=loss_of_load_expectation(study, zone),
-        simultaneous={str(count): int(n) for count, n in zip(counts, hours_with, strict=True)},
+        simultaneous={str(count): n for count, n in sorted(coincidence.hours_by_count.items())},
+        short_together={
+            each.name: coincidence.scarcity_ratio(at)
+            for at, each in enumerate(grid.zones)
+            if at != zone
+        },
+        by_month_and_hour=by_month_and_hour(study, hour),
         borders=dict(sorted(borders.items())),
     )
 
@@ -100,21 +112,5 @@ def loss_of_load_expectation(study: Study, zone: int) -> float | None:
     """Hours with energy not served in a mean year; None if the number of years is unknown."""
     if not study.total_weight:
         return None
-    return float(study.weights[study.hours.ens_mwh[:, zone] > 0].sum() / study.total_weight)
-
-
-def _standard_error(
-    deviations: Floats, weights: Floats, years: Integers, all_years: int | None
-) -> float | None:
-    """Of a ratio estimator. Years are the independent samples, and hours within one are not."""
-    by_year = np.bincount(np.unique(years, return_inverse=True)[1], weights=weights * deviations)
-    if len(by_year) < 2:
-        return None
-    count = all_years or len(by_year)
-    return float(np.sqrt(count / (count - 1) * np.square(by_year).sum()) / weights.sum())
-
-
-def _percentiles(values: Floats, weights: Floats) -> dict[str, float]:
-    """The least contribution that so many percent of hours do not exceed (Art. 10(9))."""
-    found = np.percentile(values, PERCENTILES, weights=weights, method="inverted_cdf")
-    return {str(percent): float(value) for percent, value in zip(PERCENTILES, found, strict=True)}
+    short = (study.weights(part)[part.ens_mwh[:, zone] > 0].sum() for part in study.parts)
+    return float(sum(short) / study.total_weight)

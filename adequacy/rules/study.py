@@ -1,9 +1,9 @@
 """An adequacy study: its grid, and the simulated hours in which some zone is short."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from enum import StrEnum
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+ONE_REGION = "all"
+NEW_YEAR = datetime(2001, 1, 1, tzinfo=UTC)  # of any year with 365 days
 
 
 class Method(StrEnum):
@@ -78,18 +81,25 @@ class Hours:
 
 @dataclass(frozen=True)
 class Study:
-    """`years` counts all simulated years, if it is known. A year weighs 1 unless listed."""
+    """`years` counts all simulated years, if it is known. A year weighs 1 unless listed.
+
+    A study need not fit in memory: `parts` can be gone through again and again, and each of them
+    holds whole years.
+    """
 
     grid: Grid
-    hours: Hours
+    parts: Iterable[Hours]
     years: int | None = None
     year_weights: Mapping[int, float] = field(default_factory=dict)
+    hour_1_starts: datetime = NEW_YEAR
 
-    @cached_property
-    def weights(self) -> Floats:
-        """The weight of each hour."""
-        years, position = np.unique(self.hours.year, return_inverse=True)
-        return np.array([self.year_weights.get(int(year), 1.0) for year in years])[position]
+    def weights(self, hours: Hours) -> Floats:
+        years, position = np.unique(hours.year, return_inverse=True)
+        return np.array([self.year_weights.get(year, 1.0) for year in years.tolist()])[position]
+
+    @property
+    def has_scarcity(self) -> bool:
+        return any(map(len, self.parts))
 
     @property
     def total_weight(self) -> float | None:

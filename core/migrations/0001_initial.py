@@ -280,6 +280,18 @@ class Migration(migrations.Migration):
                 ("result_id", models.BigIntegerField(blank=True, null=True)),
                 ("result_link", models.CharField(blank=True, max_length=200)),
                 ("faults", models.JSONField(default=list)),
+                ("attempts_before_round", models.PositiveSmallIntegerField(default=0)),
+                ("awaits_batches", models.BooleanField(default=False)),
+                ("memo", models.JSONField(default=dict)),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="batches",
+                        to="core.job",
+                    ),
+                ),
                 (
                     "requested_by",
                     models.ForeignKey(

@@ -33,6 +33,11 @@ class Job(models.Model):
     result_id = models.BigIntegerField(null=True, blank=True)
     result_link = models.CharField(max_length=200, blank=True)
     faults = models.JSONField(default=list)
+    # A job may split into batches, round after round. Each batch is a job that users do not see.
+    parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="batches")
+    attempts_before_round = models.PositiveSmallIntegerField(default=0)
+    awaits_batches = models.BooleanField(default=False)
+    memo = models.JSONField(default=dict)  # what it keeps from one round to the next
 
     class Meta:
         ordering = ("-pk",)

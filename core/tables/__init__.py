@@ -2,6 +2,6 @@
 
 from core.tables.columns import Column, Kind, Options
 from core.tables.reader import Row, Table, read_table
-from core.tables.sources import Bundle, Source
+from core.tables.sources import Bundle, Source, Stream
 
-__all__ = ["Bundle", "Column", "Kind", "Options", "Row", "Source", "Table", "read_table"]
+__all__ = ["Bundle", "Column", "Kind", "Options", "Row", "Source", "Stream", "Table", "read_table"]

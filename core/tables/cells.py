@@ -28,6 +28,9 @@ class Spelling:
     timezone: str | None
 
 
+UNKNOWN_SPELLING = Spelling(None, None, None)
+
+
 def tidy(cell: object) -> object:
     """Trim text; an empty cell becomes ''."""
     if isinstance(cell, str):

@@ -23,11 +23,19 @@ class Grid:
     separator: str = ""
 
 
+def is_workbook(start: bytes) -> bool:
+    return start.startswith((b"PK\x03\x04", _OLD_EXCEL))
+
+
+def is_parquet(start: bytes) -> bool:
+    return start.startswith(b"PAR1")
+
+
 def grids_of(source: Source, options: Options) -> list[Grid]:
     """The content decides the format, since users' file names often do not."""
-    if source.content.startswith((b"PK\x03\x04", _OLD_EXCEL)):
+    if is_workbook(source.content):
         return _sheets(source)
-    if source.content.startswith(b"PAR1"):
+    if is_parquet(source.content):
         return [_parquet(source)]
     text, separators = decode(source, options), ",;\t|"
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE):

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from core.errors import Faults, Refused
-from core.tables.cells import Spelling, as_text, parse_cell, tidy
+from core.tables.cells import UNKNOWN_SPELLING, Spelling, as_text, parse_cell, tidy
 from core.tables.columns import CellError, Column, Kind, Options
 from core.tables.header import Header, check_header, find_header
 from core.tables.numbers import find_decimal_mark
@@ -36,6 +36,7 @@ class Table:
     as_written: dict[str, list[object]]
     faults: Faults
     whole: bool
+    spelling: Spelling = UNKNOWN_SPELLING
 
     def __iter__(self) -> Iterator[Row]:
         for number, *values in zip(self.row_numbers, *self.columns.values(), strict=True):
@@ -104,7 +105,7 @@ def read_table(
         ]
         numbers = [numbers[at] for at in sound]
         values, cells = _taking(values, sound), _taking(cells, sound)
-    return Table(source.name, numbers, values, cells, faults, whole)
+    return Table(source.name, numbers, values, cells, faults, whole, spelling)
 
 
 def _taking(columns: dict[str, list[Any]], positions: list[int]) -> dict[str, list[Any]]:

@@ -1,24 +1,28 @@
 """Where input comes from: one file, or a folder or zip of files. Nothing is unpacked to disk."""
 
 import io
+import shutil
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from functools import partial
+from pathlib import Path
 from typing import IO
 
 from core.errors import Refused
 
 MAX_FILE_BYTES = 256 * 2**20
+MAX_STREAM_BYTES = 32 * 2**30
 MAX_ZIP_ENTRIES = 2_000_000
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
 
 
-def check_size(name: str, size_bytes: int) -> None:
-    if size_bytes > MAX_FILE_BYTES:
-        raise Refused(f"It is larger than the limit of {MAX_FILE_BYTES >> 20} MB.", file=name)
+def check_size(name: str, size_bytes: int, *, streamed: bool = False) -> None:
+    limit = MAX_STREAM_BYTES if streamed else MAX_FILE_BYTES
+    if size_bytes > limit:
+        raise Refused(f"It is larger than the limit of {limit >> 20:,} MB.", file=name)
 
 
 @dataclass(frozen=True)
@@ -30,11 +34,7 @@ class Source:
 
     @classmethod
     def from_path(cls, path: Path, name: str = "") -> "Source":
-        try:
-            with path.open("rb") as file:
-                return cls.from_stream(name or path.name, file)
-        except OSError as error:
-            raise Refused(f"It cannot be read: {error.strerror}.", file=str(path)) from error
+        return Stream.from_path(path, name).whole()
 
     @classmethod
     def from_stream(cls, name: str, stream: IO[bytes]) -> "Source":
@@ -43,27 +43,63 @@ class Source:
         return cls(name, content)
 
 
+@dataclass(frozen=True)
+class Stream:
+    """A file that is opened when it is needed, and may be too long to hold in memory."""
+
+    name: str
+    size_bytes: int
+    open: Callable[[], AbstractContextManager[IO[bytes]]]
+
+    @classmethod
+    def from_path(cls, path: Path, name: str = "") -> "Stream":
+        return cls(name or path.name, path.stat().st_size if path.is_file() else 0, _opener(path))
+
+    @classmethod
+    def of(cls, source: Source) -> "Stream":
+        return cls(source.name, len(source.content), partial(io.BytesIO, source.content))
+
+    def whole(self) -> Source:
+        check_size(self.name, self.size_bytes)
+        with self.open() as file:
+            if self.size_bytes:  # asking for the limit would reserve that much memory
+                return Source(self.name, file.read(self.size_bytes + 1))
+            return Source.from_stream(self.name, file)
+
+
+def _opener(path: Path) -> Callable[[], AbstractContextManager[IO[bytes]]]:
+    @contextmanager
+    def opened() -> Iterator[IO[bytes]]:
+        try:
+            with path.open("rb") as file:
+                yield file
+        except OSError as error:
+            raise Refused(f"It cannot be read: {error.strerror}.", file=str(path)) from error
+
+    return opened
+
+
 class Bundle:
     """The files of a folder or a zip, by their paths within it."""
 
-    def __init__(self, name: str, paths: list[str], read: Callable[[str], Source]) -> None:
+    def __init__(self, name: str, paths: Iterable[str], stream: Callable[[str], Stream]) -> None:
         self.name = name
         self.paths = sorted(path for path in paths if not _is_litter(path))
-        self.read = read
+        self.stream = stream
 
     @classmethod
     def of(cls, name: str, sources: list[Source]) -> "Bundle":
-        by_name = {source.name: source for source in sources}
-        return cls(name, list(by_name), by_name.__getitem__)
+        by_name = {source.name: Stream.of(source) for source in sources}
+        return cls(name, by_name, by_name.__getitem__)
 
     @classmethod
     @contextmanager
     def open(cls, path: Path) -> Iterator["Bundle"]:
         if path.is_dir():
-            files = [
+            files = (
                 file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file()
-            ]
-            yield cls(str(path), files, lambda name: Source.from_path(path / name, name))
+            )
+            yield cls(str(path), files, lambda name: Stream.from_path(path / name, name))
         elif path.is_file():
             with path.open("rb") as stream, cls.unzip(path.name, stream) as bundle:
                 yield bundle
@@ -85,11 +121,14 @@ class Bundle:
                 for entry in archive.infolist()
                 if not entry.filename.endswith(("/", "\\"))
             }
-            yield cls(name, list(entries), lambda path: _unpack(archive, entries[path], path))
+            yield cls(name, entries, lambda path: _packed(archive, entries[path], path))
+
+    def read(self, path: str) -> Source:
+        return self.stream(path).whole()
 
     def locate(self, *file_names: str) -> str | None:
         """The shallowest file with one of these names. Two at that depth are refused."""
-        found = [path for path in self.paths if PurePosixPath(path).name.lower() in file_names]
+        found = [path for path in self.paths if _last_part(path).lower() in file_names]
         depth = min((path.count("/") for path in found), default=0)
         found = [path for path in found if path.count("/") == depth]
         if len(found) > 1:
@@ -104,28 +143,42 @@ class Bundle:
         return self.read(path) if path else None
 
 
+def _last_part(path: str) -> str:
+    return path.rpartition("/")[2]
+
+
 def _is_litter(path: str) -> bool:
     """What macOS and Office leave beside users' files."""
-    return "__MACOSX/" in path or PurePosixPath(path).name.startswith(("._", "~$"))
+    return "__MACOSX/" in path or _last_part(path).startswith(("._", "~$"))
 
 
-def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, path: str) -> Source:
-    check_size(path, entry.file_size)
-    if entry.flag_bits & 1:
-        raise Refused("It is protected by a password. Zip it without one.", file=path)
-    try:
-        with archive.open(entry) as stream:
-            return Source(path, stream.read(entry.file_size + 1))
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError) as error:
-        raise Refused(f"It cannot be unpacked: {error}.", file=path) from error
+def _packed(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, path: str) -> Stream:
+    @contextmanager
+    def opened() -> Iterator[IO[bytes]]:
+        if entry.flag_bits & 1:
+            raise Refused("It is protected by a password. Zip it without one.", file=path)
+        try:
+            with archive.open(entry) as file:
+                yield file
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError) as error:
+            raise Refused(f"It cannot be unpacked: {error}.", file=path) from error
+
+    return Stream(path, entry.file_size, opened)
+
+
+def write_zip(files: Iterable[Stream], target: IO[bytes]) -> None:
+    """The same files always give the same bytes, so that a hash can name them."""
+    with zipfile.ZipFile(target, "w") as archive:
+        for file in files:
+            entry = zipfile.ZipInfo(file.name)
+            entry.external_attr, entry.file_size = 0o644 << 16, file.size_bytes
+            is_packed = file.name.endswith(".parquet")
+            entry.compress_type = zipfile.ZIP_STORED if is_packed else zipfile.ZIP_DEFLATED
+            with file.open() as content, archive.open(entry, "w") as packed:
+                shutil.copyfileobj(content, packed)
 
 
 def zipped(sources: list[Source]) -> bytes:
-    """The same files always give the same bytes, so that a hash can name them."""
     target = io.BytesIO()
-    with zipfile.ZipFile(target, "w") as archive:
-        for source in sources:
-            entry = zipfile.ZipInfo(source.name)
-            entry.external_attr = 0o644 << 16
-            archive.writestr(entry, source.content, zipfile.ZIP_DEFLATED)
+    write_zip(map(Stream.of, sources), target)
     return target.getvalue()

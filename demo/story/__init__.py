@@ -22,7 +22,10 @@ def load(now: datetime, say: Callable[[str], None]) -> None:
     for step, act in (
         ("Admitting organisations, zones and mechanisms", registry.set_the_scene),
         ("Registering and verifying units", registry.register_fleet),
-        ("Computing entry capacity", studies.set_entry_capacity),
+        (
+            "Simulating adequacy (the first time, this compiles the simulator)",
+            studies.set_entry_capacity,
+        ),
         ("Running the past auction", auctions.run_past_auction),
         ("Settling it", settlement.settle),
         ("Opening the next auction", auctions.open_next_auction),

@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime, timedelta
 
 from django.contrib.auth.hashers import make_password
-from django.db.models import F
+from django.db.models import F, Q
 
 from core import jobs
 from core.actor import Actor
@@ -72,7 +72,9 @@ class Stage:
 
     def finish(self, job: Job) -> int:
         """Run a job here and now, and return the id of what it made."""
-        jobs.run(job.pk, clock=lambda: job.created_at + timedelta(minutes=1))
+        queued = Job.objects.filter(Q(pk=job.pk) | Q(parent=job), state=Job.State.QUEUED)
+        while step := queued.first():
+            jobs.run(step.pk, clock=lambda: job.created_at + timedelta(minutes=1))
         job.refresh_from_db()
         if job.result_id is None:
             raise Refused(Fault(**fault) for fault in job.faults)

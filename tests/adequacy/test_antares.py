@@ -43,6 +43,13 @@ def test_a_playlist_weights_years_counted_from_zero(study, switch, mw):
     assert from_b(study) == mw
 
 
+def test_a_year_may_begin_in_july(study):
+    (study / AREA_A).write_text((study / AREA_A).read_text().replace("JAN", "JUL"))
+    assert as_json("entry_capacity", study, "--zone", "a")["by_month_and_hour"][6][0] == 2
+    (study / AREA_A).write_text((study / AREA_A).read_text().replace("JUL", "?"))
+    assert "not a day, month and hour" in refusal("entry_capacity", study, "--zone", "a")
+
+
 def test_unserved_energy_after_curtailment_sharing_is_preferred(study):
     columns = ["DTG MRG", "UNSP. ENRG CSR", "UNSP. ENRG", "SPIL. ENRG"]
     (study / AREA_A).write_text(values(columns, [(0, 0, 5, 0), (0, 0, 0, 0)]))

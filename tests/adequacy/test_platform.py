@@ -3,9 +3,11 @@
 from datetime import timedelta
 from decimal import Decimal as D
 
+import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
+from adequacy import queries
 from adequacy.models import Study
 from adequacy.operations import recommendations, studies
 from core.models import Job
@@ -122,3 +124,33 @@ def test_the_figure_cannot_fall_below_what_an_auction_offers(world):
         recommendations.set_entry_capacity(
             world["tso_mk"], recommend(world)["GR"], set_mw=D(199), reason="x"
         )
+
+
+def test_a_neighbours_missed_standard_is_flagged_too(world):
+    mechanism = world.greek_period.mechanism
+    mechanism.reliability_standard_hours = D("0.5")
+    mechanism.save()
+    page = world.client("tso_mk").get(f"/recommendations/{recommend(world)['BG'].pk}/").text
+    assert "GR, which has a mechanism too, misses its standard: 1 hours a year, against 0.5" in page
+
+
+def test_a_recommendation_falls_due_each_year(world):
+    world.now -= timedelta(days=600)
+    assert list(queries.due_for_recommendation(world["rcc"])) == [world.period]
+    recommend(world)
+    assert not queries.due_for_recommendation(world["rcc"])
+    world.now += timedelta(days=366)
+    assert list(queries.due_for_recommendation(world["rcc"])) == [world.period]
+
+
+def test_the_pictures_are_to_scale(world):
+    result = world.study().zones.get(zone="mk")
+    border = result.contributions.get(neighbour="gr")
+    client = world.client("nra_mk")
+    spread = client.get(f"/contributions/{border.pk}/").context["spread"]
+    low, middle, high = spread["bars"]  # 100, twice 200, and 300 MW
+    assert middle["height"] == pytest.approx(2 * low["height"], abs=0.1)
+    assert spread["mean_x"] == middle["x"] == pytest.approx((low["x"] + high["x"]) / 2, abs=0.1)
+    context = client.get(f"/study-zones/{result.pk}/").context
+    assert context["months"][0][2][:5] == [(1, 5)] * 4 + [(0, 0)]
+    assert (context["together"], context["never_together"]) == ([("gr", 0.25)], ["bg"])

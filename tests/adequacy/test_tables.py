@@ -1,6 +1,7 @@
 """`entry_capacity` on studies given as tables."""
 
 import json
+import random
 import shutil
 from pathlib import Path
 
@@ -60,6 +61,39 @@ def test_percentiles_error_and_lole(study):
         (4 / 3 * 2 * (1300 / 3) ** 2) ** 0.5 / 3, abs=1e-3
     )
     assert result["lole_hours"] == 0.75
+
+
+def test_the_figures_behind_the_pictures(study):
+    path = study()
+    result = be(path)
+    bins = [each for each in result["borders"]["GB"]["distribution"] if each["part"]]
+    assert [(each["from_mw"], each["to_mw"]) for each in bins] == [
+        (-50, 0),
+        (200, 250),
+        (1000, 1050),
+    ]
+    assert [each["part"] for each in bins] == pytest.approx([1 / 3] * 3)
+    # Hours 18, 19 and 42 start at 17:00, 18:00 and 17:00.
+    assert result["by_month_and_hour"][0][17:19] == [2, 1]
+    assert result["short_together"]["NO"] == 0
+    assert result["short_together"]["FR"] == result["borders"]["FR"]["scarcity_ratio"]
+    (path / "study.toml").write_text("hour_1_starts = 2030-06-30T01:00:00")
+    assert [month[18:20] for month in be(path)["by_month_and_hour"][5:7]] == [[1, 1], [1, 0]]
+    (path / "study.toml").write_text("hour_1_starts = 'soon'")
+    assert "hour_1_starts: “soon” is not a date" in refusal("entry_capacity", path, "--zone", "BE")
+
+
+def test_a_study_read_in_many_parts_and_any_order_gives_the_same(shared, tmp_path, monkeypatch):
+    case = shared / "cases/entry-capacity/ten-zones"
+    for path in case.glob("*.csv"):
+        header, *rows = path.read_text().splitlines()
+        random.Random(1).shuffle(rows)
+        (tmp_path / path.name).write_text("\n".join([header, *rows]))
+    monkeypatch.setattr("core.tables.pieces.PIECE_BYTES", 5000)
+    monkeypatch.setattr("core.tables.pieces._HEAD_BYTES", 100)
+    monkeypatch.setattr("adequacy.files.tables.reader._ROWS_AT_ONCE", 500)
+    monkeypatch.setattr("adequacy.files.spool._PART_BYTES", 10_000)
+    assert_holds(as_json("entry_capacity", tmp_path, "--zone", "PL"), expected(case))
 
 
 def test_only_the_mean_is_floored_at_zero(study):

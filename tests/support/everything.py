@@ -5,7 +5,8 @@ from decimal import Decimal as D
 
 from django.core.files.base import ContentFile
 
-from adequacy.models import Recommendation
+from adequacy.models import Recommendation, Simulation
+from adequacy.operations import simulations
 from auctions.operations import entry_sale, gate, results, setup
 from core.models import AccessRequest, Border
 from core.operations import account, admission, people
@@ -19,7 +20,7 @@ from registry.operations import (
     transfers,
 )
 from settlement.operations import checks, revenue
-from tests.support.world import PASSWORD
+from tests.support.world import PASSWORD, system_zip
 
 
 def one_of_each(world):
@@ -50,12 +51,15 @@ def one_of_each(world):
     world.client("nra_mk").post(
         f"/api/v1/auctions/{auction.pk}/what-if/", {"name": "Nothing"}, "application/json"
     )
+    system = ContentFile(system_zip(), "system.zip")
+    simulations.simulate(world["rcc"], file=system, name="Run", years=20, seed=1)
     world.run_jobs()
     explicit = world.auction(
         allocation="explicit", entry_gate_closes_at=world.now + timedelta(hours=1)
     )
     things = [
         clearing.what_ifs.get(),
+        Simulation.objects.get(),
         *entry_sale.bid(
             provider, explicit, application=application, bids=[{"price": D(1), "quantity_mw": D(1)}]
         ),

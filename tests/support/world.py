@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from datetime import date, timedelta
 from decimal import Decimal as D
 from functools import cached_property
+from pathlib import Path
 
 import pytest
 from django.contrib.auth.hashers import make_password
@@ -83,6 +84,13 @@ def study_zip(gr_mw=(100, 200, 300, 200), gr_short=1):
         "study.toml": "years = 1",
     }
     return zipped([Source(name, text.encode()) for name, text in files.items()])
+
+
+def system_zip():
+    """The example of a system, as MK and GR."""
+    files = (Path(__file__).parents[2] / "examples/system").iterdir()
+    texts = {f.name: f.read_text().replace("North", "MK").replace("South", "GR") for f in files}
+    return zipped([Source(name, text.encode()) for name, text in texts.items()])
 
 
 def rows(*pairs):
@@ -221,7 +229,7 @@ class World:
         )
 
     def run_jobs(self):
-        for job in Job.objects.filter(state="queued").order_by("pk"):
+        while job := Job.objects.filter(state="queued").order_by("pk").first():
             jobs.run(job.pk, clock=lambda: self.now)
 
     def study(self, content=None, scenario="both", **values):

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 from adequacy.files.antares.layout import Layout
 from adequacy.files.grid import read_borders, read_zones
-from adequacy.rules.study import Border, Grid, Method, Zone
+from adequacy.rules.study import ONE_REGION, Border, Grid, Method, Zone
 from core.errors import Faults
 from core.tables import Options, Source
 from core.tables.columns import key_of
-
-_ONE_REGION = "all"
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ def fold(layout: Layout, zones: Source | None, borders: Source | None, options: 
     real = {areas[key_of(zone.name)]: at for at, zone in enumerate(zone_list)}
     links = {(real[a], real[b]): (a, b) for a, b in layout.links if a in real and b in real}
 
-    border_list = tuple(Border(start, end, _ONE_REGION, Method.NTC) for start, end in links)
+    border_list = tuple(Border(start, end, ONE_REGION, Method.NTC) for start, end in links)
     if borders:
         border_list = read_borders(borders, zone_list, faults, options)
         faults.raise_if_any()

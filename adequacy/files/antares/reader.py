@@ -1,23 +1,23 @@
 """Reading an output year by year, and keeping only the hours in which some zone is short."""
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 
 from adequacy.files.antares.folding import Folding, fold
 from adequacy.files.antares.layout import Layout, read_layout, year_weights
-from adequacy.files.antares.values import Values, read_values
+from adequacy.files.antares.values import Values, hour_1_starts, read_values
+from adequacy.files.spool import Spool
 from adequacy.rules.contribution import net_export_mw
 from adequacy.rules.study import Hours, Study
 from core.errors import Fault, Faults, Refused
 from core.tables import Bundle, Options, Source
+from core.threads import cores, in_order
 
 _AREA_COLUMNS = (("UNSP. ENRG CSR", "UNSP. ENRG"), ("SPIL. ENRG",), ("DTG MRG",))
 _LINK_COLUMNS = (("FLOW LIN.",),)
-_MOST_THREADS = 8
+_MOST_THREADS = 4  # each holds a whole year
 
 
 def read_antares(
@@ -30,21 +30,19 @@ def read_antares(
     layout = read_layout(bundle, options)
     folding = fold(layout, zones, borders, options)
     weights = year_weights(bundle, layout.years, options)
-    faults, parts = Faults(), []
+    faults, spool = Faults(), Spool()
     # Unzipping and parsing both release the interpreter's lock, so threads use every core.
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
-    try:
-        years = pool.map(partial(_read_year, bundle, layout, folding), layout.years)
-        for done, part in enumerate(years, start=1):
-            if isinstance(part, Hours):
-                parts.append(part)
-            else:
-                faults.extend(part)
-            progress(done / len(layout.years), f"Read {done} of {len(layout.years)} years")
-    finally:
-        pool.shutdown(cancel_futures=True)
+    read_year = partial(_read_year, bundle, layout, folding)
+    years = in_order(read_year, layout.years, min(cores(), _MOST_THREADS))
+    for done, part in enumerate(years, start=1):
+        if isinstance(part, Hours):
+            spool.add(part)
+        else:
+            faults.extend(part)
+        progress(done / len(layout.years), f"Read {done} of {len(layout.years)} years")
     faults.raise_if_any()
-    return Study(folding.grid, Hours.joined(parts), len(layout.years), weights)
+    first_file = bundle.read(layout.area_path(layout.years[0], next(iter(folding.zone_of_area))))
+    return Study(folding.grid, spool, len(layout.years), weights, hour_1_starts(first_file))
 
 
 def _read_year(bundle: Bundle, layout: Layout, folding: Folding, year: int) -> Hours | list[Fault]:

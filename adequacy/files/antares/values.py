@@ -3,16 +3,18 @@
 import codecs
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from adequacy.rules.study import Floats, Integers
+from adequacy.rules.study import NEW_YEAR, Floats, Integers
 from core.errors import Fault, Refused
 from core.tables import Options, Source
 from core.tables.numbers import LARGEST
 from core.tables.text import decode
+from core.tables.times import parse_moment
 
 _HEADER_LINES = 7
 _INDEX_COLUMN = 1
@@ -27,11 +29,8 @@ class Values:
 
 def read_values(source: Source, wanted: Sequence[Sequence[str]]) -> Values:
     """Each wanted column is given by its possible names, in order of preference."""
-    content = source.content
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        content = decode(source, Options()).encode()
-    *header, body = content.split(b"\n", _HEADER_LINES)
-    if len(header) < _HEADER_LINES or not body.strip():
+    *header, body = _utf8(source).split(b"\n", _HEADER_LINES)
+    if len(header) < _HEADER_LINES or not body or body.isspace():
         raise Refused(
             "It is not an Antares result: it has no rows under a header.", file=source.name
         )
@@ -55,6 +54,25 @@ def read_values(source: Source, wanted: Sequence[Sequence[str]]) -> Values:
             message = f"Its header announces {expected:,} hours, and it has {len(hour):,}."
             raise Refused(message, file=source.name)
     return Values(source.name, hour.astype(np.int64), columns)
+
+
+def hour_1_starts(source: Source) -> datetime:
+    """A study's year may begin in any month. Each row gives its day, month and time."""
+    row = _utf8(source).split(b"\n", _HEADER_LINES + 1)[_HEADER_LINES].decode(errors="replace")
+    _, index, day, month, clock, *_ = row.split("\t")
+    try:
+        moment = parse_moment(f"{day} {month} {NEW_YEAR.year} {clock}", day_first=True)
+        return moment.replace(tzinfo=UTC) - timedelta(hours=int(index) - 1)
+    except (ValueError, OverflowError) as error:
+        message = f"“{day} {month} {clock}” is not a day, month and hour such as 01 JAN 00:00."
+        raise Refused([Fault(message, "day", source.name, _HEADER_LINES + 1)]) from error
+
+
+def _utf8(source: Source) -> bytes:
+    content = source.content
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        content = decode(source, Options()).encode()
+    return content if b"\n" in content else content.replace(b"\r", b"\n")
 
 
 def _parse(body: bytes, positions: list[int]) -> list[Floats]:

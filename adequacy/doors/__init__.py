@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from django.http import FileResponse
 
 from adequacy import forms, lists, queries, serializers
-from adequacy.models import Contribution, Recommendation, Study, ZoneResult
-from adequacy.operations import recommendations, studies
+from adequacy.doors import charts
+from adequacy.models import Contribution, Recommendation, Simulation, Study, ZoneResult
+from adequacy.operations import recommendations, simulations, studies
 from core.actor import Actor
 from core.models import Job, Role
 from core.resources import Action, Download, Resource, Section, Waiting, waiting_list
@@ -22,6 +23,12 @@ def _replay(_actor: Actor, study: Study) -> FileResponse:
     )
 
 
+def _system(_actor: Actor, run: Simulation) -> FileResponse:
+    return FileResponse(
+        run.system.open("rb"), as_attachment=True, filename=file_name(run.name, "zip")
+    )
+
+
 def _waiting(actor: Actor) -> Iterator[Waiting]:
     if actor.has(Role.TSO):
         pending = queries.recommendations(actor).filter(
@@ -29,6 +36,8 @@ def _waiting(actor: Actor) -> Iterator[Waiting]:
         )
         yield from waiting_list(pending, "Set the entry capacity for {}")
     if actor.has(Role.RCC):
+        due = queries.due_for_recommendation(actor)
+        yield from waiting_list(due, "Make this year's recommendations for {}")
         used = Recommendation.objects.values("contribution__result__study")
         unused = actor.party.studies.filter(scenario__in=Study.FOR_ENTRY_CAPACITY).exclude(
             pk__in=used
@@ -66,6 +75,15 @@ STUDIES = Resource(
             done="The study is being read.",
             returns=Job,
         ),
+        Action(
+            "import",
+            "Import from the server",
+            studies.import_study,
+            forms.ImportForm,
+            intro="For a study that is too large to upload. Its files are read where they lie.",
+            done="The study is being read.",
+            returns=Job,
+        ),
     ),
     on_one=(
         Action(
@@ -80,6 +98,49 @@ STUDIES = Resource(
     ),
 )
 
+SIMULATIONS = Resource(
+    Simulation,
+    "simulations",
+    "Simulations",
+    queries.simulations,
+    lists.SimulationTable,
+    serializers.SimulationSerializer,
+    roles=READERS,
+    intro="Runs of firmcap's own adequacy simulator, to test a figure or calibrate a study.",
+    empty="No simulation yet. A TSO or an RCC starts one.",
+    search=("name",),
+    context=lambda _actor, run: {
+        "zones": sorted(run.zones.items()),
+        "firm": sorted(run.firm_mw.items()),
+    },
+    on_list=(
+        Action(
+            "start",
+            "Start a simulation",
+            simulations.simulate,
+            forms.SimulationForm,
+            intro=(
+                "Units fail at random, hour by hour, and zones help each other over their links."
+                " The hours of scarcity are filed as a study, with every border's entry capacity."
+            ),
+            done="The simulation has started.",
+            returns=Job,
+        ),
+    ),
+    on_one=(
+        Action(
+            "again",
+            "Calibrate, or run again",
+            simulations.simulate_again,
+            forms.RerunForm,
+            intro="A new run of the same system. This one stays as it is.",
+            done="The simulation has started.",
+            returns=Job,
+        ),
+        Download("replay", "Download its system", _system),
+    ),
+)
+
 ZONE_RESULTS = Resource(
     ZoneResult,
     "study-zones",
@@ -90,6 +151,7 @@ ZONE_RESULTS = Resource(
     roles=READERS,
     search=("zone", "study__name"),
     parents=("study",),
+    context=lambda _actor, result: charts.of_zone(result),
     in_menu=False,
 )
 
@@ -103,6 +165,7 @@ CONTRIBUTIONS = Resource(
     roles=READERS,
     search=("neighbour", "result__zone"),
     parents=("result", "result__study"),
+    context=lambda _actor, border: {"spread": charts.spread(border)},
     in_menu=False,
 )
 
@@ -144,6 +207,6 @@ RECOMMENDATIONS = Resource(
 
 SECTION = Section(
     "Entry capacity",
-    (STUDIES, ZONE_RESULTS, CONTRIBUTIONS, RECOMMENDATIONS, ENTRY_CAPACITIES),
+    (STUDIES, SIMULATIONS, ZONE_RESULTS, CONTRIBUTIONS, RECOMMENDATIONS, ENTRY_CAPACITIES),
     waiting=_waiting,
 )

@@ -1,0 +1,155 @@
+"""A simulation, in rounds of batches of years: one per trial of a calibration, then the run."""
+
+import tempfile
+from dataclasses import asdict, dataclass, replace
+from functools import partial, reduce
+from operator import add
+from typing import TYPE_CHECKING, Any
+
+from django.core.files import File
+from django.core.files.storage import default_storage
+
+from adequacy.jobs import studies
+from adequacy.models import Simulation
+from core import audit, inbox
+from core.actor import Actor
+from core.jobs import JobKind, Progress, Split, outputs_of
+from core.models import Job
+from core.operation import store
+from core.tables import Options
+
+if TYPE_CHECKING:
+    from adequacy.rules.simulator.system import System
+
+ZONE_HOURS_PER_BATCH = 50_000_000
+MOST_BATCHES = 64
+
+
+@dataclass(frozen=True)
+class Simulated:
+    figures: dict[str, Any]
+    study: studies.Computed | None
+
+
+def _compute(job: Job, progress: Progress) -> Simulated | Split:
+    from adequacy.files.exchange import load_batch
+    from adequacy.files.results import calibration_as_json, indices_as_json
+    from adequacy.files.spool import Spool
+    from adequacy.rules.simulator import RULE_VERSION
+    from adequacy.rules.simulator.calibration import Calibration
+
+    if not job.memo:
+        return _prepare(job, progress)
+    memo, spool = job.memo, Spool()
+    tally = reduce(add, (load_batch(output, spool.add) for output in outputs_of(job)))
+    search = memo["search"] and Calibration(**memo["search"])
+    if search and search.next_mw is not None:
+        search = search.after(search.next_mw, tally.indices(memo["zone"]).lole_hours)
+        return _round(job, {**memo, "search": asdict(search)})
+
+    system = _system(job)
+    study = system.study(spool, tally.years)
+    figures = {
+        "zones": indices_as_json(system.zones, tally),
+        "firm_mw": {system.zones[zone].name: mw for zone, mw in _firm_mw(memo)},
+        "calibration": search and calibration_as_json(system.zones[memo["zone"]], search),
+        "notes": memo["notes"],
+        "rule_version": RULE_VERSION,
+    }
+    computed = studies.compute(study, job, [], progress) if study.has_scarcity else None
+    return Simulated(figures, computed)
+
+
+def _prepare(job: Job, progress: Progress) -> Split:
+    """The tables are read once. Batches load the result."""
+    from adequacy.files.exchange import dump_system
+    from adequacy.files.grid import find_zone
+    from adequacy.files.system import read_system
+    from adequacy.rules.simulator.calibration import Calibration
+
+    progress(0, "Reading the system")
+    given, notes = job.parameters, list[str]()
+    with studies.uploaded_bundle(job, "system") as bundle:
+        system = read_system(bundle, Options(given["decimal_mark"] or None, note=notes.append))
+    zone = search = None
+    if given["calibrate"]:
+        zone = find_zone(system.grid, given["calibrate"])
+        search = asdict(Calibration.start(system, zone, given["standard_hours"]))
+    zone_hours = given["years"] * system.hours * len(system.zones)
+    count = min(zone_hours // ZONE_HOURS_PER_BATCH + 1, MOST_BATCHES, given["years"])
+    firm = [(find_zone(system.grid, name), mw) for name, mw in given["firm_mw"].items()]
+    prepared = tempfile.TemporaryFile()  # noqa: SIM115  (it is stored after we return)
+    dump_system(system, prepared)
+    memo = {"zone": zone, "search": search, "batches": count, "firm_mw": firm, "notes": notes}
+    return replace(_round(job, memo), files={"prepared": File(prepared, "prepared")})
+
+
+def _firm_mw(memo: dict[str, Any]) -> list[tuple[int, float]]:
+    """For the next round: what was given, with the calibration's next trial or its result."""
+    from adequacy.rules.simulator.calibration import Calibration
+
+    firm = dict(memo["firm_mw"])
+    if memo["search"]:
+        search = Calibration(**memo["search"])
+        mw = search.firm_mw if search.next_mw is None else search.next_mw
+        firm[memo["zone"]] = firm.get(memo["zone"], 0) + mw
+    return list(firm.items())
+
+
+def _round(job: Job, memo: dict[str, Any]) -> Split:
+    from adequacy.rules.simulator.calibration import Calibration
+
+    years, count = job.parameters["years"], memo["batches"]
+    search = memo["search"] and Calibration(**memo["search"])
+    is_trial = bool(search and search.next_mw is not None)
+    step, span = f"Simulating {years:,} years", (0.7 if search else 0, 0.85)
+    if is_trial:
+        step, span = f"Trying {search.next_mw:+,} MW", (0.7 * search.part_done,) * 2
+    alike = {"firm_mw": _firm_mw(memo), "keeps_hours": not is_trial}
+    batches = [
+        {"years": [years * at // count, years * (at + 1) // count], **alike} for at in range(count)
+    ]
+    return Split(batches, step, span, memo)
+
+
+def _system(job: Job) -> "System":
+    from adequacy.files.exchange import load_system
+
+    with default_storage.open(job.uploads["prepared"][1]) as file:
+        return load_system(file)
+
+
+def _batch(job: Job, batch: dict[str, Any], progress: Progress) -> "File[Any]":
+    from adequacy.files.exchange import dump_hours, dump_tally
+    from adequacy.rules.simulator.run import Run, Simulator
+
+    output = tempfile.TemporaryFile()  # noqa: SIM115  (it is stored after we return)
+    tally = Simulator(_system(job)).simulate(
+        Run(job.parameters["seed"], range(*batch["years"]), dict(batch["firm_mw"])),
+        keep=partial(dump_hours, target=output) if batch["keeps_hours"] else None,
+        progress=lambda done: progress(done, ""),
+    )
+    dump_tally(tally, output)
+    return File(output, "batch")
+
+
+def _keep(actor: Actor, job: Job, simulated: Simulated) -> Simulation:
+    given = ("name", "years", "seed", "decimal_mark")
+    with default_storage.open(job.uploads["system"][1]) as system:
+        simulation = store(
+            Simulation(**{name: job.parameters[name] for name in given}),
+            author=job.organisation,
+            created_at=actor.now,
+            input_hash=job.input_hash,
+            system=File(system, f"{job.input_hash[:16]}.zip"),
+            study=simulated.study and studies.keep(actor, job, simulated.study),
+            **simulated.figures,
+        )
+    summary = f"Simulated {simulation.years:,} years with seed {simulation.seed}."
+    audit.record(actor, simulation, "created", summary)
+    subject = f"The simulation “{simulation}” is ready"
+    inbox.notify(Actor(actor.now), [job.organisation], subject, about=simulation)
+    return simulation
+
+
+SIMULATE = JobKind("simulate", _compute, _keep, _batch)

@@ -1,0 +1,43 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from core.commands import FileCommand, positive_number
+from core.errors import Refused
+from core.tables import Bundle, Options
+from core.tables.writer import csv_chunks
+
+
+class Command(FileCommand):
+    help = "Convert the files of the test system RTS-GMLC to a folder for simulate_adequacy."
+    example = "import_rts_gmlc RTS-GMLC/RTS_Data system --demand-scale 1.2"
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("source", type=Path, help="a folder or zip with its CSV files")
+        parser.add_argument("out", type=Path, help="a new or empty folder")
+        parser.add_argument(
+            "--demand-scale",
+            type=positive_number,
+            default=1.0,
+            help="multiplies all demand; as published, the system is almost never short",
+        )
+
+    def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
+        from adequacy.files.rts_gmlc import convert
+
+        with Bundle.open(Path(arguments["source"])) as bundle:
+            sheets = convert(bundle, arguments["demand_scale"], options)
+        out = Path(arguments["out"])
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            if any(out.iterdir()):
+                raise Refused("It is not empty. Give a new folder.", file=str(out))
+            for sheet in sheets:
+                (out / f"{sheet.title}.csv").write_bytes(b"".join(csv_chunks(sheet)))
+        except OSError as error:
+            raise Refused(f"It cannot be written to: {error.strerror}.", file=str(out)) from error
+        return {"folder": str(out), "files": [f"{sheet.title}.csv" for sheet in sheets]}
+
+    def show(self, result: dict[str, Any]) -> None:
+        self.stdout.write(f"Wrote {', '.join(result['files'])} to {result['folder']}.")

@@ -1,0 +1,74 @@
+"""Starting the simulator, on a new system or on that of an earlier run."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.core.files import File
+
+from adequacy.jobs import SIMULATE
+from adequacy.models import Simulation, Study
+from adequacy.operations.studies import filing_faults
+from core import audit
+from core.actor import Actor
+from core.errors import Refused
+from core.models import Job, Role
+from core.operation import any_of, operation
+from core.tables import Bundle
+from core.tables.columns import key_of
+
+
+@operation(by=any_of(Role.RCC, Role.TSO))
+def simulate(
+    actor: Actor,
+    *,
+    file: "File[Any]",
+    name: str,
+    years: int,
+    seed: int,
+    scenario: str = Study.Scenario.NATIONAL,
+    importing_only: bool = False,
+    firm: Sequence[dict[str, Any]] = (),
+    calibrate: str = "",
+    standard_hours: Decimal | None = None,
+    decimal_mark: str = "",
+) -> Job:
+    from adequacy.files.system import locate_tables
+
+    faults = filing_faults(actor, name, scenario, None)
+    if calibrate and standard_hours is None:
+        faults.add("Give the standard to calibrate to.", field="standard_hours")
+    if standard_hours is not None and not calibrate:
+        faults.add("Name the zone that must meet this standard.", field="calibrate")
+    if calibrate and scenario != Study.Scenario.NATIONAL:
+        faults.add("A calibrated study is a national one (Art. 10(7) and (8)).", field="scenario")
+    if len({key_of(row["zone"]) for row in firm}) < len(firm):
+        faults.add("A zone is listed twice.", field="firm")
+    try:
+        with Bundle.unzip(file.name or "system", file) as bundle:
+            locate_tables(bundle)
+    except Refused as refusal:
+        faults.extend(refusal.faults)
+    faults.raise_if_any()
+    parameters = {
+        "name": name,
+        "years": years,
+        "seed": seed,
+        "scenario": scenario,
+        "importing_only": importing_only,
+        "firm_mw": {row["zone"]: float(row["mw"]) for row in firm},
+        "calibrate": calibrate,
+        "standard_hours": None if standard_hours is None else float(standard_hours),
+        "decimal_mark": decimal_mark,
+    }
+    job = SIMULATE.start(actor, f"Simulate “{name}”", parameters, uploads={"system": file})
+    audit.record(actor, job, "started", f"Started {years:,} years with seed {seed}.")
+    return job
+
+
+@operation(by=any_of(Role.RCC, Role.TSO))
+def simulate_again(actor: Actor, simulation: Simulation, /, **run: Any) -> Job:
+    with simulation.system.open("rb") as system:
+        return simulate(
+            actor, file=File(system, "system.zip"), decimal_mark=simulation.decimal_mark, **run
+        )
