@@ -96,7 +96,7 @@ class RerunForm(ActionForm):
     firm = RowsField(
         {
             "zone": forms.CharField(label="Zone", max_length=200),
-            "mw": megawatts(label="MW", min_value=None),
+            "mw": megawatts(label="Capacity", min_value=None),
         },
         count=2,
         noun="Change",

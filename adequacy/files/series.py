@@ -1,7 +1,9 @@
 """`demand.csv` and `renewables.csv`: a row per hour, and a column of MW per zone."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,7 @@ _WHEN = (
     Column("hour", Kind.WHOLE, minimum=0),
     Column("climate_year", Kind.WHOLE, minimum=0, may_be_absent=True),
 )
+_NUMBER = re.compile(r"[-+\d\s.,]*\d[-+\d\s.,e]*(MW)?$", re.IGNORECASE)
 _UNIT = re.compile(r"\s*[(\[]\s*[kMGT]Wh?\s*[)\]]$", re.IGNORECASE)
 
 
@@ -33,11 +36,13 @@ class Series:
     mw: Floats  # by climate year, hour and zone
 
 
-def read_series(stream: Stream, faults: Faults, options: Options) -> Series | None:
-    """None if it has a fault."""
+def read_series(
+    stream: Stream, named: Collection[str], faults: Faults, options: Options
+) -> Series | None:
+    """None if it has a fault. `named` are the keys of the zones that other tables name."""
     before = faults.count
     try:
-        columns = _zone_columns(stream, options)
+        columns = _zone_columns(stream, named, options)
     except Refused as refusal:
         faults.extend(refusal.faults)
         return None
@@ -78,16 +83,22 @@ def read_series(stream: Stream, faults: Faults, options: Options) -> Series | No
     return Series(stream.name, list(columns), climate_years, hours, table.reshape(shape))
 
 
-def _zone_columns(stream: Stream, options: Options) -> dict[str, Column]:
-    """Every heading but the hour's and the climate year's names a zone."""
+def _zone_columns(stream: Stream, named: Collection[str], options: Options) -> dict[str, Column]:
+    """Every heading but the hour's and the climate year's names a zone, unless it heads remarks."""
     header = header_of(stream, _WHEN, Options(encoding=options.encoding))
     used = {at for positions in header.positions.values() for at in positions}
     if "hour" not in header.positions:
         check_header(header, _WHEN, stream.name, options)
     faults, columns = Faults(), dict[str, Column]()
+    sample = list(islice(header.grid.rows(), header.row, header.row + 30))
     for at, heading in enumerate(header.headings):
-        if heading and at not in used:
-            zone = _UNIT.sub("", heading)
+        zone = _UNIT.sub("", heading)
+        if not heading or at in used:
+            continue
+        has_number = any(_NUMBER.match(str(cell)) for row in sample for cell in row[at : at + 1])
+        if sample and not has_number and key_of(zone) not in named:
+            options.note(f"{stream.name}: the column “{heading}” has no MW, and was ignored.")
+        else:
             if key_of(zone) in map(key_of, columns):
                 faults.add(
                     "This zone has two columns.", field=zone, file=stream.name, row=header.row

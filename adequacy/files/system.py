@@ -1,6 +1,5 @@
 """The simulator's folder: units, demand, and optionally renewables, links, storage and zones."""
 
-from collections.abc import Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 
@@ -54,15 +53,18 @@ def read_system(bundle: Bundle, options: Options) -> System:
         if name.endswith(TABLE_SUFFIXES) and get_close_matches(name.split(".")[0], STEMS, 1, 0.7):
             options.note(f"{path} was ignored. The tables are {', '.join(STEMS)}.")
 
-    def table(stem: str, columns: Sequence[Column]) -> Table | None:
-        return (
-            read_table(bundle.read(paths[stem]), columns, faults, options)
-            if stem in paths
-            else None
-        )
-
+    unit_rows, link_rows, storage_rows = (
+        read_table(bundle.read(paths[stem]), columns, faults, options) if stem in paths else None
+        for stem, columns in (("units", UNITS), ("links", LINKS), ("storage", STORAGE))
+    )
+    named = {
+        key_of(name)
+        for table in filter(None, (unit_rows, link_rows, storage_rows))
+        for column in ("zone", "from", "to")
+        for name in table.columns.get(column, ())
+    }
     demand, renewables = (
-        read_series(bundle.stream(paths[stem]), faults, options) if stem in paths else None
+        read_series(bundle.stream(paths[stem]), named, faults, options) if stem in paths else None
         for stem in ("demand", "renewables")
     )
     zones = tuple(Zone(name, key_of(name).upper()) for name in (demand.zones if demand else ()))
@@ -71,11 +73,13 @@ def read_system(bundle: Bundle, options: Options) -> System:
         zones = _with_countries(zones, listed, paths, faults)
     # Positions decide ties, so they must not depend on the order of rows or columns.
     zones = tuple(sorted(zones, key=lambda zone: key_of(zone.name)))
-    units = _units(table("units", UNITS), zones, options)
-    links = _links(table("links", LINKS), zones)
-    storage = _storage(table("storage", STORAGE), zones)
+    units = _units(unit_rows, zones, options)
+    links = _links(link_rows, zones)
+    storage = _storage(storage_rows, zones)
     net_demand = _net_demand(demand, renewables, zones, faults) if demand else None
     faults.raise_if_any()
+    for zone in (zone for zone in zones if key_of(zone.name) not in named):
+        options.note(f"{paths['demand']}: “{zone.name}” is taken as a zone, with no unit or link.")
     assert demand and net_demand is not None
     return System(zones, units, net_demand, links, storage, demand.hours.start)
 

@@ -34,11 +34,10 @@ class Coincidence:
         return min(float(self._country_short[other] / self._weight), 1)
 
 
-def by_month_and_hour(study: Study, hour: Integers) -> list[list[int]]:
+def by_month_and_hour(study: Study, hour: Integers) -> Integers:
     """How many of these hours fall in each month, at each hour of the day."""
     start = np.datetime64(study.hour_1_starts.replace(tzinfo=None), "h")
     moments = start + (hour - 1).astype("timedelta64[h]")
     month = moments.astype("datetime64[M]").astype(np.int64) % 12
     cells = np.bincount(month * 24 + moments.astype(np.int64) % 24, minlength=12 * 24)
-    counts: list[list[int]] = cells.reshape(12, 24).tolist()
-    return counts
+    return cells.reshape(12, 24)

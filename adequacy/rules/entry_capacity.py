@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adequacy.rules import statistics
 from adequacy.rules.coincidence import Coincidence, by_month_and_hour
 from adequacy.rules.contribution import hourly_contribution_mw, net_export_mw
+from adequacy.rules.statistics import Bin, Spread
 from adequacy.rules.study import Grid, Hours, Mask, Method, Study
 from core.errors import Refused
 
@@ -26,7 +26,7 @@ class BorderCapacity:
     mean_contribution_mw: float
     standard_error_mw: float | None
     percentiles_mw: Mapping[str, float]
-    distribution: list[statistics.Bin]
+    distribution: list[Bin]
     scarcity_ratio: float
     concurrent_stress: float
 
@@ -62,39 +62,38 @@ def entry_capacity(
         for at, other, _ in grid.borders_of(zone)
         if not at_home[other] and other not in excluded
     }
-    coincidence, kept = Coincidence(study, zone), []
+    coincidence, calendar = Coincidence(study, zone), np.zeros((12, 24), np.int64)
+    spreads = {other: Spread() for other in neighbours}
     for part in study.parts:
         coincidence.add(part)
         if hours := part.where(scarcity_hours(grid, part, zone, importing_only=importing_only)):
-            hourly = (hourly_contribution_mw(grid, hours, zone, other) for other in neighbours)
-            kept.append((hours.year, hours.hour, study.weights(hours), *hourly))
-    if not kept:
+            calendar += by_month_and_hour(study, hours.hour)
+            weights = study.weights(hours)
+            for other, spread in spreads.items():
+                spread.add(hourly_contribution_mw(grid, hours, zone, other), weights, hours.year)
+    if not calendar.any():
         raise NoScarcity(
             f"{name} has no hour with energy not"
             f" served{' while importing' if importing_only else ''} in this study, so there is no"
             " scarcity to measure and no entry capacity follows."
         )
-    year, hour, weights, *contributions = map(np.concatenate, zip(*kept, strict=True))
-
-    borders = {}
-    for (other, border), hourly_mw in zip(neighbours.items(), contributions, strict=True):
-        mean = float(np.average(hourly_mw, weights=weights))
-        borders[grid.zones[other].name] = BorderCapacity(
-            method=border.method,
-            region=border.region,
-            mec_mw=max(mean, 0.0),  # Art. 7(2)
-            mean_contribution_mw=mean,
-            standard_error_mw=statistics.standard_error(
-                hourly_mw - mean, weights, year, study.years
-            ),
-            percentiles_mw=statistics.percentiles(hourly_mw, weights),
-            distribution=statistics.histogram(hourly_mw, weights),
+    borders = {
+        grid.zones[other].name: BorderCapacity(
+            method=neighbours[other].method,
+            region=neighbours[other].region,
+            mec_mw=max(spread.mean_mw, 0.0),  # Art. 7(2)
+            mean_contribution_mw=spread.mean_mw,
+            standard_error_mw=spread.standard_error_mw(study.years),
+            percentiles_mw=spread.percentiles_mw(),
+            distribution=spread.histogram(),
             scarcity_ratio=coincidence.scarcity_ratio(other),
             concurrent_stress=coincidence.concurrent_stress(other),
         )
+        for other, spread in spreads.items()
+    }
     return EntryCapacity(
         zone=name,
-        scarcity_hours=len(hour),
+        scarcity_hours=int(calendar.sum()),
         state_scarcity_hours=coincidence.hours_by_count.total(),
         lole_hours=loss_of_load_expectation(study, zone),
         simultaneous={str(count): n for count, n in sorted(coincidence.hours_by_count.items())},
@@ -103,7 +102,7 @@ def entry_capacity(
             for at, each in enumerate(grid.zones)
             if at != zone
         },
-        by_month_and_hour=by_month_and_hour(study, hour),
+        by_month_and_hour=calendar.tolist(),
         borders=dict(sorted(borders.items())),
     )
 

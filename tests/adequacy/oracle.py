@@ -55,7 +55,9 @@ class Hour:
         self.fix(variable, self.minimise(variable, -1)[variable])
 
     def shared(self):
-        return self.minimise(self.ens, 1000 / np.maximum(self.deficit, 1), squared=True)[self.ens]
+        return self.minimise(
+            self.ens, 1000 / np.where(self.deficit, self.deficit, 1), squared=True
+        )[self.ens]
 
 
 def dispatch(balance, links, stores, stored):

@@ -42,11 +42,11 @@ def random_network(seed, hours, stores):
 
 
 def continent(zones=56, climate_years=5, hours=8760):
-    """A mesh of zones, each with 60 units, wind and two stores. One in four needs imports daily."""
+    """A mesh of zones, each with 60 units, wind and two stores. One in four leans on imports."""
     rng = np.random.default_rng(zones)
     peak_mw = rng.choice([2_000, 6_000, 12_000, 30_000], zones)
     units = tuple(
-        Units(zone, f"U{size}", peak * (0.0135 if zone % 4 else 0.012) * size, count, 0.07, 50)
+        Units(zone, f"U{size}", peak * (0.0142 if zone % 4 else 0.0133) * size, count, 0.07, 50)
         for zone, peak in enumerate(peak_mw)
         for size, count in ((0.5, 30), (1.5, 20), (3, 10))
     )

@@ -125,6 +125,10 @@ def test_years_take_climate_years_in_turn_with_their_standard_error(folder):
     assert simulate(path, years=2)["zones"]["A"]["eens_mwh"] == 20
 
 
+def test_a_column_of_remarks_is_no_zone(folder):
+    assert set(simulate(folder(demand="hour,A,Remarks\n1,5,cold\n2,5,"))["zones"]) == {"A"}
+
+
 def test_its_output_is_a_study(folder, tmp_path):
     path = folder(
         demand="hour,A,B,C\n0,70,50,0\n1,90,50,0\n2,50,50,0",

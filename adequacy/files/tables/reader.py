@@ -49,7 +49,7 @@ class _Rows:
         for name, column in {**batch.numbers, **values, "item": item}.items():
             rows[name] = column
         rows["row"] = batch.row_numbers
-        self.by_year.add(rows[item >= 0])
+        self.by_year.add(rows if item.min() >= 0 else rows[item >= 0])
 
 
 def read_tables(

@@ -65,17 +65,17 @@ def _parquet(
 ) -> None:
     schema = pa.schema(
         dict.fromkeys(("year", "hour"), pa.int64())
-        | dict.fromkeys(labels, pa.string())
+        | dict.fromkeys(labels, pa.dictionary(pa.int32(), pa.string()))
         | dict.fromkeys(values, pa.float64())
     )
     width = len(next(iter(labels.values())))
-    with pq.ParquetWriter(path, schema, compression="zstd", compression_level=1) as writer:
+    with pq.ParquetWriter(path, schema, compression="zstd", store_schema=False) as writer:
         for part in study.parts if width else ():
             item = np.tile(np.arange(width, dtype=np.int32), len(part))
             columns = [
                 np.repeat(part.year, width),
                 np.repeat(part.hour, width),
-                *(pa.array(texts, pa.string()).take(item) for texts in labels.values()),
+                *(pa.array(texts).dictionary_encode().take(item) for texts in labels.values()),
                 *(matrix_of(part).ravel() for matrix_of in values.values()),
             ]
             writer.write_table(pa.table(columns, schema=schema))

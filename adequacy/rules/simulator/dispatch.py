@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adequacy.rules.simulator.compiling import compiled
+from adequacy.rules.simulator.compiling import compiled, inlined
 from adequacy.rules.simulator.network import DUST, Network, forget_cuts, pull, share_curtailment
 from adequacy.rules.simulator.outages import watts
 from adequacy.rules.simulator.system import System
@@ -52,7 +52,7 @@ def empty_hour(system: System) -> Hour:
     return Hour._make([*by_zone, np.zeros(len(system.storage))])
 
 
-@compiled
+@inlined
 def dispatch(network: Network, stores: Stores, hour: Hour, all_full: bool) -> tuple[bool, bool]:
     """Returns whether generation fell short anywhere, and whether all storage is now full."""
     for arc in range(len(network.room)):
@@ -70,7 +70,7 @@ def dispatch(network: Network, stores: Stores, hour: Hour, all_full: bool) -> tu
     return fell_short, all_full
 
 
-@compiled
+@inlined
 def _serve(network: Network, short: Floats, supply: Floats) -> bool:
     """Leaves the least shortage in all, and returns whether there is any."""
     any_left = False

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adequacy.rules.simulator.compiling import compiled
+from adequacy.rules.simulator.compiling import compiled, inlined
 from adequacy.rules.simulator.outages import watts
 from adequacy.rules.simulator.system import System
 from adequacy.rules.study import Floats, Integers, Mask
@@ -48,14 +48,14 @@ def network_of(system: System) -> Network:
     )
 
 
-@compiled
+@inlined
 def forget_cuts(network: Network) -> None:
     """Call it before pulling on another supply."""
     for zone in range(len(network.cut_off)):
         network.cut_off[zone] = False
 
 
-@compiled
+@inlined
 def pull(network: Network, zone: int, wanted: float, supply: Floats) -> float:
     """Bring a zone up to `wanted` watts out of `supply`, and return how much it still lacks."""
     own = min(wanted, supply[zone])
@@ -66,7 +66,7 @@ def pull(network: Network, zone: int, wanted: float, supply: Floats) -> float:
     return wanted
 
 
-@compiled
+@inlined
 def _pull_from_nearest(network: Network, zone: int, wanted: float, supply: Floats) -> float:
     """One augmenting path. If there is none, every zone that was searched is cut off."""
     queue, onward, room = network.queue, network.onward, network.room

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adequacy.rules.simulator.compiling import compiled
+from adequacy.rules.simulator.compiling import compiled, inlined
 from adequacy.rules.simulator.system import WATTS_PER_MW, System
 from adequacy.rules.study import Floats, Integers
 
@@ -86,7 +86,7 @@ def _uniform(state: np.uint64) -> float:
 
 @compiled
 def _clear(cells: Floats) -> None:
-    for at in range(cells.size):
+    for at in range(np.uint64(cells.size)):  # unsigned, so that it compiles to one memset
         cells.flat[at] = 0
 
 
@@ -118,7 +118,7 @@ def draw_outages(fleet: Fleet, seed: np.uint64, year: int, outages: Outages) -> 
                 hour += _spell_hours(state, fleet.up_scale[unit], hours)
 
 
-@compiled
+@inlined
 def _spell_hours(state: np.uint64, scale: float, longest: int) -> int:
     """Geometric: the hours until a chance that is the same in each hour comes up."""
     hours = -math.log(_uniform(state)) * scale
