@@ -12,6 +12,7 @@ from adequacy.rules.study import Floats, Integers
 from core.errors import Faults, Refused
 from core.tables import Column, Kind, Options, Stream
 from core.tables.batches import read_batches
+from core.tables.cells import as_text, tidy
 from core.tables.columns import key_of
 from core.tables.header import check_header
 from core.tables.pieces import header_of
@@ -95,8 +96,8 @@ def _zone_columns(stream: Stream, named: Collection[str], options: Options) -> d
         zone = _UNIT.sub("", heading)
         if not heading or at in used:
             continue
-        has_number = any(_NUMBER.match(str(cell)) for row in sample for cell in row[at : at + 1])
-        if sample and not has_number and key_of(zone) not in named:
+        cells = [as_text(tidy(cell)) for row in sample for cell in row[at : at + 1]]
+        if any(cells) and not any(map(_NUMBER.match, cells)) and key_of(zone) not in named:
             options.note(f"{stream.name}: the column “{heading}” has no MW, and was ignored.")
         else:
             if key_of(zone) in map(key_of, columns):

@@ -110,6 +110,8 @@ def _typed(name: str, field: forms.Field, common: dict[str, Any]) -> Any:
             return _Id(queryset=field.queryset, many=many, **common)
         case forms.ChoiceField():
             choices = [choice for choice in field.widget.choices if choice[0] != ""]
+            if not choices:  # they are known only when someone asks, and the operation checks them
+                return serializers.CharField(**common)
             many = isinstance(field, forms.MultipleChoiceField)
             return (serializers.MultipleChoiceField if many else serializers.ChoiceField)(
                 choices=choices, **common
