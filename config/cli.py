@@ -11,6 +11,7 @@ FILE_COMMANDS = {
     "entry_capacity": "adequacy",
     "import_rts_gmlc": "adequacy",
     "non_availability": "settlement",
+    "settle": "settlement",
     "share_revenue": "settlement",
     "simulate_adequacy": "adequacy",
 }

@@ -131,6 +131,8 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {"global_keyprefix": env.str("FIRMCAP_BROKER_P
 if CELERY_BROKER_URL.startswith("sqla+"):
     CELERY_BROKER_TRANSPORT_OPTIONS = {}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_TASK_DEFAULT_QUEUE = "markets"
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("markets", "long")}
 CELERY_TASK_IGNORE_RESULT = True  # the job's row is the record
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
@@ -139,6 +141,7 @@ CELERY_BEAT_SCHEDULE = {
     "send-mail": {"task": "core.tasks.send_mail", "schedule": 15},
     "remind": {"task": "registry.tasks.remind_of_verifications", "schedule": 600},
     "close-gates": {"task": "auctions.tasks.close_due_gates", "schedule": 10},
+    "follow-checks": {"task": "settlement.tasks.follow_checks", "schedule": 60},
 }
 
 FIRMCAP_IMPORTS = Path(env.str("FIRMCAP_IMPORTS", str(FIRMCAP_HOME / "imports"))).expanduser()

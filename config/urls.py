@@ -18,7 +18,7 @@ SECTIONS = [
     registry.doors.MECHANISMS,
     adequacy.doors.SECTION,
     auctions.doors.SECTION,
-    settlement.doors.SECTION,
+    *settlement.doors.SECTIONS,
     reports.doors.SECTION,
     core.doors.PLACES,
     core.doors.ACCOUNT,

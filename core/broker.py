@@ -10,12 +10,12 @@ logger = logging.getLogger(__name__)
 _EMBEDDED = "sqla+sqlite:///"
 
 
-def send(task: str, *arguments: int) -> None:
+def send(task: str, *arguments: int, queue: str | None = None) -> None:
     """Never fails: what a task should do is in the database, where a sweep will find it."""
     from config.celery import app
 
     try:
-        app.send_task(task, arguments, retry=False, ignore_result=True)
+        app.send_task(task, arguments, queue=queue, retry=False, ignore_result=True)
     except Exception:
         logger.exception(
             "The broker did not take %s%s; a sweep will send it again", task, arguments

@@ -1,5 +1,6 @@
 """Rounding and showing MW and money."""
 
+from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
 
@@ -20,6 +21,18 @@ def round_eur(value: Decimal | Fraction) -> Decimal:
 
 def round_mw(value: Decimal | Fraction | float) -> Decimal:
     return round_half_up(value, 3)
+
+
+def split_eur(total: Decimal, weights: Sequence[Decimal | Fraction]) -> list[Decimal]:
+    """In proportion, adding up to the cent. Odd cents go to the largest remainders, first first."""
+    cents, whole = int(total * 100), sum(Fraction(weight) for weight in weights)
+    exact = [abs(cents) * Fraction(weight) / (whole or 1) for weight in weights]
+    parts = [int(each) for each in exact]
+    for at in sorted(range(len(parts)), key=lambda at: parts[at] - exact[at])[
+        : abs(cents) - sum(parts)
+    ]:
+        parts[at] += 1
+    return [Decimal(part if cents > 0 else -part).scaleb(-2) for part in parts]
 
 
 def has_more_places(value: Decimal, places: int) -> bool:

@@ -12,7 +12,7 @@ from operator import attrgetter
 from typing import Any
 
 from django.conf import settings
-from django.db.models import Model, QuerySet
+from django.db.models import Model, QuerySet, TextChoices
 from django.http import Http404, HttpResponseBase
 from django.urls import reverse
 from django_tables2 import Table
@@ -68,10 +68,12 @@ class Resource:
     search: tuple[str, ...] = ()
     filters: tuple[str, ...] = ()  # choices that everyone may know
     parents: tuple[str, ...] = ()  # filters by the id of another object
+    states: type[TextChoices] | None = None  # of a `state` that the query works out
     on_list: tuple[Action | Download, ...] = ()
     on_one: tuple[Action | Download, ...] = ()
     context: Callable[[Actor, Any], Mapping[str, Any]] = lambda _actor, _target: {}
     in_menu: bool = True
+    detail_serializer: type[Serializer[Any]] | None = None  # if one shows more than a list's row
 
     @property
     def name(self) -> str:

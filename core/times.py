@@ -1,7 +1,10 @@
-"""Showing times, always with their zone."""
+"""Days and times in a market's zone, and showing them with it."""
 
-from datetime import date, datetime, time
+from calendar import monthrange
+from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
+
+HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 
 
 def show_day(day: date) -> str:
@@ -20,6 +23,15 @@ def start_of(day: date, timezone: str) -> datetime:
 
 def day_of(moment: datetime, timezone: str) -> date:
     return moment.astimezone(ZoneInfo(timezone)).date()
+
+
+def span_of(first: date, last: date, timezone: str) -> tuple[datetime, datetime]:
+    """In UTC, where adding an hour always gives the next one."""
+    return start_of(first, timezone).astimezone(UTC), start_of(last + DAY, timezone).astimezone(UTC)
+
+
+def end_of_month(day: date) -> date:
+    return day.replace(day=monthrange(day.year, day.month)[1])
 
 
 def years_after(day: date, years: int) -> date:

@@ -1,4 +1,4 @@
-"""Running the server, a worker and the scheduler together, and stopping them together."""
+"""Running the server, the workers and the scheduler together, and stopping them together."""
 
 import os
 import signal
@@ -13,6 +13,7 @@ from functools import partial
 from celery.platforms import set_pdeathsig  # type: ignore[attr-defined]
 
 from core.errors import Refused
+from core.models import Job
 
 HOST = "127.0.0.1"
 _STOP_SECONDS = 8
@@ -25,15 +26,19 @@ def is_listening(port: int) -> bool:
 
 
 def run_all(port: int, when_ready: Callable[[], None]) -> None:
-    """Returns on Ctrl-C, or raises if one of the three stops by itself."""
+    """Returns on Ctrl-C, or raises if one of them stops by itself."""
     stopping = threading.Event()
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: stopping.set())
-    commands = (["serve", f"--host={HOST}", f"--port={port}"], ["worker"], ["scheduler"])
+    commands = {
+        "serve": ["serve", f"--host={HOST}", f"--port={port}"],
+        **{f"worker {queue}": ["worker", f"--queue={queue}"] for queue in Job.Queue.values},
+        "scheduler": ["scheduler"],
+    }
     children: dict[str, subprocess.Popen[bytes]] = {}
     try:
-        for command in commands:
-            children[command[0]] = _start(command, port)
+        for name, command in commands.items():
+            children[name] = _start(command, port)
         ready = False
         while not stopping.wait(0.2):
             for name, child in children.items():

@@ -14,10 +14,8 @@ from core.actor import Actor
 from core.countries import COUNTRIES
 from core.quantities import round_mw
 from registry.models import DeliveryPeriod, EntryCapacity, Obligation
-from reports import queries
+from reports import queries, treatment
 from reports.anonymity import FEWEST_PROVIDERS, Cell, anonymous
-from settlement.models import AvailabilityCheck
-from settlement.queries import with_commitments
 
 WITHHELD = f"Withheld: fewer than {FEWEST_PROVIDERS} providers"
 Groups = dict[tuple[str, str], list[Cell]]
@@ -78,9 +76,8 @@ def obligations(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, 
 
 def availability(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:
     """Only a percentage: MWh could be set against the obligations' MW."""
-    checks = AvailabilityCheck.objects.filter(queries.in_period(period), is_current=True)
     groups: Groups = defaultdict(list)
-    for each in queries.availability_of(with_commitments(checks)):
+    for each in treatment.availability_of(queries.in_period(period)):
         cell = Cell(
             frozenset([each.country]),
             frozenset(each.provider_ids),
@@ -88,7 +85,7 @@ def availability(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str,
         )
         groups[each.mechanism, each.period].append(cell)
     return [
-        {**row, "available_percent": cell and queries.available_percent(*cell.sums)}
+        {**row, "available_percent": cell and treatment.available_percent(*cell.sums)}
         for row, cell in _rows(groups)
     ]
 

@@ -11,7 +11,7 @@ from core.actor import Actor
 from core.errors import NotAllowed
 from core.models import Role
 from registry.models import DeliveryPeriod
-from reports import acer, lists, queries
+from reports import acer, lists, queries, treatment
 
 # NRAs receive the named reports; TSOs and operators prepare them, each from what it may see.
 NAMED = (Role.NRA, Role.TSO, Role.OPERATOR)
@@ -52,7 +52,23 @@ REPORTS = (
         "Average availability",
         "Of foreign and domestic capacity, over the hours that were checked (Art. 19).",
         lists.AvailabilityTable,
-        queries.availability,
+        treatment.availability,
+    ),
+    Report(
+        "checking",
+        "Checks and exemptions",
+        "How often foreign and domestic CMUs were checked, how many results are overdue, and how"
+        " requests for exemption fared (Art. 16).",
+        lists.CheckingTable,
+        treatment.checking,
+    ),
+    Report(
+        "payments",
+        "Non-availability payments",
+        "What foreign and domestic capacity earned, was charged and has paid (Art. 25).",
+        lists.PaymentsTable,
+        treatment.payments,
+        (Role.NRA, Role.OPERATOR),
     ),
     Report(
         "non-availability",

@@ -19,11 +19,36 @@ class ObligationTable(Table):
     price = money("Price (EUR/MW/year)", accessor="shown_price")
 
 
-class AvailabilityTable(Table):
+class _GroupTable(Table):
     mechanism = Text()
     period = Text("Delivery period")
     country = Text("Located in")
     foreign = YesNo()
+
+
+class CheckingTable(_GroupTable):
+    cmus = Number("CMUs")
+    planned = Number("Planned checks so far")
+    checks_per_cmu = Number("Per CMU")
+    overdue = Number("Results overdue")
+    overdue_percent = Number("Overdue (%)")
+    requests = Number("Exemptions decided")
+    granted = Number("Granted")
+
+
+class PaymentsTable(_GroupTable):
+    cmus = Number("CMUs")
+    capacity_payment = money("Capacity payments (EUR)")
+    charged_mwh = Number("Charged (MWh)")
+    before_limits = money("Before stop-loss (EUR)")
+    penalty = money("Penalties (EUR)")
+    penalty_percent = Number("Of payments (%)")
+    eur_per_mwh = money("EUR per MWh")
+    termination_charge = money("Termination (EUR)")
+    collected = money("Collected (EUR)")
+
+
+class AvailabilityTable(_GroupTable):
     cmus = Number("CMUs checked")
     checks = Number()
     committed_mwh = Number("Committed in checked hours (MWh)")
@@ -58,6 +83,7 @@ class BorderTable(Table):
     shared_percent = Number("Shared (%)", accessor="split__shared_percent")
     host = money("To the host (EUR)", accessor="split__host")
     neighbour = money("To the neighbour (EUR)", accessor="split__neighbour")
+    others = money("To other owners (EUR)", accessor="split__to_other_owners")
 
 
 class AnonymousObligationTable(Table):

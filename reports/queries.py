@@ -1,23 +1,18 @@
 """The rows of each report, read across the apps and scoped by their own queries."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from adequacy.models import Recommendation
 from auctions.models import BorderOutcome
 from auctions.queries import published_borders
 from core.actor import Actor
-from core.countries import COUNTRIES
-from core.quantities import ZERO, round_half_up
 from registry.models import DeliveryPeriod, EntryCapacity, Obligation
 from registry.queries import mechanisms, participation
-from settlement import queries as settlement
 from settlement.models import AvailabilityCheck, RevenueSplit
-from settlement.rules.volumes import non_available_mw
+from settlement.queries import checks as settlement
 
 
 def in_period(period: DeliveryPeriod | None) -> Q:
@@ -40,71 +35,6 @@ def obligations(actor: Actor, period: DeliveryPeriod | None) -> QuerySet[Obligat
 
 def checks(actor: Actor, period: DeliveryPeriod | None) -> QuerySet[AvailabilityCheck]:
     return settlement.checks(actor).filter(in_period(period), is_current=True)
-
-
-@dataclass
-class Availability:
-    """Of the capacity from one country, in one mechanism and period (Art. 19)."""
-
-    mechanism: str
-    period: str
-    country: str
-    foreign: bool
-    cmu_ids: set[int] = field(default_factory=set)
-    provider_ids: set[int] = field(default_factory=set)
-    checks: int = 0
-    committed_mwh: Decimal = ZERO
-    non_available_mwh: Decimal = ZERO
-
-    @property
-    def cmus(self) -> int:
-        return len(self.cmu_ids)
-
-    @property
-    def available_percent(self) -> Decimal | None:
-        return available_percent(self.committed_mwh, self.non_available_mwh)
-
-
-def available_percent(committed_mwh: Decimal, non_available_mwh: Decimal) -> Decimal | None:
-    return (
-        round_half_up(100 - 100 * non_available_mwh / committed_mwh, 2) if committed_mwh else None
-    )
-
-
-def availability_of(rows: QuerySet[Any]) -> list[Availability]:
-    groups: dict[tuple[str, str, str], Availability] = {}
-    for row in (
-        rows.order_by()
-        .values(
-            "cmu",
-            "available_mw",
-            "commitment_mw",
-            "all_commitments_mw",
-            code=F("mechanism__code"),
-            period_name=F("period__name"),
-            provider=F("cmu__provider"),
-            country=F("cmu__control_area__country"),
-            zone_country=F("cmu__control_area__zone__country"),
-            home=F("mechanism__zone__country"),
-        )
-        .iterator()
-    ):
-        key = row["code"], row["period_name"] or "", COUNTRIES[row["country"]]
-        group = groups.setdefault(
-            key, Availability(*key, foreign=row["zone_country"] != row["home"])
-        )
-        group.cmu_ids.add(row["cmu"])
-        group.provider_ids.add(row["provider"])
-        group.checks += 1
-        group.committed_mwh += row["commitment_mw"]
-        group.non_available_mwh += non_available_mw(
-            row["commitment_mw"], row["available_mw"], row["all_commitments_mw"]
-        )
-    return [groups[key] for key in sorted(groups)]
-
-
-def availability(actor: Actor, period: DeliveryPeriod | None) -> list[Availability]:
-    return availability_of(checks(actor, period))
 
 
 def borders(actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:

@@ -1,4 +1,5 @@
 import os
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -43,7 +44,7 @@ def shared():
 def sent(monkeypatch):
     """The messages that would have gone to the broker."""
     messages = []
-    monkeypatch.setattr("core.broker.send", lambda *message: messages.append(message))
+    monkeypatch.setattr("core.broker.send", lambda *message, **_: messages.append(message))
     return messages
 
 
@@ -72,3 +73,10 @@ def world(db, sent, audited):
 def committed_world(transactional_db, sent):
     """For tests with several connections."""
     return World()
+
+
+@pytest.fixture
+def year(db, sent, audited, time_machine):
+    """A world on 9 January 2031, whose delivery period began on 1 October."""
+    time_machine.move_to(now := datetime(2031, 1, 9, 12, tzinfo=UTC))
+    return World(now)

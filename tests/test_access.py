@@ -21,6 +21,7 @@ MARKET = f"{PROVIDERS} {TSOS} {OPERATORS} {NRAS}"
 BIDDING = f"{PROVIDERS} {OPERATORS} {NRAS}"
 STUDYING = f"{RCCS} {TSOS} {NRAS}"
 CONCERNED = "provider tso_gr operator nra_mk nra_gr"
+PRICED = "provider operator nra_mk nra_gr"
 WRITERS = "provider tso_gr operator"
 
 # Kind: who has its list, who sees the one object, and who may do what.
@@ -123,6 +124,32 @@ RESOURCES = {
     "clearing": (MARKET, MARKET, {}),
     "pairoutcome": (BIDDING, "provider operator nra_mk", {}),
     "availabilitycheck": (MARKET, CONCERNED, {"new upload": TSOS, "correct": "tso_gr"}),
+    "checkterms": (MARKET, MARKET, {"new": OPERATORS, "edit": "operator"}),
+    "plannedcheck": (MARKET, CONCERNED, {"report": "tso_gr"}),
+    "checkfile": (f"{TSOS} {NRAS}", "tso_gr nra_gr", {}),
+    "exemption": (
+        MARKET,
+        CONCERNED,
+        {"new": PROVIDERS, "decide": "operator", "withdraw": "provider"},
+    ),
+    "suspension": (MARKET, MARKET, {"new": TSOS, "edit withdraw": "tso_gr"}),
+    "paymentterms": (MARKET, MARKET, {"new": OPERATORS}),
+    "settlementrun": (f"{OPERATORS} {NRAS}", "operator nra_mk", {"new": OPERATORS}),
+    "statement": (BIDDING, PRICED, {"pay": "operator", "csv xlsx replay": PRICED}),
+    "payment": (BIDDING, PRICED, {"void": "operator"}),
+    "termination": (BIDDING, PRICED, {"new": OPERATORS}),
+    "costbudget": (
+        f"{TSOS} {OPERATORS} {NRAS}",
+        "tso_gr operator nra_mk nra_gr",
+        {
+            "new": TSOS,
+            "edit actual": "tso_gr",
+            "state-amount": "nra_mk nra_gr",
+            "coverage": "nra_mk",
+            "reimburse": "operator",
+            "allow": "nra_gr",
+        },
+    ),
     "revenuesplit": (
         f"{TSOS} {OPERATORS} {NRAS}",
         "operator tso_mk tso_gr nra_mk nra_gr",
@@ -139,7 +166,8 @@ OTHER_ROUTES = {
     "reports reports-workbook": f"{NAMED} {ACER}",
 }
 REPORTS = {
-    "entry-capacity obligations availability non-availability": NAMED,
+    "entry-capacity obligations availability checking non-availability": NAMED,
+    "payments": f"{OPERATORS} {NRAS}",
     "anonymous-obligations anonymous-availability anonymous-entry-capacity": ACER,
 }
 

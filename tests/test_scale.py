@@ -8,7 +8,7 @@ from auctions.models import Offer, OfferPair, PairOutcome
 from core.resources import resources
 from registry.models import Application, Cmu, Holding, Obligation, Unit, UnitVersion
 from reports.catalogue import REPORTS
-from settlement.models import AvailabilityCheck
+from settlement.models import AvailabilityCheck, PlannedCheck, Statement
 from tests.support.everything import one_of_each
 
 
@@ -38,6 +38,9 @@ def multiply(objects, count):
     applications = copies(Application, objects["application"], cmu_id=cmus)
     for model in (Obligation, Holding, AvailabilityCheck):
         copies(model, objects[model._meta.model_name], cmu_id=cmus)
+    copies(PlannedCheck, objects["plannedcheck"], cmu_id=cmus)
+    contracts = Obligation.objects.filter(cmu__gte=cmus[0]).values_list("pk", flat=True)
+    copies(Statement, objects["statement"], obligation_id=list(contracts))
     offers = copies(Offer, objects["offer"], application_id=applications, receipt=names)
     copies(
         PairOutcome,

@@ -94,9 +94,11 @@ def _zone_columns(stream: Stream, named: Collection[str], options: Options) -> d
     sample = list(islice(header.grid.rows(), header.row, header.row + 30))
     for at, heading in enumerate(header.headings):
         zone = _UNIT.sub("", heading)
-        if not heading or at in used:
-            continue
         cells = [as_text(tidy(cell)) for row in sample for cell in row[at : at + 1]]
+        if at and not heading and any(cells):  # the first may be a data frame's index
+            options.note(f"{stream.name}: column {at + 1} has no heading, and was ignored.")
+        if not heading or at in used or heading.startswith("__index_level_"):
+            continue
         if any(cells) and not any(map(_NUMBER.match, cells)) and key_of(zone) not in named:
             options.note(f"{stream.name}: the column “{heading}” has no MW, and was ignored.")
         else:

@@ -13,7 +13,6 @@ from core.errors import Faults
 from core.quantities import show
 from core.tables import Bundle, Column, Kind, Options, Table, read_table
 from core.tables.columns import key_of
-from core.tables.sources import TABLE_SUFFIXES
 
 MOST_UNITS = 1_000_000
 MOST_MW = 10_000_000  # of anything: sums of watts must stay exact as floats
@@ -22,9 +21,24 @@ UNITS = (
     Column("zone"),
     Column("unit"),
     Column("capacity_mw", Kind.NUMBER, "MW", minimum=0),
-    Column("count", Kind.WHOLE, minimum=0, may_be_absent=True, default=1),
-    Column("forced_outage_rate", Kind.NUMBER, minimum=0),
-    Column("mttr_hours", Kind.NUMBER, minimum=0, may_be_empty=True, default=0, aliases=("mttr",)),
+    Column(
+        "count",
+        Kind.WHOLE,
+        minimum=0,
+        may_be_absent=True,
+        default=1,
+        aliases=("number", "number_of_units", "units"),
+    ),
+    Column("forced_outage_rate", Kind.NUMBER, "fractions", minimum=0),
+    Column(
+        "mttr_hours",
+        Kind.NUMBER,
+        "hours",
+        minimum=0,
+        may_be_empty=True,
+        default=0,
+        aliases=("mttr",),
+    ),
 )
 LINKS = (Column("from"), Column("to"), Column("capacity_mw", Kind.NUMBER, "MW", minimum=0))
 STORAGE = (
@@ -32,13 +46,16 @@ STORAGE = (
     Column("unit"),
     Column("power_mw", Kind.NUMBER, "MW", minimum=0),
     Column("energy_mwh", Kind.NUMBER, "MWh", minimum=0),
-    Column("efficiency", Kind.NUMBER),
+    Column("efficiency", Kind.NUMBER, "fractions"),
 )
 
 
 def locate_tables(bundle: Bundle) -> dict[str, str]:
     faults = Faults()
-    paths = {stem: path for stem in STEMS if (path := bundle.locate_table(stem))}
+    found = {stem: path for stem in STEMS if (path := bundle.locate_table(stem))}
+    # A table in another folder is a variant or an earlier run's output.
+    home = found.get("demand", "").rpartition("/")[0]
+    paths = {stem: path for stem, path in found.items() if path.rpartition("/")[0] == home}
     for stem in ("units", "demand"):
         if stem not in paths:
             faults.add(f"It has no {stem}.csv.", file=bundle.name)
@@ -48,10 +65,13 @@ def locate_tables(bundle: Bundle) -> dict[str, str]:
 
 def read_system(bundle: Bundle, options: Options) -> System:
     faults, paths = Faults(), locate_tables(bundle)
-    for path in set(bundle.paths) - set(paths.values()):
+    for path in sorted(set(bundle.paths) - set(paths.values())):
         name = path.rpartition("/")[2].lower()
-        if name.endswith(TABLE_SUFFIXES) and get_close_matches(name.split(".")[0], STEMS, 1, 0.7):
-            options.note(f"{path} was ignored. The tables are {', '.join(STEMS)}.")
+        if get_close_matches(name.split(".")[0], STEMS, 1, 0.7):
+            options.note(
+                f"{path} was ignored. The tables lie in one folder, as CSV, workbooks or Parquet:"
+                f" {', '.join(STEMS)}."
+            )
 
     unit_rows, link_rows, storage_rows = (
         read_table(bundle.read(paths[stem]), columns, faults, options) if stem in paths else None

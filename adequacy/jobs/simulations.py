@@ -152,4 +152,4 @@ def _keep(actor: Actor, job: Job, simulated: Simulated) -> Simulation:
     return simulation
 
 
-SIMULATE = JobKind("simulate", _compute, _keep, _batch)
+SIMULATE = JobKind("simulate", _compute, _keep, _batch, Job.Queue.LONG)

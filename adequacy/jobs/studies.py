@@ -122,4 +122,4 @@ def _keep_and_tell(actor: Actor, job: Job, computed: Computed) -> Study:
     return study
 
 
-READ_STUDY = JobKind("read_study", _read, _keep_and_tell)
+READ_STUDY = JobKind("read_study", _read, _keep_and_tell, queue=Job.Queue.LONG)

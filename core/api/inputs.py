@@ -11,7 +11,7 @@ from rest_framework import serializers
 from core.tables.columns import CellError
 from core.tables.numbers import within_reason
 from core.tables.times import parse_moment
-from core.web.fields import MomentField, RowsField
+from core.web.fields import MomentField, MonthField, RowsField
 from core.web.forms import ActionForm
 
 
@@ -124,6 +124,8 @@ def _typed(name: str, field: forms.Field, common: dict[str, Any]) -> Any:
             return serializers.IntegerField(**_range(field, int), **common)
         case MomentField():
             return _Moment(**common)
+        case MonthField():
+            return _Day(input_formats=["%Y-%m", "iso-8601"], **common)
         case forms.DateField():
             return _Day(**common)
         case forms.FileField():

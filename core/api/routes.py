@@ -95,13 +95,13 @@ def _list(resource: Resource) -> Handler:
 
 
 def _retrieve(resource: Resource) -> Handler:
+    serializer = resource.detail_serializer or resource.serializer
+
     def get(_view: GenericAPIView[Any], request: Request, pk: int) -> Response:
         actor = actor_of(request)
-        return Response(
-            resource.serializer(*resource.targets(actor, pk), context={"actor": actor}).data
-        )
+        return Response(serializer(*resource.targets(actor, pk), context={"actor": actor}).data)
 
-    return _documented(resource, "read", "Read one", {200: resource.serializer})(get)
+    return _documented(resource, "read", "Read one", {200: serializer})(get)
 
 
 def _history(resource: Resource) -> Handler:

@@ -19,7 +19,8 @@ def fan_out(job: Job, split: Split, now: datetime) -> None:
     job.memo = {**split.memo, "step": split.step, "span": split.span}
     job.uploads |= keep_files(split.files)
     job.attempts_before_round, job.awaits_batches = job.attempts, True
-    alike = {"kind": job.kind, "organisation": job.organisation, "created_at": now, "seen_at": now}
+    alike = {name: getattr(job, name) for name in ("kind", "queue", "organisation")}
+    alike |= {"created_at": now, "seen_at": now}
     for batch in Job.objects.bulk_create(
         Job(parent=job, parameters=parameters, **alike) for parameters in split.batches
     ):

@@ -46,6 +46,7 @@ class JobKind(Generic[T]):
     compute: Callable[[Job, Progress], T | Split]
     store: Callable[[Actor, Job, T], Model]
     compute_batch: Callable[[Job, dict[str, Any], Progress], "File[Any]"] | None = None
+    queue: str = Job.Queue.MARKETS
 
     def __post_init__(self) -> None:
         _KINDS[self.name] = self
@@ -65,6 +66,7 @@ class JobKind(Generic[T]):
                 digest.update(chunk)
         job = Job.objects.create(
             kind=self.name,
+            queue=self.queue,
             title=title[:300],
             organisation=owner or actor.party,
             requested_by=actor.user,

@@ -22,8 +22,10 @@ def send_after_commit(job: Job) -> None:
 
 
 def _send(job_id: int) -> None:
-    if Job.objects.filter(pk=job_id, state=Job.State.QUEUED).exists():
-        broker.send("core.tasks.run_job", job_id)
+    for queue in Job.objects.filter(pk=job_id, state=Job.State.QUEUED).values_list(
+        "queue", flat=True
+    ):
+        broker.send("core.tasks.run_job", job_id, queue=queue)
 
 
 def locked(job: Job, unless_changed: QuerySet[Job]) -> Job | None:

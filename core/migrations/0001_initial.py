@@ -242,6 +242,14 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                (
+                    "queue",
+                    models.CharField(
+                        choices=[("markets", "Markets"), ("long", "Long")],
+                        default="markets",
+                        max_length=10,
+                    ),
+                ),
                 ("kind", models.CharField(max_length=60)),
                 ("title", models.CharField(max_length=300)),
                 (

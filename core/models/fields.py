@@ -9,6 +9,7 @@ from django.db import models
 if TYPE_CHECKING:  # only for Django's own classes does mypy infer that null=True admits None
     from django.db.models import DecimalField as EuroField
     from django.db.models import DecimalField as MegawattField
+    from django.db.models import DecimalField as SignedEuroField
 else:
 
     class MegawattField(models.DecimalField):
@@ -29,8 +30,11 @@ else:
         def __init__(self, *args: Any, **kwargs: Any) -> None:
             super().__init__(*args, **{"max_digits": 15, "decimal_places": 2, **kwargs})
 
+    class SignedEuroField(EuroField):
+        default_validators = ()
 
-__all__ = ["EuroField", "MegawattField", "check", "unique"]
+
+__all__ = ["EuroField", "MegawattField", "SignedEuroField", "check", "unique"]
 
 
 def check(name: str, condition: models.Q, message: str) -> models.CheckConstraint:

@@ -15,6 +15,11 @@ class Job(models.Model):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
+    class Queue(models.TextChoices):
+        MARKETS = "markets"  # gates, clearings, mail: what has a deadline
+        LONG = "long"
+
+    queue = models.CharField(max_length=10, choices=Queue, default=Queue.MARKETS)
     kind = models.CharField(max_length=60)
     title = models.CharField(max_length=300)
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="jobs")

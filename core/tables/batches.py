@@ -39,6 +39,9 @@ class Coded:
     def __getitem__(self, at: int) -> Any:
         return self.values[self.codes[at]]
 
+    def cells(self) -> list[Any]:
+        return [self.values[code] for code in self.codes.tolist()]
+
     def mapped(self, by_value: Sequence[int]) -> NDArray[np.int64]:
         return np.array(by_value, np.int64)[self.codes]
 
@@ -74,15 +77,16 @@ def read_batches(
             noted.add(note)
             tell(note)
 
-    options = replace(options, note=note_once)
+    stated_mark, options = options.decimal_mark, replace(options, note=note_once)
     try:
         for piece in pieces_of(stream, columns, options):
             if not piece.rows_before:
                 check_header(piece.header, columns, stream.name, options)
             present = [column for column in columns if column.name in piece.header.positions]
-            batch, spelling = _plain(stream.name, piece, present, faults, options) or _careful(
-                piece, present, faults, options
-            )
+            plain = _plain(stream.name, piece, present, faults, options)
+            if not plain and options.decimal_mark != stated_mark:
+                _require_same_mark(piece, present, options)
+            batch, spelling = plain or _careful(piece, present, faults, options)
             if any((values % 1).any() for values in batch.numbers.values()):
                 options = replace(options, decimal_mark=spelling.decimal_mark)
             options = replace(options, day_first=spelling.day_first)
@@ -143,6 +147,20 @@ def _coded(cells: pa.Array, column: Column, spelling: Spelling) -> tuple[Coded, 
         spelling = replace(spelling, day_first=find_day_first(texts))
     values = [parse_cell(cell, column, spelling) for cell in distinct]
     return Coded(values, cells.indices.to_numpy().astype(np.int64)), spelling
+
+
+def _require_same_mark(piece: Piece, columns: Sequence[Column], options: Options) -> None:
+    """Earlier rows have been read with one mark. What if these show that it is the other?"""
+    table = read_table(piece.source(), columns, Faults(), replace(options, decimal_mark=None))
+    if table.spelling.decimal_mark not in (None, options.decimal_mark) and any(
+        value % 1
+        for each in columns
+        if each.kind is Kind.NUMBER
+        for value in table.columns[each.name]
+    ):
+        row = piece.header.row + piece.rows_before + 1
+        message = f"From row {row:,} on, its decimal mark differs from that before. State the mark."
+        raise Refused(message, file=table.file)
 
 
 def _careful(

@@ -50,7 +50,8 @@ class Column:
         if not self.unit:
             return None
         for bracket in _BRACKETS.findall(heading):
-            if _OTHER_UNITS.search(bracket) and _squeeze(bracket) != _squeeze(self.unit):
+            others = _OTHER_THAN.get(self.unit, _OTHER_UNITS)
+            if others.search(bracket) and _squeeze(bracket) != _squeeze(self.unit):
                 return str(bracket[1:-1])
         return None
 
@@ -70,6 +71,10 @@ _BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 _OTHER_UNITS = re.compile(
     r"\b([kGT]Wh?|[km]EUR|GBP|USD|[SND][EOK]K|PLN|CHF|000s?)\b|[£$]|\b[km]€", re.IGNORECASE
 )
+_OTHER_THAN = {
+    "fractions": re.compile(r"%|‰|per ?cent|pct", re.IGNORECASE),
+    "hours": re.compile(r"\b(d|days?|weeks?|min|minutes?|s|seconds?)\b", re.IGNORECASE),
+}
 
 
 def _squeeze(text: str) -> str:

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from core.errors import Faults, Refused
-from core.tables.cells import check_number
+from core.tables.cells import UNKNOWN_SPELLING, check_number, parse_cell
 from core.tables.columns import CellError, Column, Kind, Options
 from core.tables.numbers import within_reason
 from core.tables.sources import Source
@@ -79,6 +79,8 @@ def _typed(value: object, column: Column) -> Any:
         if column.choices and text not in column.choices:
             raise CellError(f"“{text}” is not one of: {', '.join(column.choices)}.")
         return text
+    if column.kind is Kind.DATE:
+        return parse_cell(value, column, UNKNOWN_SPELLING)
     if not isinstance(value, int | Decimal) or isinstance(value, bool):
         hint = " Write it without quotation marks." if isinstance(value, str) else ""
         raise CellError(f"“{value}” is not a number.{hint}")

@@ -25,12 +25,12 @@ _INITIALS = {"mw", "eic", "vat", "co2", "tso", "cmu"}
 _TONES = {
     "good": (
         "eligible approved accepted done published open current met recorded upheld set admitted"
-        " imported"
+        " imported reported paid agreed granted recovered"
     ),
-    "bad": "rejected failed eligibility not overdue declined",
+    "bad": "rejected failed eligibility not overdue declined refused",
     "busy": (
         "submitted running queued provisional provisionally returned gate notified pending"
-        " announced"
+        " announced due missing requested budgeted"
     ),
 }
 

@@ -1,5 +1,6 @@
 """Form fields that take numbers and times as people type them."""
 
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
@@ -94,6 +95,17 @@ class MomentField(forms.Field):
         if isinstance(value, datetime):
             return value.astimezone(ZoneInfo(self.timezone)).strftime("%Y-%m-%d %H:%M")
         return value
+
+
+class MonthField(forms.DateField):
+    """Gives the month's first day. Any day of it may be typed."""
+
+    widget = forms.DateInput({"type": "month", "placeholder": "yyyy-mm"}, format="%Y-%m")
+
+    def to_python(self, value: Any) -> date | None:
+        text = str(value or "").strip()
+        moment = _typed_moment(f"{text}-01" if re.fullmatch(r"\d{4}-\d\d?", text) else text, None)
+        return moment.date().replace(day=1) if moment else None
 
 
 class RowsWidget(forms.Widget):

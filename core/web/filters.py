@@ -31,6 +31,11 @@ def filter_set(resource: Resource) -> type[django_filters.FilterSet]:
     filters: dict[str, Any] = {}
     if resource.search:
         filters["q"] = django_filters.CharFilter(label="Search", method=search)
+    if resource.states:
+        choices = resource.states.choices
+        filters["state"] = django_filters.ChoiceFilter(
+            label="State", choices=choices, empty_label="Any"
+        )
     for path in resource.filters:
         field = get_model_field(resource.model, path)
         choice = django_filters.FilterSet.filter_for_field(field, path)

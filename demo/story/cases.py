@@ -1,6 +1,5 @@
-"""Cases in mid-course: a transfer, a message, a contest, a stress event, a request for access."""
+"""Cases in mid-course: a transfer, a message, a contest, a request for access."""
 
-from datetime import timedelta
 from decimal import Decimal
 
 from django.core.files.base import ContentFile
@@ -16,7 +15,6 @@ from registry.operations import (
     documents,
     imports,
     messages,
-    stress,
     transfers,
 )
 
@@ -30,16 +28,6 @@ def open_cases(stage: Stage) -> None:
     at = stage.days_ago(1)
     provider = stage.as_("provider", at)
     _transfer(stage)
-
-    starts_at = stage.from_past_start(104, hour=16)
-    operator = stage.as_("operator", starts_at - timedelta(hours=4))
-    stress.announce(
-        operator,
-        stage.mechanisms["SEM"],
-        starts_at=starts_at,
-        ends_at=starts_at + timedelta(hours=3),
-        note="A cold, still evening.",
-    )
 
     unit = provider.party.units.get(state=Unit.State.SUBMITTED)
     documents.attach(

@@ -107,13 +107,19 @@ def apply(
 
 
 def prequalify(
-    stage: Stage, plant: Plant, period: DeliveryPeriod, at: datetime, operator: str = "operator"
+    stage: Stage,
+    plant: Plant,
+    period: DeliveryPeriod,
+    at: datetime,
+    operator: str = "operator",
+    factor: Decimal | None = None,
 ) -> Application:
     application = apply(stage, plant, stage.cmus[plant], period, at)
     return applications.prequalify(
         stage.as_(operator, at),
         application,
         result="accepted",
+        derating_factor=factor,
         max_duration_years=10 if application.new_capacity_mw else 1,
         area=period.mechanism.areas.filter(name=plant.area).first(),
         is_clean=not plant.kind.co2_g_per_kwh,

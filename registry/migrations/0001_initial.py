@@ -530,6 +530,8 @@ class Migration(migrations.Migration):
                 ("last_day", models.DateField()),
                 ("starts_at", models.DateTimeField(editable=False)),
                 ("ends_at", models.DateTimeField(editable=False)),
+                ("agreed_last_day", models.DateField(blank=True, editable=False, null=True)),
+                ("agreed_ends_at", models.DateTimeField(blank=True, editable=False, null=True)),
                 (
                     "market",
                     models.CharField(
@@ -1458,7 +1460,11 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="obligation",
             constraint=models.CheckConstraint(
-                condition=models.Q(("first_day__lte", models.F("last_day"))),
+                condition=models.Q(
+                    ("first_day__lte", models.F("last_day")),
+                    ("agreed_last_day__isnull", False),
+                    _connector="OR",
+                ),
                 name="obligation_in_order",
                 violation_error_message="The last day must not come before the first.",
             ),

@@ -137,6 +137,9 @@ class Obligation(models.Model):
     # The same span as instants, since mechanisms in different time zones overlap by the hour.
     starts_at = models.DateTimeField(editable=False)
     ends_at = models.DateTimeField(editable=False)
+    # If it was terminated, the end that had been agreed. Its seller stays relieved until then.
+    agreed_last_day = models.DateField(null=True, blank=True, editable=False)
+    agreed_ends_at = models.DateTimeField(null=True, blank=True, editable=False)
     market = models.CharField(max_length=10, choices=Market, default=Market.PRIMARY)
     taken_from = models.ForeignKey(
         "self",
@@ -168,7 +171,8 @@ class Obligation(models.Model):
             ),
             check(
                 "obligation_in_order",
-                models.Q(first_day__lte=models.F("last_day")),
+                models.Q(first_day__lte=models.F("last_day"))
+                | models.Q(agreed_last_day__isnull=False),
                 "The last day must not come before the first.",
             ),
             check(
@@ -188,3 +192,7 @@ class Obligation(models.Model):
     @property
     def days(self) -> Days:
         return Days(self.first_day, self.last_day)
+
+    @property
+    def agreed_days(self) -> Days:
+        return Days(self.first_day, self.agreed_last_day or self.last_day)

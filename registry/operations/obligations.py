@@ -154,6 +154,21 @@ def record_obligation(
     return obligation
 
 
+def end_early(actor: Actor, obligation: Obligation, last_day: date, reason: str) -> None:
+    """A step within a termination. The day before its first means that it never runs."""
+    store(
+        obligation,
+        agreed_last_day=obligation.last_day,
+        agreed_ends_at=obligation.ends_at,
+        last_day=last_day,
+        ends_at=start_of(last_day + timedelta(days=1), obligation.period.mechanism.timezone),
+    )
+    summary = f"Terminated after {show_day(last_day)}. {reason}"
+    audit.record(actor, obligation, "terminated", summary)
+    told = [obligation.cmu.control_area.tso]
+    inbox.notify(actor, told, f"{obligation} is terminated", summary, about=obligation)
+
+
 def _trade_faults(
     buyer: Application, source: Obligation, days: Days, quantity_mw: Decimal
 ) -> Iterator[str]:
@@ -163,7 +178,7 @@ def _trade_faults(
         yield f"It runs only from {show_day(source.first_day)} to {show_day(source.last_day)}."
     else:
         sold = (
-            Commitment("", frozenset(), 0, each.days, each.quantity_mw)
+            Commitment("", frozenset(), 0, each.agreed_days, each.quantity_mw)
             for each in source.passed_on.all()
         )
         left_mw = source.quantity_mw - peak_mw(sold, days)

@@ -1,5 +1,7 @@
 """Who sees which applications, obligations and holdings."""
 
+from dataclasses import replace
+
 from django.db.models import Case, F, Q, QuerySet, When
 
 from core.actor import Actor
@@ -19,6 +21,11 @@ def concerning(actor: Actor, mechanism: str, cmu: str = "cmu") -> Q:
     )
 
 
+def priced(actor: Actor, mechanism: str, cmu: str = "cmu") -> Q:
+    """Such rows where they show a price: for all of those but the TSO."""
+    return concerning(replace(actor, roles=actor.roles - {Role.TSO}), mechanism, cmu)
+
+
 def applications(actor: Actor) -> QuerySet[Application]:
     return Application.objects.filter(concerning(actor, "period__mechanism")).select_related(
         "cmu__provider", "cmu__control_area__zone", "period__mechanism__zone", "area"
@@ -28,15 +35,14 @@ def applications(actor: Actor) -> QuerySet[Application]:
 def obligations(actor: Actor) -> QuerySet[Obligation]:
     """An operator sees the MW that its applicants owe elsewhere (Art. 17(4)), but not the price."""
     elsewhere = of_cmu_seen(actor) if actor.has(Role.OPERATOR) else Q(pk__in=[])
-    priced = actor.view(
-        provider=Q(cmu__provider=actor.organisation),
-        operator=operated(actor, "period__mechanism"),
-        nra=Q(cmu__control_area__country=actor.country) | regulated(actor, "period__mechanism"),
-    )
     return (
         Obligation.objects.filter(concerning(actor, "period__mechanism") | elsewhere)
         .select_related("cmu__provider", "cmu__control_area__zone", "period__mechanism__zone")
-        .annotate(shown_price=Case(When(priced, then=F("price")), default=None))
+        .annotate(
+            shown_price=Case(
+                When(priced(actor, "period__mechanism"), then=F("price")), default=None
+            )
+        )
     )
 
 

@@ -31,11 +31,11 @@ class Commitments:
             cmu, mechanism = obligation.cmu, obligation.period.mechanism_id
             self.add(cmu, mechanism, obligation.days, obligation.quantity_mw)
             for sold in obligation.passed_on.all():
-                self.add(cmu, mechanism, sold.days, -sold.quantity_mw)
+                self.add(cmu, mechanism, sold.agreed_days & obligation.days, -sold.quantity_mw)
 
     def add(self, cmu: Cmu, mechanism_id: int, days: Days, quantity_mw: Decimal) -> None:
         commitment = Commitment(str(cmu.code), cmu.eics, mechanism_id, days, quantity_mw)
-        for eic in commitment.units:
+        for eic in commitment.units if days else ():
             self._by_eic[eic].append(commitment)
 
     def touching(self, cmu: Cmu) -> list[Commitment]:

@@ -25,6 +25,12 @@ class Days:
     def overlaps(self, other: "Days") -> bool:
         return self.first <= other.last and other.first <= self.last
 
+    def __len__(self) -> int:
+        return max((self.last - self.first).days + 1, 0)
+
+    def __and__(self, other: "Days") -> "Days":
+        return Days(max(self.first, other.first), min(self.last, other.last))
+
     def holds(self, day: date) -> bool:
         return self.first <= day <= self.last
 

@@ -2,6 +2,7 @@
 
 from core.tables import Column, Kind
 
+MOST_ROWS = 2_000_000
 METHODS = ("monitoring", "activation_test")
 COLUMNS = (
     Column("cmu"),

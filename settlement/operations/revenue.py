@@ -1,7 +1,9 @@
 """Determining who gets a border's revenue, once its entry capacity is allocated (Art. 12 to 14)."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from decimal import Decimal
+from typing import Any
 
 from adequacy.queries import latest_central
 from auctions.models import BorderOutcome
@@ -17,7 +19,7 @@ from core.times import day_of, show_day
 from registry.models import DeliveryPeriod
 from registry.operations.mechanisms import operates
 from settlement.models import RevenueSplit
-from settlement.rules.revenue import EQUAL_KEY, Condition, share_revenue, sharing_conditions
+from settlement.rules.revenue import EQUAL_KEY, Condition, Owner, share_revenue, sharing_conditions
 
 
 def conditions_of(outcome: BorderOutcome) -> list[Condition]:
@@ -25,7 +27,11 @@ def conditions_of(outcome: BorderOutcome) -> list[Condition]:
     open_there = DeliveryPeriod.objects.filter(
         mechanism__zone__country=zone.country, mechanism__open_to_foreign=True
     )
+    # An auction offers entry capacity only where these two held when it opened. Later changes to
+    # the mechanism are for years to come.
     return sharing_conditions(
+        host_open=True,
+        interconnector_takes_part=False,
         neighbour_open=period.days.is_covered_by(each.days for each in open_there),
         fully_allocated=outcome.full,
     )
@@ -49,6 +55,7 @@ def split_revenue(
     host_key: Decimal = EQUAL_KEY,
     agreement: str = "",
     neighbour_tso: Organisation | None = None,
+    owners: Sequence[Mapping[str, Any]] = (),
 ) -> RevenueSplit:
     if not operates(actor, lock(outcome).border.auction.mechanism):
         raise NotAllowed
@@ -56,7 +63,7 @@ def split_revenue(
         raise Refused(
             "A border's revenue is split once, after the result is published.", field="outcome"
         )
-    return _determine(actor, outcome, host_key, agreement, neighbour_tso)
+    return _determine(actor, outcome, host_key, agreement, neighbour_tso, owners)
 
 
 @operation(
@@ -70,13 +77,14 @@ def split_again(
     host_key: Decimal = EQUAL_KEY,
     agreement: str = "",
     neighbour_tso: Organisation | None = None,
+    owners: Sequence[Mapping[str, Any]] = (),
 ) -> RevenueSplit:
     """For a split that rested on a wrong record, such as a neighbour's mechanism entered late."""
     if not earlier.is_current:
         raise Refused("A later split has replaced this one.")
     store(earlier, is_current=False)
     audit.record(actor, earlier, "superseded", f"Superseded. {reason}")
-    return _determine(actor, earlier.outcome, host_key, agreement, neighbour_tso)
+    return _determine(actor, earlier.outcome, host_key, agreement, neighbour_tso, owners)
 
 
 def _determine(
@@ -85,13 +93,16 @@ def _determine(
     host_key: Decimal,
     agreement: str,
     neighbour_tso: Organisation | None,
+    owner_rows: Sequence[Mapping[str, Any]],
 ) -> RevenueSplit:
     auction, zone = outcome.border.auction, outcome.border.entry_capacity.zone
     mechanism = auction.mechanism
     assert auction.published_at
-    if host_key != EQUAL_KEY and not agreement:
+    owners = [Owner(row["name"], row["key"]) for row in owner_rows]
+    if (host_key != EQUAL_KEY or owners) and not agreement:
         raise Refused(
-            "Name the agreement behind a key other than 0.5 (Art. 14(3)(a)).", field="agreement"
+            "Name the agreement behind a key other than half and half (Art. 14(3)(a)).",
+            field="agreement",
         )
 
     conditions = conditions_of(outcome)
@@ -114,9 +125,13 @@ def _determine(
                 " 14(2)(b)). Ask the RCC to file it."
             )
         figures = share_revenue(
-            outcome.revenue, Decimal(str(contribution.concurrent_stress)), host_key
+            outcome.revenue, Decimal(str(contribution.concurrent_stress)), host_key, owners
         )
-        store(split, contribution=contribution, **asdict(figures))
+        listed = [
+            {"name": each.name, "key": float(each.key), "amount": float(each.amount)}
+            for each in figures.owners
+        ]
+        store(split, contribution=contribution, **asdict(figures) | {"owners": listed})
     else:
         store(split, shared_percent=ZERO, shared=ZERO, host=outcome.revenue, neighbour=ZERO)
 
@@ -124,6 +139,7 @@ def _determine(
         f"Of {show_eur(outcome.revenue)}, {split.shared_percent}% is shared. {split.host_tso} gets "
         f"{show_eur(split.host)}, and {split.neighbour_tso} gets {show_eur(split.neighbour)}."
     )
+    summary += "".join(f" {each['name']} gets {show_eur(each['amount'])}." for each in split.owners)
     audit.record(actor, split, "determined", summary)
     told = [
         split.host_tso,

@@ -1,1 +1,1 @@
-"""Non-availability and revenue sharing as pure functions (cross-border rules, Art. 12 to 25)."""
+"""Checks, payments, revenue and costs as pure functions (cross-border rules, Art. 3, 12 to 25)."""

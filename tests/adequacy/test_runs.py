@@ -47,7 +47,7 @@ def test_batches_in_any_order_and_a_lost_one_give_the_commands_numbers(
     job = start()
     jobs.run(job.pk, clock=lambda: world.now)
     first, lost, *rest = job.batches.order_by("-pk")
-    assert len(rest) == 2
+    assert (len(rest), job.queue, first.queue) == (2, "long", "long")
     with monkeypatch.context() as patch:
         patch.setattr("adequacy.files.exchange.dump_tally", Mock(side_effect=Killed))
         with pytest.raises(Killed):

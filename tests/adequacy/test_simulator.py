@@ -129,6 +129,15 @@ def test_a_column_of_remarks_is_no_zone(folder):
     assert set(simulate(folder(demand="hour,A,Remarks\n1,5,cold\n2,5,"))["zones"]) == {"A"}
 
 
+def test_tables_in_other_folders_are_neither_read_nor_overwritten(folder):
+    (variant := folder() / "variant").mkdir()
+    (variant / "storage.csv").write_text(STORAGE + "A,S,50,100,1")
+    assert simulate(folder())["zones"]["A"]["lole_hours"] == 1
+    (variant / "storage.csv").rename(variant / "borders.csv")
+    arguments = ("simulate_adequacy", folder(), "--years", 1, "--seed", 1, "--out", variant)
+    assert "such as borders.csv" in refusal(*arguments)
+
+
 def test_its_output_is_a_study(folder, tmp_path):
     path = folder(
         demand="hour,A,B,C\n0,70,50,0\n1,90,50,0\n2,50,50,0",
@@ -177,6 +186,7 @@ def test_calibration_uses_the_same_outages_in_each_trial():
         (["--calibrate", "X", "--standard", "1"], "no zone “X”"),
         (["--firm", "100"], "ZONE=MW"),
         (["--firm", "A=nan"], "not a number"),
+        (["--firm", "A=1e9"], "beyond the limit"),
         (["--threads", "0"], "from 1 to"),
     ],
 )
@@ -198,6 +208,8 @@ STORAGE, LINKS = "zone,unit,power_mw,energy_mwh,efficiency\n", "from,to,capacity
         ("units", UNITS + "A,U,1,1,0,0\na,u,2,1,0,0", "Row 2 has the same zone and unit"),
         ("units", UNITS + "A,U,1,2000000,0,0", "limit of 1,000,000 units"),
         ("units", UNITS + "A,U,1e7,2,0,0", "limit of 10,000,000 MW"),
+        ("units", UNITS.replace("rate", "rate (%)") + "A,U,1,1,0.9,9", "headed as %"),
+        ("units", UNITS.replace("_hours", " (days)") + "A,U,1,1,0.1,2", "headed as days"),
         ("demand", "hour,A\n1,5\n1,6", "row 3, column hour: Row 2 has the same hour"),
         ("demand", "hour,A\n1,5\n4,6", "no row for hour 2, nor for the 1 after it"),
         (

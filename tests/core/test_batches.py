@@ -87,3 +87,12 @@ def test_parquet():
     pq.write_table(pa.table({"n": range(32), "name": ["a"] * 32, "mw": mw}), target)
     assert assert_read_alike(target.getvalue()) == (30, 2)
     assert assert_read_alike(target.getvalue()[:-20]) == (0, 1)
+
+
+def test_a_later_piece_that_proves_the_other_decimal_mark_is_refused():
+    text = "name\tn\tmw\n" + "a\t1\t1.200\n" * 40 + "a\t1\t1.200,5\n"
+    stream, faults = Stream.of(Source("t.csv", text.encode())), Faults()
+    list(read_batches(stream, COLUMNS, faults, Options()))
+    assert "its decimal mark differs" in faults.found[0].message
+    batches = read_batches(stream, COLUMNS, Faults(), Options(decimal_mark=","))
+    assert {mw for batch in batches for mw in batch.numbers["mw"]} == {1200, 1200.5}

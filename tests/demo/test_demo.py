@@ -93,6 +93,14 @@ def test_it_serves_invented_data_works_by_itself_stops_and_keeps_its_data(tmp_pa
         assert query("SELECT state FROM auctions_auction ORDER BY id") == ["published", "open"]
         assert set(query("SELECT type FROM auctions_pairoutcome")) == set("ABCD")
         assert all(euros > 0 for euros in query("SELECT neighbour FROM settlement_revenuesplit"))
+        assert (
+            query(
+                "SELECT count(DISTINCT s.period_id) FROM settlement_statement s JOIN"
+                " registry_obligation o ON o.id = s.obligation_id WHERE s.penalty > 0 AND"
+                " s.first_day LIKE '%-01-01' GROUP BY o.cmu_id ORDER BY 1 DESC"
+            )[0]
+            == 2
+        )  # one CMU pays in both mechanisms for January's stress
 
         # The scheduler closes a gate that is due, and the worker clears the auction.
         query("UPDATE auctions_auction SET gate_closes_at = datetime('now') WHERE state = 'open'")

@@ -117,3 +117,10 @@ def test_more_availability_never_gives_more_volume(commitment, others, available
         <= non_available_mw(commitment, available, total)
         <= commitment
     )
+
+
+def test_an_owner_that_is_not_a_tso():
+    arguments = ("share_revenue", "--revenue", "1000", "--stress", "0.2", "--owner", "Cable=30%")
+    result = as_json(*arguments)
+    assert (result["host"], result["neighbour"], result["owners"][0]["amount"]) == (500, 200, 300)
+    assert "listed twice" in refusal(*arguments, "--owner", "cable=0.1")

@@ -19,8 +19,36 @@ from registry.operations import (
     stress,
     transfers,
 )
-from settlement.operations import checks, revenue
+from settlement.operations import checks, costs, excuses, revenue, statements, terms
 from tests.support.world import PASSWORD, system_zip
+
+
+def _of_settlement(world, cmu):
+    tso, operator, contract = world["tso_gr"], world["operator"], cmu.obligations.get()
+    span = {"starts_at": world.hour(20), "ends_at": world.hour(19)}
+    rows = f"cmu,mechanism,hour,available_mw\n{cmu.code},MK-CM,{world.hour(50)},5"
+    return [
+        check_terms := world.check_terms(minimum_checks=60),
+        check_terms.planned.filter(cmu=cmu).first(),
+        world.payment_terms(),
+        world.finish(checks.upload_checks(tso, file=ContentFile(rows.encode(), "checks.csv"))),
+        run := world.settle(),
+        statement := run.statements.filter(obligation=contract).first(),
+        statements.record_payment(operator, statement, amount=D(1), paid_on=world.now.date()),
+        excuses.record_suspension(tso, control_area=world.areas["GR"], reason="Outage", **span),
+        excuses.request_exemption(
+            world["provider"],
+            cmu=cmu,
+            mechanism=world.mechanism,
+            kind="other",
+            grounds="Ice",
+            **span,
+        ),
+        terms.terminate(
+            operator, obligation=contract, last_day=contract.last_day - timedelta(1), reason="Shut"
+        ),
+        costs.notify_budget(tso, period=world.period, operational=D(1), description="Checks"),
+    ]
 
 
 def one_of_each(world):
@@ -58,6 +86,7 @@ def one_of_each(world):
         allocation="explicit", entry_gate_closes_at=world.now + timedelta(hours=1)
     )
     things = [
+        *_of_settlement(world, cmu),
         clearing.what_ifs.get(),
         Simulation.objects.get(),
         *entry_sale.bid(

@@ -11,22 +11,23 @@ from functools import cached_property
 from pathlib import Path
 
 import pytest
+from django.apps import apps
 from django.contrib.auth.hashers import make_password
 from django.core.files.base import ContentFile
 from django.test import Client
 from django.utils import timezone
 
-from adequacy.models import Study
 from adequacy.operations import recommendations, studies
 from auctions.operations import gate, offers, results, setup
 from core import jobs
 from core.actor import Actor
-from core.errors import Refused
+from core.errors import Fault, Refused
 from core.models import Appointment, Border, ControlArea, Job, Membership, Organisation, User, Zone
 from core.tables import Source
 from core.tables.sources import zipped
 from demo.fleet import demo_eic
 from registry.operations import applications, mechanisms, obligations, units, verification
+from settlement.operations import checks, plans, statements, terms
 
 PASSWORD = "a long test password"
 PARTIES = {
@@ -102,8 +103,8 @@ def rows(*pairs):
 
 
 class World:
-    def __init__(self):
-        self.now = timezone.now()
+    def __init__(self, now=None):
+        self.now = now or timezone.now()
         self.numbers = itertools.count(1)
         self.members = {}
         for key, (country, roles) in PARTIES.items():
@@ -148,15 +149,14 @@ class World:
             client.force_login(self.members[key].user)
         return client
 
-    def define(self, operator, code, **terms):
+    def define(self, operator, zone, **terms):
         """A mechanism, and a period of a year that began 100 days ago."""
         mechanism = mechanisms.define_mechanism(
             self[operator],
-            code=f"{code}-CM",
-            name=code,
-            zone=self.zones[code],
-            tso=self.org(f"tso_{code.lower()}"),
-            **terms,
+            name=zone,
+            zone=self.zones[zone],
+            tso=self.org(f"tso_{zone.lower()}"),
+            **{"code": f"{zone}-CM", **terms},
         )
         first_day = self.now.date() - timedelta(days=100)
         period = mechanisms.add_period(
@@ -232,6 +232,38 @@ class World:
         while job := Job.objects.filter(state="queued").order_by("pk").first():
             jobs.run(job.pk, clock=lambda: self.now)
 
+    def finish(self, job):
+        """What the job made. If it failed, its faults are raised."""
+        self.run_jobs()
+        job.refresh_from_db()
+        if job.state != "done":
+            raise Refused(Fault(**fault) for fault in job.faults)
+        return apps.get_model(job.result_type).objects.get(pk=job.result_id)
+
+    def check_terms(self, period=None, **values):
+        period = period or self.period
+        values = {"months": range(1, 13), "weekdays": range(1, 8), "minimum_checks": 4, **values}
+        terms = plans.publish_check_terms(self.operator_of(period), period=period, **values)
+        self.run_jobs()
+        return terms
+
+    def payment_terms(self, period=None, **values):
+        period = period or self.period
+        defaults = {"valid_from": period.first_day, "rate_kind": "of_annual_price", "rate": "1/24"}
+        return terms.publish_payment_terms(
+            self.operator_of(period), mechanism=period.mechanism, **{**defaults, **values}
+        )
+
+    def check(self, cmu, hour, mw, period=None):
+        mechanism = (period or self.period).mechanism
+        return checks.report_check(
+            self.tso_of(cmu), cmu=cmu, mechanism=mechanism, hour=hour, available_mw=D(mw)
+        )
+
+    def settle(self, period=None, **values):
+        period = period or self.period
+        return self.finish(statements.settle(self.operator_of(period), period=period, **values))
+
     def study(self, content=None, scenario="both", **values):
         values.setdefault("approved_on", self.now.date() - timedelta(days=30))
         job = studies.upload_study(
@@ -241,10 +273,7 @@ class World:
             file=ContentFile(content or study_zip(), "study.zip"),
             **values,
         )
-        self.run_jobs()
-        job.refresh_from_db()
-        assert job.state == "done", job.faults
-        return Study.objects.get(pk=job.result_id)
+        return self.finish(job)
 
     @cached_property
     def entry_capacity(self):
@@ -275,9 +304,7 @@ class World:
 
     def clear(self, auction):
         job = gate.close_gate(self["operator"], auction, reason="A test")
-        self.run_jobs()
-        job.refresh_from_db()
-        assert job.state == "done", job.faults
+        self.finish(job)
         auction.refresh_from_db()
         return auction.clearings.get(is_current=True)
 

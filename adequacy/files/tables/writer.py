@@ -1,7 +1,8 @@
 """Writing a study's scarcity hours as Parquet, part by part, in the form that is read."""
 
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -20,20 +21,34 @@ from core.tables.writer import Sheet, csv_chunks
 FILES = ("zones.csv", "borders.csv", "hours.parquet", "flows.parquet", "study.toml")
 
 
-def prepare_folder(folder: Path) -> None:
-    """An earlier run's study is replaced. Other tables are not put at risk."""
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        others = sorted(path.name for path in folder.iterdir() if path.name not in FILES)
-        tempfile.TemporaryFile(dir=folder).close()
+        yield
     except OSError as error:
         raise Refused(f"It cannot be written to: {error.strerror}.", file=str(folder)) from error
-    if tables := [name for name in others if name.lower().endswith(TABLE_SUFFIXES)]:
+
+
+def prepare_folder(folder: Path) -> None:
+    """An earlier run's study is replaced. No other table is put at risk."""
+    with _writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        names = {path.name for path in folder.iterdir()}
+        tempfile.TemporaryFile(dir=folder).close()
+    others = names - set(FILES) if names >= set(FILES) else names
+    if tables := sorted(
+        name for name in others if name.lower().endswith((*TABLE_SUFFIXES, ".toml"))
+    ):
         message = f"It holds other tables, such as {tables[0]}. Give a folder of its own."
         raise Refused(message, file=str(folder))
 
 
 def write_folder(study: Study, folder: Path) -> None:
+    with _writing(folder):
+        _write(study, folder)
+
+
+def _write(study: Study, folder: Path) -> None:
     zones, borders, hours, flows, settings = (folder / name for name in FILES)
     grid, names = study.grid, [zone.name for zone in study.grid.zones]
     starts, ends = [names[b.start] for b in grid.borders], [names[b.end] for b in grid.borders]

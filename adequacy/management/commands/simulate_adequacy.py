@@ -15,6 +15,8 @@ def _zone_and_mw(text: str) -> tuple[str, float]:
     zone, _, mw = text.rpartition("=")
     if not zone:
         raise argparse.ArgumentTypeError("write it as ZONE=MW")
+    if abs(typed_number(mw)) > 10_000_000:
+        raise argparse.ArgumentTypeError("it is beyond the limit of 10,000,000 MW")
     return zone, typed_number(mw)
 
 

@@ -10,7 +10,7 @@ from core.quantities import show_eur
 from core.tables import Options
 from core.tables.columns import CellError
 from core.tables.numbers import parse_typed_number
-from settlement.rules.revenue import EQUAL_KEY, share_revenue
+from settlement.rules.revenue import EQUAL_KEY, Owner, share_revenue
 
 
 def euros(text: str) -> Decimal:
@@ -22,6 +22,13 @@ def euros(text: str) -> Decimal:
 
 def fraction(text: str) -> Decimal:
     return euros(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+
+
+def owner(text: str) -> Owner:
+    name, _, key = text.rpartition("=")
+    if not name.strip():
+        raise ArgumentTypeError("write it as NAME=FRACTION")
+    return Owner(name.strip(), fraction(key))
 
 
 class Command(FileCommand):
@@ -47,10 +54,21 @@ class Command(FileCommand):
             metavar="FRACTION",
             help="the host's part of what is shared (default: 0.5)",
         )
+        parser.add_argument(
+            "--owner",
+            type=owner,
+            action="append",
+            default=[],
+            metavar="NAME=FRACTION",
+            help="an owner that is not a TSO, and its part; the neighbour has what is left",
+        )
 
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
-        figures = (Decimal(str(arguments[name])) for name in ("revenue", "stress", "host_key"))
-        return asdict(share_revenue(*figures))
+        revenue, stress, key = (
+            Decimal(str(arguments[name])) for name in ("revenue", "stress", "host_key")
+        )
+        split = asdict(share_revenue(revenue, stress, key, arguments["owner"]))
+        return {name: value for name, value in split.items() if value != []}
 
     def show(self, result: dict[str, Any]) -> None:
         self.print_table(
@@ -62,5 +80,9 @@ class Command(FileCommand):
                 ["Shared", show_eur(result["shared"])],
                 ["To the host, with what is not shared", show_eur(result["host"])],
                 ["To the neighbour", show_eur(result["neighbour"])],
+                *(
+                    [f"To {each['name']}", show_eur(each["amount"])]
+                    for each in result.get("owners", ())
+                ),
             ],
         )

@@ -1,4 +1,4 @@
-"""Checks and revenue on the platform."""
+"""Results of checks, and the volumes that follow."""
 
 from datetime import timedelta
 from decimal import Decimal as D
@@ -8,10 +8,10 @@ from django.core.files.base import ContentFile
 
 from core.errors import NotAllowed
 from core.times import start_of
-from settlement import queries
 from settlement.models import AvailabilityCheck
-from settlement.operations import checks, revenue
-from tests.support.world import refused, study_zip
+from settlement.operations import checks
+from settlement.queries import checks as queries
+from tests.support.world import refused
 
 
 @pytest.fixture
@@ -107,7 +107,7 @@ def test_a_file_is_stored_whole_or_not_at_all(world, cmu):
         file = ContentFile(
             "\n".join(["CMU;Mechanism;Hour;Available (MW)", *lines]).encode(), "checks.csv"
         )
-        checks.upload_checks(world["tso_gr"], file=file, **options)
+        return world.finish(checks.upload_checks(world["tso_gr"], file=file, **options))
 
     good = f"{cmu.code.lower()};mk-cm;{world.hour():%d.%m.%Y} 17:00;12,5"
     for lines, words in (
@@ -126,77 +126,12 @@ def test_a_file_is_stored_whole_or_not_at_all(world, cmu):
     upload(good, timezone="Europe/Athens")
     assert queries.checks(world["operator"]).get().non_available_mw == D("47.5")
 
-
-def split(world, zone="GR", **values):
-    outcome = queries.unsplit_borders(world["operator"]).get(
-        border__entry_capacity__zone__code=zone
-    )
-    return revenue.split_revenue(world["operator"], outcome=outcome, **values)
-
-
-@pytest.fixture
-def published(world):
-    world.publish(world.full_border_auction()[0])
-
-
-def test_the_key_comes_from_the_latest_central_study_approved_by_the_allocation(world, published):
-    assert world.greek_period
-    today = world.now.date()
-    world.study(study_zip(gr_short=2), scenario="central", approved_on=today - timedelta(2))
-    world.study(study_zip(gr_short=3), scenario="with_mechanisms", approved_on=today - timedelta(1))
-    world.study(study_zip(gr_short=3), scenario="central", approved_on=None)
-    world.now += timedelta(days=5)
-    world.study(study_zip(gr_short=4), scenario="central", approved_on=today + timedelta(3))
-    result = split(world)
-    assert (result.stress_percent, result.shared_percent, result.host, result.neighbour) == (
-        50,
-        50,
-        4_500_000,
-        1_500_000,
-    )
-    with refused("split once"):
-        revenue.split_revenue(world["operator"], outcome=result.outcome)
-
-
-def test_with_no_central_study_the_stress_is_unknown_and_not_zero(world, published):
-    assert world.greek_period
-    world.org("rcc").studies.update(approved_on=None)
-    with refused("concurrent stress is unknown"):
-        split(world)
-
-
-def test_the_host_keeps_all_when_a_condition_is_not_met(world, published):
-    result = split(world)
-    assert [each["article"] for each in result.conditions if not each["met"]] == ["Art. 12(1), (2)"]
-    assert (result.host, result.neighbour) == (6_000_000, 0)
-
-
-def test_a_split_on_a_wrong_record_is_replaced_and_both_nras_hear_of_it(world, published):
-    first = split(world)
-    assert world.greek_period
-    world.mechanism.direct_interconnectors.add(world.zones["GR"])  # for years to come
-    assert (
-        revenue.split_again(world["operator"], first, reason="Entered late").neighbour == 2_751_000
-    )
-    assert "is split" in world.org("nra_gr").notices.first().subject
-    with refused("A later split"):
-        revenue.split_again(world["operator"], first, reason="Again")
-
-
-def test_a_border_that_is_not_full_shares_nothing(world, published):
-    result = split(world, "BG")
-    assert (
-        {each["article"]: each["met"] for each in result.conditions}["Art. 12(6)"],
-        result.shared,
-    ) == (False, 0)
-
-
-def test_another_key_needs_an_agreement_and_a_tso_of_that_zone(world, published):
-    assert world.greek_period
-    with refused("Name the agreement"):
-        split(world, host_key=D("0.6"))
-    with refused("Choose a TSO of GR"):
-        split(world, neighbour_tso=world.org("tso_bg"))
-    assert (
-        split(world, host_key=D("0.6"), agreement="Of 2025").neighbour == 2_200_800
-    )  # 6m x 91.7% x 0.4
+    again = upload(good, good.replace("17:00", "18:00"), timezone="Europe/Athens")
+    assert (again.added, again.corrected, again.unchanged) == (1, 0, 1)
+    changed = good.replace("12,5", "20")
+    with refused("row 2, column hour", "of 12.5 MW. Give a reason"):
+        upload(changed, timezone="Europe/Athens")
+    file = upload(changed, timezone="Europe/Athens", reason="A meter fault")
+    corrected = queries.checks(world["operator"]).get(file=file)
+    assert (corrected.non_available_mw, corrected.corrects.is_current) == (40, False)
+    assert corrected.period == world.period

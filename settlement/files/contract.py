@@ -1,0 +1,192 @@
+"""The folder that `settle` reads: `contract.toml` and `checks.csv`."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, date
+from decimal import Decimal
+from typing import Any
+from zoneinfo import available_timezones
+
+from core.errors import Faults, Refused
+from core.quantities import ZERO, show_mw
+from core.tables import Bundle, Column, Kind, Options, Source, read_table
+from core.tables.columns import CellError
+from core.tables.toml import Section
+from core.tables.writer import Sheet, csv_chunks
+from core.times import day_of
+from registry.rules.participation import Days
+from settlement.files.terms import parse_rate, terms_as_json, terms_from
+from settlement.rules.hours import Treatment
+from settlement.rules.payments import CheckedHour, Contract, Termination
+from settlement.rules.terms import RateKind, Terms
+from settlement.rules.volumes import starts_an_hour
+
+_MW: dict[str, Any] = {"kind": Kind.NUMBER, "unit": "MW", "minimum": 0, "places": 3}
+_EUR: dict[str, Any] = {"kind": Kind.NUMBER, "minimum": 0, "places": 2}
+_OPTIONAL: dict[str, Any] = {"may_be_absent": True, "may_be_empty": True}
+_CHECKS = (
+    Column("hour", Kind.TIME),
+    Column("available_mw", **_MW),
+    Column("all_commitments_mw", **_MW, **_OPTIONAL),
+    Column("treatment", choices=tuple(Treatment), default=Treatment.CHARGED, **_OPTIONAL),
+    Column("check", Kind.WHOLE, **_OPTIONAL),
+)
+_DAYS = (Column("first_day", Kind.DATE), Column("last_day", Kind.DATE))
+_QUANTITY = (*_DAYS, Column("quantity_mw", **_MW))
+_CONTRACT = (
+    *_QUANTITY,
+    Column("price", **_EUR),
+    Column("timezone"),
+    Column("through", Kind.DATE, **_OPTIONAL),
+    Column("name", **_OPTIONAL),
+)
+_TERMINATION = (
+    Column("last_day", Kind.DATE),
+    Column("agreed_fee", default=ZERO, **_EUR, **_OPTIONAL),
+    Column("undue", default=ZERO, **_EUR, **_OPTIONAL),
+)
+_TERMS = (
+    Column("valid_from", Kind.DATE),
+    Column("rate_kind", choices=tuple(RateKind)),
+    Column("escalation_after_hours", Kind.WHOLE, minimum=0, default=0, **_OPTIONAL),
+    Column("escalation_factor", Kind.NUMBER, minimum=1, **_OPTIONAL),
+    Column("monthly_stop_loss", Kind.NUMBER, minimum=0, **_OPTIONAL),
+    Column("annual_stop_loss", Kind.NUMBER, minimum=0, **_OPTIONAL),
+)
+
+
+@dataclass(frozen=True)
+class Folder:
+    contract: Contract
+    period: Days
+    timezone: str
+    terms: Sequence[Terms]
+    hours: Sequence[CheckedHour]
+    through: date
+
+
+def read_folder(bundle: Bundle, options: Options) -> Folder:
+    faults = Faults()
+    path, checks = bundle.locate("contract.toml"), bundle.table("checks")
+    if not (path and checks):
+        raise Refused("It needs contract.toml and checks.csv.", file=bundle.name)
+    root = Section.read(bundle.read(path), faults, options)
+    given = _values(root, _CONTRACT, "period", "passed_on", "termination", "terms")
+    period = _values(root.table("period"), _DAYS) if "period" in root.values else given
+    passed_on = [_values(each, _QUANTITY) for each in root.tables("passed_on")]
+    end = _values(root.table("termination"), _TERMINATION) if "termination" in root.values else None
+    terms = [_terms(each) for each in root.tables("terms")]
+    if given["timezone"] and given["timezone"] not in available_timezones():
+        root.fault("timezone", "It is not a time zone such as Europe/Paris.")
+    if not terms:
+        root.fault("terms", "Give at least one table headed [[terms]].")
+    faults.raise_if_any()
+
+    quantities = [(_days(each), -each["quantity_mw"]) for each in passed_on]
+    contract = Contract(
+        given["price"],
+        [(_days(given), given["quantity_mw"]), *quantities],
+        Termination(**end) if end else None,
+    )
+    if len({each["valid_from"] for each in terms}) < len(terms):
+        root.fault("terms", "Two of them are valid from the same day.")
+    if any(
+        contract.mw_days(Days(day, day)) < 0
+        for days, _ in quantities
+        for day in (days.first, days.last)
+    ):
+        root.fault("passed_on", "More is passed on than the contract has on those days.")
+    if not contract.days & _days(period):
+        root.fault("period", "The contract does not run in it.")
+    running = _days(period) & Days(date.min, end["last_day"] if end else date.max)
+    options = replace(options, timezone=given["timezone"])
+    hours = list(_hours(checks, contract, running, faults, options))
+    faults.raise_if_any()
+    through = given["through"] or period["last_day"]
+    return Folder(
+        contract, _days(period), given["timezone"], list(map(terms_from, terms)), hours, through
+    )
+
+
+def _values(section: Section, columns: Sequence[Column], *more_keys: str) -> dict[str, Any]:
+    section.allow_only([*(column.name for column in columns), *more_keys])
+    values = {column.name: section.get(column) for column in columns}
+    if values.get("first_day") and values["last_day"] and not _days(values):
+        section.fault("last_day", "The last day must not come before the first.")
+    return values
+
+
+def _days(values: Mapping[str, Any]) -> Days:
+    return Days(values["first_day"], values["last_day"])
+
+
+def _terms(section: Section) -> dict[str, Any]:
+    values = _values(section, _TERMS, "rate", "planned_outage_rate")
+    for key in ("rate", "planned_outage_rate"):
+        try:
+            values[key] = parse_rate(str(section.values[key])) if key in section.values else None
+        except CellError as error:
+            section.fault(key, str(error))
+    if "rate" not in section.values:
+        section.fault("rate", "This key is missing.")
+    return values
+
+
+def _hours(
+    source: Source, contract: Contract, running: Days, faults: Faults, options: Options
+) -> Iterable[CheckedHour]:
+    table = read_table(source, _CHECKS, faults, options)
+    table.refuse_repeats(table.columns["hour"], "hour", "hour")
+    for row in table:
+        day = day_of(row["hour"], options.timezone or "UTC")
+        owed_mw = contract.mw_days(Days(day, day) & running)
+        all_mw = owed_mw if row["all_commitments_mw"] is None else row["all_commitments_mw"]
+        if not starts_an_hour(row["hour"]):
+            table.fault(row.number, "hour", "It is not the start of an hour.")
+        elif not owed_mw:
+            table.fault(row.number, "hour", "The contract owes nothing then, in this period.")
+        elif all_mw < owed_mw:
+            message = f"It is below the {show_mw(owed_mw)} of this contract alone."
+            table.fault(row.number, "all_commitments_mw", message)
+        hour, treatment = row["hour"].astimezone(UTC), Treatment(row["treatment"])
+        yield CheckedHour(hour, owed_mw, all_mw, row["available_mw"], treatment, row["check"])
+
+
+def contract_text(contract: Contract, period: Days, timezone: str, terms: Iterable[Terms]) -> str:
+    """All of `contract.toml` but `through`."""
+
+    def table(heading: str, **values: Any) -> str:
+        lines = (
+            f"{key} = {json.dumps(value) if isinstance(value, str) else value}\n"
+            for key, value in values.items()
+            if value is not None
+        )
+        return heading + "".join(lines)
+
+    def quantity(heading: str, days: Days, mw: Decimal, **more: Any) -> str:
+        return table(heading, first_day=days.first, last_day=days.last, quantity_mw=mw, **more)
+
+    agreed, *passed_on = contract.quantities
+    end = contract.termination
+    return "".join(
+        [
+            quantity("", *agreed, price=contract.price, timezone=timezone),
+            table("\n[period]\n", first_day=period.first, last_day=period.last),
+            *(quantity("\n[[passed_on]]\n", days, -mw) for days, mw in passed_on),
+            table("\n[termination]\n", **vars(end)) if end else "",
+            *(
+                table("\n[[terms]]\n", **terms_as_json(each) | {"valid_from": each.valid_from})
+                for each in terms
+            ),
+        ]
+    )
+
+
+def write_folder(contract: str, through: date, lines: Iterable[Mapping[str, Any]]) -> list[Source]:
+    names = [column.name for column in _CHECKS]
+    checks = Sheet("checks", names, ([line[name] for name in names] for line in lines))
+    return [
+        Source("contract.toml", f"through = {through}\n{contract}".encode()),
+        Source("checks.csv", b"".join(csv_chunks(checks))),
+    ]

@@ -1,0 +1,58 @@
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from auctions.models import BorderOutcome
+from core.actor import Actor
+from core.models import Organisation, Role
+from core.web.fields import NumberField, RowsField
+from core.web.forms import ActionForm, chosen, reason
+from settlement.queries.revenue import unsplit_borders
+from settlement.rules.revenue import EQUAL_KEY
+
+
+def _key(label: str, initial: Decimal | None = None) -> NumberField:
+    limits: dict[str, Any] = {"min_value": Decimal(0), "max_value": Decimal(1)}
+    return NumberField(label=label, initial=initial, max_digits=5, decimal_places=4, **limits)
+
+
+class KeyForm(ActionForm):
+    host_key = _key("The host's part of what is shared", EQUAL_KEY)
+    owners = RowsField(
+        {"name": forms.CharField(label="Name", max_length=150), "key": _key("Its part")},
+        count=2,
+        noun="Owner",
+        label="Owners that are not TSOs",
+        required=False,
+        help_text=(
+            "The neighbour's TSO gets the part that the host and these leave (Art. 14(3)(b))."
+        ),
+    )
+    agreement = reason("Needed for a key other than half and half.", required=False)
+    neighbour_tso = chosen(
+        Organisation,
+        label="The neighbour's TSO",
+        required=False,
+        help_text="Needed only if its zone has several.",
+    )
+
+    def prepare(self, actor: Actor) -> None:
+        self.choose_from("neighbour_tso", Organisation.objects.having(Role.TSO))
+
+
+class SplitForm(KeyForm):
+    outcome = chosen(BorderOutcome, label="Border and auction")
+    field_order = ("outcome",)
+
+    def prepare(self, actor: Actor) -> None:
+        super().prepare(actor)
+        self.choose_from("outcome", unsplit_borders(actor))
+
+
+class SplitAgainForm(KeyForm):
+    reason = reason("The TSOs and the NRAs will see it.")
+
+    def prepare(self, actor: Actor) -> None:
+        super().prepare(actor)
+        self.start_from(self.target)

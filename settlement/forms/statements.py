@@ -1,0 +1,51 @@
+from core.actor import Actor
+from core.web.fields import MonthField
+from core.web.forms import ActionForm, chosen, reason
+from registry.models import DeliveryPeriod, Obligation
+from settlement.models import Payment, PaymentTerms, Termination
+
+
+class PaymentTermsForm(ActionForm):
+    from_model = (
+        PaymentTerms,
+        (
+            *("mechanism", "valid_from", "rate_kind", "rate", "planned_outage_rate"),
+            *("escalation_after_hours", "escalation_factor", "monthly_stop_loss"),
+            *("annual_stop_loss", "termination_fee_per_mw", "payment_days"),
+        ),
+    )
+    reason = reason(
+        "Needed if they replace terms for days that have begun, or from the same day.",
+        required=False,
+    )
+
+    def prepare(self, actor: Actor) -> None:
+        self.choose_from("mechanism", actor.party.operated_mechanisms.all())
+
+
+class TerminationForm(ActionForm):
+    from_model = Termination, ("obligation", "last_day", "reason")
+
+    def prepare(self, actor: Actor) -> None:
+        own = Obligation.objects.filter(period__mechanism__operator=actor.party, termination=None)
+        self.choose_from("obligation", own.select_related("cmu"))
+
+
+class SettleForm(ActionForm):
+    period = chosen(DeliveryPeriod, label="Delivery period")
+    month = MonthField(
+        label="Up to the month",
+        required=False,
+        help_text="If it is empty, the latest that is over.",
+    )
+
+    def prepare(self, actor: Actor) -> None:
+        own = DeliveryPeriod.objects.filter(mechanism__operator=actor.party)
+        self.choose_from("period", own.select_related("mechanism"))
+
+
+class PaymentForm(ActionForm):
+    from_model = Payment, ("amount", "paid_on", "reference")
+
+    def prepare(self, actor: Actor) -> None:
+        self.initial.update(amount=self.target.outstanding, paid_on=actor.today)

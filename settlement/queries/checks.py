@@ -1,0 +1,117 @@
+"""Who sees which checks. An operator sees only its own mechanism's, and a provider no plan."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models.functions import Round
+
+from core.actor import Actor
+from core.models import Role
+from core.models.sums import sum_of
+from core.times import HOUR
+from registry.models import Obligation
+from registry.queries.mechanisms import operated, regulated
+from registry.queries.participation import concerning
+from settlement.models import (
+    AvailabilityCheck,
+    CheckFile,
+    CheckTerms,
+    Exemption,
+    PlannedCheck,
+    Suspension,
+)
+
+_LATEST_MIDNIGHT = timedelta(hours=12)  # behind UTC, anywhere
+
+
+def _commitment_mw(**narrowing: OuterRef) -> Round:
+    """What the check's CMU owes in its hour: its obligations, less what it has passed on."""
+    hour = OuterRef("hour")
+    begun = Obligation.objects.filter(starts_at__lte=hour, **narrowing)
+    held = begun.filter(cmu=OuterRef("cmu"), ends_at__gt=hour)
+    passed_on = begun.filter(
+        Q(ends_at__gt=hour) | Q(agreed_ends_at__gt=hour),
+        taken_from__cmu=OuterRef("cmu"),
+        taken_from__ends_at__gt=hour,
+    )
+    return Round(sum_of(held, "quantity_mw") - sum_of(passed_on, "quantity_mw"), 3)
+
+
+def with_commitments(rows: QuerySet[AvailabilityCheck]) -> QuerySet[AvailabilityCheck]:
+    return rows.annotate(  # type: ignore[no-redef]
+        commitment_mw=_commitment_mw(period__mechanism=OuterRef("mechanism")),
+        all_commitments_mw=_commitment_mw(),
+    )
+
+
+def that_apply(rows: QuerySet[AvailabilityCheck]) -> QuerySet[AvailabilityCheck]:
+    """Results in force, but for hours in which the CMU's market was suspended (Art. 18(8))."""
+    suspended = Suspension.objects.filter(
+        is_current=True,
+        control_area=OuterRef("cmu__control_area"),
+        starts_at__lt=OuterRef("hour") + HOUR,
+        ends_at__gt=OuterRef("hour"),
+    )
+    return rows.filter(~Exists(suspended), is_current=True)
+
+
+def checks(actor: Actor) -> QuerySet[AvailabilityCheck]:
+    rows = AvailabilityCheck.objects.filter(concerning(actor, "mechanism"))
+    return with_commitments(rows).select_related(
+        "cmu__provider", "cmu__control_area__zone", "mechanism__zone"
+    )
+
+
+def check_files(actor: Actor) -> QuerySet[CheckFile]:
+    seen = actor.view(tso=Q(tso=actor.organisation), nra=Q(tso__country=actor.country))
+    return CheckFile.objects.filter(seen).select_related("tso")
+
+
+def check_terms(actor: Actor) -> QuerySet[CheckTerms]:
+    """The seed is the operator's and its NRA's, until the period has ended everywhere."""
+    own = actor.view(
+        operator=operated(actor, "period__mechanism"), nra=regulated(actor, "period__mechanism")
+    )
+    ended = Q(period__last_day__lt=(actor.now - _LATEST_MIDNIGHT).date())
+    rows = CheckTerms.objects.select_related("period__mechanism__zone")
+    return rows.annotate(shown_seed=Case(When(own | ended, then=F("seed"))))  # type: ignore[no-redef]
+
+
+def with_state(rows: QuerySet[PlannedCheck], now: datetime) -> QuerySet[Any]:
+    result = AvailabilityCheck.objects.filter(
+        is_current=True,
+        cmu=OuterRef("cmu"),
+        mechanism=OuterRef("terms__period__mechanism"),
+        hour=OuterRef("hour"),
+    )
+    states = PlannedCheck.State
+    return rows.annotate(  # type: ignore[no-redef]
+        result_id=Subquery(result.order_by().values("pk")),
+        state=Case(
+            When(~Q(lapsed_because=""), then=Value(states.LAPSED)),
+            When(result_id__isnull=False, then=Value(states.REPORTED)),
+            When(due_at__lt=now, then=Value(states.OVERDUE)),
+            When(hour__lte=now - HOUR, then=Value(states.MISSING)),
+            default=Value(states.COMING),
+        ),
+    )
+
+
+def planned_checks(actor: Actor) -> QuerySet[Any]:
+    """A provider learns of a check once its hour has passed."""
+    rows = PlannedCheck.objects.filter(concerning(actor, "terms__period__mechanism"))
+    if actor.has(Role.PROVIDER):
+        rows = rows.filter(hour__lte=actor.now - HOUR)
+    return with_state(rows, actor.now).select_related(
+        "cmu__provider", "cmu__control_area__tso", "terms__period__mechanism__zone"
+    )
+
+
+def suspensions(_actor: Actor) -> QuerySet[Suspension]:
+    return Suspension.objects.select_related("control_area__zone")
+
+
+def exemptions(actor: Actor) -> QuerySet[Exemption]:
+    rows = Exemption.objects.filter(concerning(actor, "mechanism"))
+    return rows.select_related("cmu__provider", "mechanism__zone")

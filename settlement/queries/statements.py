@@ -1,0 +1,158 @@
+"""Who sees which money: the provider, the operator and both NRAs. A TSO sees no price."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.db.models import Case, Max, OuterRef, Q, QuerySet, Value, When
+from django.db.models.functions import Abs
+
+from core.actor import Actor
+from core.models import AuditEvent, Role
+from core.models.sums import sum_of
+from core.quantities import ZERO
+from core.times import DAY, day_of, span_of
+from registry.models import DeliveryPeriod, Obligation
+from registry.queries.mechanisms import operated, regulated
+from registry.queries.participation import priced
+from settlement.models import (
+    Payment,
+    PaymentTerms,
+    SettlementRun,
+    Statement,
+    Suspension,
+    Termination,
+)
+from settlement.rules.terms import absence_pays
+
+
+def payment_terms(_actor: Actor) -> QuerySet[PaymentTerms]:
+    return PaymentTerms.objects.select_related("mechanism__zone")
+
+
+def runs(actor: Actor) -> QuerySet[SettlementRun]:
+    seen = actor.view(
+        operator=operated(actor, "period__mechanism"), nra=regulated(actor, "period__mechanism")
+    )
+    return SettlementRun.objects.filter(seen).select_related("period__mechanism__zone")
+
+
+def with_payments(rows: QuerySet[Statement], today: date) -> QuerySet[Any]:
+    states = Statement.State
+    return rows.annotate(  # type: ignore[no-redef]
+        paid=sum_of(Payment.objects.filter(statement=OuterRef("pk"), is_current=True), "amount"),
+        state=Case(
+            When(amount=0, then=Value(states.NOTHING)),
+            When(paid__gte=Abs("amount"), then=Value(states.PAID)),
+            When(due_on__lt=today, then=Value(states.OVERDUE)),
+            default=Value(states.DUE),
+        ),
+    )
+
+
+def statements(actor: Actor) -> QuerySet[Any]:
+    rows = Statement.objects.filter(priced(actor, "period__mechanism", "obligation__cmu"))
+    return (
+        with_payments(rows, actor.today)
+        .select_related("obligation__cmu__provider", "period__mechanism__zone")
+        .defer("month", "contract")
+    )
+
+
+def payments(actor: Actor) -> QuerySet[Payment]:
+    seen = priced(actor, "statement__period__mechanism", "statement__obligation__cmu")
+    rows = Payment.objects.filter(seen).select_related("statement__obligation")
+    return rows.defer("statement__month", "statement__contract")
+
+
+def terminations(actor: Actor) -> QuerySet[Termination]:
+    seen = priced(actor, "obligation__period__mechanism", "obligation__cmu")
+    return Termination.objects.filter(seen).select_related("obligation__cmu")
+
+
+def contracts_in(period: DeliveryPeriod) -> QuerySet[Obligation]:
+    """Those that were agreed to run in it, whenever they began."""
+    return Obligation.objects.filter(
+        Q(last_day__gte=period.first_day) | Q(agreed_last_day__gte=period.first_day),
+        period__mechanism=period.mechanism_id,
+        first_day__lte=period.last_day,
+    )
+
+
+def last_day_to_settle(actor: Actor, period: DeliveryPeriod) -> date | None:
+    """The end of the period's latest month that is over."""
+    today = day_of(actor.now, period.mechanism.timezone)
+    last = period.last_day if period.last_day < today else today.replace(day=1) - DAY
+    return last if last >= period.first_day else None
+
+
+def unsettled_periods(actor: Actor) -> Iterator[tuple[DeliveryPeriod, str]]:
+    """Each of the operator's periods in which a run could issue something, and why."""
+    own = DeliveryPeriod.objects.filter(actor.view(operator=operated(actor, "mechanism")))
+    for period in own.select_related("mechanism__zone"):
+        run, contracts = period.settlements.first(), contracts_in(period)
+        last, settled = last_day_to_settle(actor, period), run.through if run else None
+        terminated = contracts.filter(termination__isnull=False)
+        if last and last != settled and contracts.filter(first_day__lte=last).exists():
+            yield period, f"up to {last:%B %Y}"
+        elif (
+            terminated.exclude(termination__decided_at__lte=run.inputs_at).exists()
+            if run
+            else terminated.exists()
+        ):
+            yield period, "after a termination"
+        elif run and _records_changed(run):
+            yield period, "again, since its records have changed"
+
+
+def _records_changed(run: SettlementRun) -> bool:
+    if not run.through:
+        return False
+    period, since, mechanism = run.period, run.inputs_at, run.period.mechanism
+    start, end = span_of(period.first_day, run.through, mechanism.timezone)
+    within = Q(starts_at__lt=end, ends_at__gt=start)
+    cmus = contracts_in(period).values("cmu")
+    obligations = Obligation.objects.filter(Q(cmu__in=cmus), starts_at__lt=end)
+    events = AuditEvent.objects.filter(at__gt=since)
+    return any(
+        rows.exists()
+        for rows in (
+            mechanism.checks.filter(reported_at__gt=since, hour__gte=start, hour__lt=end),
+            mechanism.exemptions.filter(within, decided_at__gt=since),
+            mechanism.payment_terms.filter(published_at__gt=since, valid_from__lte=run.through),
+            Suspension.objects.filter(
+                within, changed_at__gt=since, control_area__in=cmus.values("cmu__control_area")
+            ),
+            *(
+                events.filter(
+                    subject_type=rows.model._meta.label_lower,
+                    subject_id__in=rows.values_list("pk", flat=True),
+                )
+                for rows in (obligations, mechanism.stress_events.filter(starts_at__lt=end))
+            ),
+        )
+    )
+
+
+def absence_warnings(terms: PaymentTerms, actor: Actor) -> list[str]:
+    """For each delivery period in which the terms hold, and whose checks have terms (Art. 20(4)).
+
+    The contracts' prices are used only for those who may see them all.
+    """
+    mechanism = terms.mechanism
+    later = mechanism.payment_terms.filter(is_current=True, valid_from__gt=terms.valid_from)
+    until = min(later.values_list("valid_from", flat=True), default=date.max)
+    periods = mechanism.periods.filter(
+        last_day__gte=terms.valid_from, first_day__lt=until, check_terms__isnull=False
+    )
+    found = []
+    for period in periods.select_related("check_terms").order_by("first_day"):
+        count, dearest = period.check_terms.minimum_checks, None
+        if actor.acts_as(Role.OPERATOR, mechanism.operator_id):
+            dearest = contracts_in(period).aggregate(price=Max("price"))["price"]
+        reasons = absence_pays(
+            terms.rule, count, min(count, len(period.check_terms.months)), dearest
+        )
+        found += [f"{period.name}: {reason}" for reason in reasons]
+    # Until checks have terms, what holds however often a CMU is checked.
+    return found if periods else list(absence_pays(terms.rule, 8760, 12, ZERO))

@@ -1,0 +1,53 @@
+"""What a CMU owes, hour by hour, to all its mechanisms (cross-border rules, Art. 23(3), (4))."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from itertools import pairwise
+
+from core.quantities import ZERO
+from settlement.rules.hours import Span
+
+
+@dataclass(frozen=True)
+class Slice:
+    """An obligation, or as negative MW, a part of one that was passed on."""
+
+    obligation: int
+    mechanism: int
+    span: Span
+    mw: Decimal
+
+
+@dataclass(frozen=True)
+class Owed:
+    to_mechanism: Mapping[int, Decimal]  # by obligation, if above 0
+    to_all_mw: Decimal
+
+
+class Timeline:
+    """One CMU's commitments, as one mechanism needs to know them."""
+
+    def __init__(self, slices: Iterable[Slice], mechanism: int) -> None:
+        slices = list(slices)
+        self._changes = sorted({end for each in slices for end in vars(each.span).values()})
+        self._owed = [Owed({}, ZERO)]
+        for moment in self._changes:
+            running = [each for each in slices if each.span.starts_at <= moment < each.span.ends_at]
+            own: dict[int, Decimal] = defaultdict(Decimal)
+            for each in running:
+                if each.mechanism == mechanism:
+                    own[each.obligation] += each.mw
+            above_zero = {obligation: mw for obligation, mw in own.items() if mw > 0}
+            self._owed.append(Owed(above_zero, sum((each.mw for each in running), ZERO)))
+
+    def at(self, hour: datetime) -> Owed:
+        return self._owed[bisect_right(self._changes, hour)]
+
+    def committed(self) -> Iterator[tuple[Span, Owed]]:
+        for ends, owed in zip(pairwise(self._changes), self._owed[1:], strict=False):
+            if owed.to_mechanism:
+                yield Span(*ends), owed
