@@ -42,7 +42,7 @@ class SuspensionTable(Table):
     control_area = Name()
     starts_at = When(zone="control_area__zone")
     ends_at = When(zone="control_area__zone")
-    is_current = YesNo()
+    is_current = YesNo("In force")
 
 
 class PaymentTermsTable(Table):
@@ -52,7 +52,7 @@ class PaymentTermsTable(Table):
     rate_kind = Text()
     monthly_stop_loss = Number()
     annual_stop_loss = Number()
-    is_current = YesNo()
+    is_current = YesNo("In force")
 
 
 class TerminationTable(Table):
@@ -88,7 +88,7 @@ class PaymentTable(Table):
     amount = money("Amount (EUR)")
     paid_on = When()
     reference = Text()
-    is_current = YesNo()
+    is_current = YesNo("In force")
 
 
 class BudgetTable(Table):
@@ -112,7 +112,7 @@ class CheckTable(Table):
     all_commitments_mw = Number("All commitments (MW)")
     available_mw = Number("Available (MW)")
     non_available_mw = Number("Not available (MW)", orderable=False)
-    is_current = YesNo()
+    is_current = YesNo("In force")
 
 
 class SplitTable(Table):
@@ -123,4 +123,4 @@ class SplitTable(Table):
     host = money("To the host (EUR)")
     neighbour = money("To the neighbour (EUR)")
     to_other_owners = money("To other owners (EUR)", orderable=False)
-    is_current = YesNo()
+    is_current = YesNo("In force")

@@ -1,3 +1,4 @@
+import gc
 import os
 from datetime import UTC, datetime
 from pathlib import Path
@@ -19,8 +20,14 @@ ROOT = Path(__file__).parent.parent
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"db", "transactional_db"} & set(item.fixturenames):
+        if {"db", "transactional_db"} & set(item.fixturenames) and not item.get_closest_marker(
+            "one_database"
+        ):
             item.add_marker(pytest.mark.database)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each collection of garbage walks all that has been imported
 
 
 @pytest.hookimpl(wrapper=True)

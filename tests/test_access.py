@@ -4,12 +4,14 @@ The objects are those of `one_of_each`: a Greek provider's CMU, contracted in MK
 """
 
 import re
+from functools import cache
 
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils.html import escape
 
+from core.queries import memberships_of
 from reports import catalogue
 from tests.support.everything import one_of_each
 from tests.support.world import PARTIES
@@ -249,9 +251,14 @@ def test_who_may_do_what(world, parties, monkeypatch):
     monkeypatch.setattr(
         "drf_spectacular.generators.SchemaGenerator.get_schema", lambda *_, **__: {}
     )
+    # Memberships and menus are slow too, over so many requests, and have their own tests.
+    monkeypatch.setattr("core.queries.memberships_of", cache(memberships_of))
+    monkeypatch.setattr("core.web.portal.sections", list)
     for party in parties:
         client = world.client(None if party == "stranger" else party)
         for method, url, who, hidden in requests:
+            if connection.vendor != "sqlite" and party not in who[:1]:
+                continue  # SQLite has shown who is refused; here, that each query runs
             body = (
                 {"organisation": world.members[party].organisation_id}
                 if "switch" in url and party != "stranger"
@@ -279,6 +286,7 @@ def test_who_may_do_what(world, parties, monkeypatch):
     assert wrong == []
 
 
+@pytest.mark.one_database
 def test_lists_exports_and_form_choices_show_nothing_of_another_party(world):
     objects = one_of_each(world)
     for kind, (listers, viewers, _) in RESOURCES.items():

@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any
 
 import django_tables2 as tables
-from django.db.models import Model
 from django_tables2.utils import Accessor
 
 from core.links import link_to
@@ -18,8 +17,7 @@ _NUMERIC = {"th": {"class": "numeric"}, "td": {"class": "numeric"}}
 
 
 class Text(tables.Column):
-    def value(self, value: Any) -> Any:
-        return str(value) if isinstance(value, Model) else value
+    """`listing.plain_rows` exports its value as it is."""
 
 
 class Name(Text):

@@ -27,6 +27,8 @@ def _form_field(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field |
         return field.formfield(widget=forms.Textarea({"rows": 3}), max_length=5000)
     if isinstance(field, models.ManyToManyField):
         return field.formfield(widget=forms.CheckboxSelectMultiple)
+    if field.choices and not (field.blank or field.has_default()):
+        kwargs["choices"] = field.get_choices(blank_choice=[("", "Choose")])
     return field.formfield(**kwargs)
 
 

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django_tables2 import RequestConfig, Table
-from django_tables2.rows import BoundRow
 
 from core.tables.writer import Sheet
 
@@ -31,11 +30,22 @@ def paginate(request: HttpRequest, table: Table) -> Table:
     return table
 
 
+def _cell(record: Any, path: list[str]) -> Any:
+    """What a table's accessor gives, without its cost: exports have many rows."""
+    owner = value = record
+    for name in path:
+        owner = value
+        value = owner.get(name) if isinstance(owner, dict) else getattr(owner, name, None)
+        if value is None or value == "":
+            return None
+    if isinstance(value, str) and (display := getattr(owner, f"get_{path[-1]}_display", None)):
+        return display()
+    return str(value) if isinstance(value, Model) else value
+
+
 def plain_rows(table: Table, records: Iterable[Any]) -> Iterator[list[Any]]:
-    names = [column.name for column in table.columns]
-    for record in records:
-        row = BoundRow(record, table)
-        yield [row.get_cell_value(name) for name in names]
+    paths = [column.accessor.bits for column in table.columns]
+    return ([_cell(record, path) for path in paths] for record in records)
 
 
 def sheet_of(title: str, table: Table) -> Sheet:
