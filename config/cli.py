@@ -7,12 +7,15 @@ from importlib import import_module
 
 # These need no settings or database. Run directly, they start at once and write nothing.
 FILE_COMMANDS = {
+    "clear_afrr": "afrr",
     "clear_auction": "auctions",
     "entry_capacity": "adequacy",
+    "forecast_czc": "afrr",
     "import_rts_gmlc": "adequacy",
     "non_availability": "settlement",
     "settle": "settlement",
     "share_revenue": "settlement",
+    "show_prices": "afrr",
     "simulate_adequacy": "adequacy",
 }
 

@@ -31,6 +31,7 @@ INSTALLED_APPS = [
     "adequacy",
     "auctions",
     "settlement",
+    "afrr",
     "reports",
     "demo",
     "django.contrib.auth",

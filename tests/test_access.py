@@ -125,7 +125,7 @@ RESOURCES = {
     "whatif": (f"{OPERATORS} {NRAS}", "nra_mk", {"replay": "nra_mk"}),
     "clearing": (MARKET, MARKET, {}),
     "pairoutcome": (BIDDING, "provider operator nra_mk", {}),
-    "availabilitycheck": (MARKET, CONCERNED, {"new upload": TSOS, "correct": "tso_gr"}),
+    "availabilitycheck": (MARKET, CONCERNED, {"new upload": TSOS, "correct withdraw": "tso_gr"}),
     "checkterms": (MARKET, MARKET, {"new": OPERATORS, "edit": "operator"}),
     "plannedcheck": (MARKET, CONCERNED, {"report": "tso_gr"}),
     "checkfile": (f"{TSOS} {NRAS}", "tso_gr nra_gr", {}),

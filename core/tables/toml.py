@@ -79,7 +79,7 @@ def _typed(value: object, column: Column) -> Any:
         if column.choices and text not in column.choices:
             raise CellError(f"“{text}” is not one of: {', '.join(column.choices)}.")
         return text
-    if column.kind is Kind.DATE:
+    if column.kind in (Kind.DATE, Kind.YES_NO):
         return parse_cell(value, column, UNKNOWN_SPELLING)
     if not isinstance(value, int | Decimal) or isinstance(value, bool):
         hint = " Write it without quotation marks." if isinstance(value, str) else ""

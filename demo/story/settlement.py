@@ -19,6 +19,7 @@ from registry.operations import obligations, stress
 from settlement.models import Exemption, Payment, PlannedCheck, Statement
 from settlement.operations import checks, costs, excuses, plans, revenue, statements, terms
 from settlement.queries.revenue import unsplit_borders
+from settlement.queries.statements import with_payments
 
 _STRESS_DAY = 104  # 13 January
 _OPERATOR_OF = {"SEM": "operator", "FR": "tso-fr"}
@@ -152,12 +153,14 @@ def _issue(stage: Stage, code: str, period: DeliveryPeriod, at: datetime) -> Non
     """All is paid at once, but for one debt of the provider that can sign in."""
     operator = stage.as_(_OPERATOR_OF[code], at)
     run = stage.finish(statements.settle(operator, period=period))
-    issued = Statement.objects.filter(run=run).exclude(amount=0)
+    issued = with_payments(Statement.objects.filter(run=run), at.date()).filter(
+        state=Statement.State.DUE
+    )
     issued = issued.exclude(amount__lt=0, obligation__cmu__provider=stage.organisation("provider"))
     # Thousands of payments, one operation each, would double the time that the demo takes to load.
     Payment.objects.bulk_create(
-        Payment(statement_id=pk, amount=abs(amount), paid_on=at.date())
-        for pk, amount in issued.values_list("pk", "amount")
+        Payment(statement_id=pk, amount=abs(amount) - paid, paid_on=at.date())
+        for pk, amount, paid in issued.values_list("pk", "amount", "paid")
     )
 
 

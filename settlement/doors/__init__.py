@@ -16,7 +16,7 @@ from settlement.models import Exemption, PlannedCheck, Statement
 from settlement.operations.costs import is_home_nra, is_host_nra
 from settlement.queries.checks import exemptions, planned_checks
 from settlement.queries.revenue import budgets, unsplit_borders
-from settlement.queries.statements import contracts_in, unsettled_periods
+from settlement.queries.statements import contracts_in, lacking_a_period, unsettled_periods
 from settlement.queries.statements import statements as seen_statements
 
 _NOTICE = timedelta(days=90)
@@ -36,6 +36,9 @@ def _of_operator(actor: Actor) -> Iterator[Waiting]:
         if contracts_in(period).exists():
             link = _link("checkterms-new", period=period.pk)
             yield Waiting(f"Publish the terms of checks for {period}", link, period.first_day)
+    yield from waiting_list(
+        lacking_a_period(actor), "Add this year's period to {}, where contracts run"
+    )
     for period, why in unsettled_periods(actor):
         yield Waiting(f"Settle {period} {why}", _link("settlementrun-new", period=period.pk))
     requests = exemptions(actor).filter(

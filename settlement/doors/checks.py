@@ -92,6 +92,17 @@ CHECKS = Resource(
             offered=lambda check: check.is_current,
             returns=AvailabilityCheck,
         ),
+        Action(
+            "withdraw",
+            "Withdraw it",
+            checks.withdraw_check,
+            ReasonForm,
+            intro=(
+                "For a result under the wrong hour or CMU. It stays on record, and counts nowhere."
+            ),
+            offered=lambda check: check.is_current,
+            final=True,
+        ),
     ),
 )
 

@@ -70,9 +70,9 @@ def _items(statement: Statement) -> Iterator[tuple[str, str, Decimal]]:
     if fee := month["termination_fee"]:
         how = (
             f"The fee is {show_eur(fee['total'])}: the larger of {show_eur(fee['agreed'])} under"
-            f" the terms, and {show_eur(fee['penalties'])} of penalties plus"
-            f" {show_eur(fee['undue'])} of undue remuneration. Statements charge those two already"
-            " (Art. 24(5))"
+            f" the terms and {show_eur(fee['penalties'])} of penalties, plus"
+            f" {show_eur(fee['undue'])} of undue remuneration. Statements charge the last two"
+            " already (Art. 24(5))"
         )
         yield "Rest of the termination fee", how, -statement.termination_charge
     if earlier := statement.corrects:

@@ -23,10 +23,10 @@ from core.times import day_of, end_of_month, span_of
 from registry.models import Cmu, DeliveryPeriod, Obligation
 from settlement.files.contract import contract_text
 from settlement.files.months import month_as_json
-from settlement.models import PlannedCheck, SettlementRun, Statement
+from settlement.models import Payment, PlannedCheck, SettlementRun, Statement
 from settlement.queries import records
 from settlement.queries.checks import with_state
-from settlement.queries.statements import contracts_in
+from settlement.queries.statements import contracts_in, with_payments
 from settlement.rules.commitments import Timeline
 from settlement.rules.hours import treatment_of
 from settlement.rules.payments import RULE_VERSION, CheckedHour, Month, settle
@@ -194,6 +194,8 @@ def _store(actor: Actor, _job: Job, drafts: Drafts) -> SettlementRun:
                 statement.run, statement.issued_at = run, actor.now
             Statement.objects.bulk_create(statements, batch_size=50)
             audit.record_all(event for each in statements for event in _events(actor, each))
+            for correction in (each for each in statements if each.corrects_id):
+                _set_off(actor, correction)
             amounts[provider] += [(each.pk, each.amount) for each in statements]
     for provider in Organisation.objects.filter(pk__in=amounts):
         own = amounts[provider.pk]
@@ -203,6 +205,23 @@ def _store(actor: Actor, _job: Job, drafts: Drafts) -> SettlementRun:
         inbox.notify(actor, [provider], subject, body, about=Statement(pk=own[-1][0]))
     audit.record(actor, run, "settled", f"Issued {run.issued:,} statement(s).")
     return run
+
+
+def _set_off(actor: Actor, correction: Statement) -> None:
+    """Against what is unpaid the other way for its month, or a reversed penalty would stay due."""
+    month = Statement.objects.filter(
+        obligation=correction.obligation_id, first_day=correction.first_day
+    )
+    left = abs(correction.amount)
+    for earlier in with_payments(month, actor.today).defer("month", "contract").order_by("version"):
+        if earlier.amount * correction.amount < 0 and (amount := min(left, earlier.outstanding)):
+            left -= amount
+            for own, other in ((earlier, correction), (correction, earlier)):
+                reference = f"Set off against {other.reference}"
+                Payment.objects.create(
+                    statement=own, amount=amount, paid_on=actor.today, reference=reference
+                )
+                audit.record(actor, own, "set_off", f"{reference}: {show_eur(amount)}.")
 
 
 def _events(actor: Actor, statement: Statement) -> Iterator[AuditEvent]:

@@ -5,6 +5,7 @@ import django.db.models.deletion
 from django.db import migrations, models
 
 import core.models.fields
+import settlement.models.checks
 
 
 class Migration(migrations.Migration):
@@ -419,8 +420,11 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    models.BigIntegerField(
+                        default=settlement.models.checks._random_id,
+                        editable=False,
+                        primary_key=True,
+                        serialize=False,
                     ),
                 ),
                 ("hour", models.DateTimeField()),
@@ -763,6 +767,10 @@ class Migration(migrations.Migration):
                 ),
                 ("reported_at", models.DateTimeField(verbose_name="reported")),
                 ("is_current", models.BooleanField(default=True, verbose_name="in force")),
+                (
+                    "withdrawn_at",
+                    models.DateTimeField(blank=True, null=True, verbose_name="withdrawn"),
+                ),
                 (
                     "cmu",
                     models.ForeignKey(

@@ -1,5 +1,6 @@
 """Availability checks: their terms, the plan that is drawn from those, and the results."""
 
+import secrets
 from calendar import day_name, month_name
 from collections.abc import Sequence
 from decimal import Decimal
@@ -102,6 +103,10 @@ class CheckTerms(models.Model):
         return seed_digest(self.seed)
 
 
+def _random_id() -> int:
+    return secrets.randbits(52)
+
+
 class PlannedCheck(models.Model):
     """An hour for which the TSO owes a result. It stays on record if it no longer applies."""
 
@@ -116,6 +121,8 @@ class PlannedCheck(models.Model):
         REPORTED = "reported"
         LAPSED = "lapsed"
 
+    # Gaps between serial numbers would tell a provider how many checks are still to come.
+    id = models.BigIntegerField(primary_key=True, default=_random_id, editable=False)
     terms = models.ForeignKey(CheckTerms, models.PROTECT, related_name="planned")
     cmu = models.ForeignKey(Cmu, models.PROTECT, verbose_name="CMU", related_name="planned_checks")
     hour = models.DateTimeField()
@@ -193,6 +200,7 @@ class AvailabilityCheck(models.Model):
         CheckFile, models.PROTECT, null=True, blank=True, related_name="checks"
     )
     is_current = models.BooleanField("in force", default=True)
+    withdrawn_at = models.DateTimeField("withdrawn", null=True, blank=True)
     corrects = models.OneToOneField(
         "self", models.PROTECT, null=True, blank=True, related_name="correction"
     )

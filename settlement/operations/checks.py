@@ -7,11 +7,11 @@ from zoneinfo import available_timezones
 
 from django.core.files import File
 
-from core import audit
+from core import audit, inbox
 from core.actor import Actor
 from core.errors import Faults, NotAllowed, Refused
 from core.models import Job, Role
-from core.operation import any_of, operation
+from core.operation import any_of, operation, store
 from core.quantities import show_mw
 from core.tables.sources import check_size
 from registry.models import Cmu, Mechanism
@@ -67,10 +67,27 @@ def report_planned(
 def correct_check(
     actor: Actor, check: AvailabilityCheck, *, available_mw: Decimal, reason: str
 ) -> AvailabilityCheck:
-    if not check.is_current:
-        raise Refused("This result has been corrected already.")
+    _require_in_force(check)
     result = Result(check.hour, available_mw, check.method)
     return _keep_one(actor, check.cmu, check.mechanism, result, reason)
+
+
+@operation(by=lambda actor, check: checks_it(actor, check.cmu), locks="cmu")
+def withdraw_check(actor: Actor, check: AvailabilityCheck, *, reason: str) -> AvailabilityCheck:
+    """For one that was entered under the wrong hour or CMU. That hour then has no result."""
+    _require_in_force(check)
+    store(check, is_current=False, withdrawn_at=actor.now)
+    audit.record(actor, check, "withdrawn", f"Withdrawn. {reason}")
+    told = [check.cmu.provider, check.mechanism.operator]
+    inbox.notify(actor, told, f"A result was withdrawn: {check}", reason, about=check)
+    return check
+
+
+def _require_in_force(check: AvailabilityCheck) -> None:
+    if not check.is_current:
+        raise Refused(
+            f"This result has been {'withdrawn' if check.withdrawn_at else 'corrected'} already."
+        )
 
 
 @operation(by=any_of(Role.TSO))

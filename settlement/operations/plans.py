@@ -61,6 +61,11 @@ def _save(actor: Actor, terms: CheckTerms, action: str, values: dict[str, Any]) 
 def publish_check_terms(actor: Actor, /, *, period: DeliveryPeriod, **values: Any) -> CheckTerms:
     if not operates_period(actor, period):
         raise NotAllowed
+    span = span_of_period(period)  # a long contract's results may have come before their period
+    early = period.mechanism.checks.filter(
+        period=None, hour__gte=span.starts_at, hour__lt=span.ends_at
+    )
+    early.update(period=period)
     return _save(actor, CheckTerms(period=period, seed=secrets.token_hex(16)), "published", values)
 
 

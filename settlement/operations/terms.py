@@ -91,7 +91,7 @@ def terminate(actor: Actor, *, obligation: Obligation, last_day: date, reason: s
             f"Define a delivery period and terms of payment for {show_day(final_day)} first."
         )
     contract = contract_of(obligation)
-    held_mw = contract.mw_days(Days(last_day + DAY, last_day + DAY))
+    cancelled = Days(last_day + DAY, obligation.last_day)
     stated = Statement.objects.filter(obligation=obligation, correction=None)
     stated = stated.filter(first_day__gte=last_day.replace(day=1)).select_related("period")
     undue = ZERO
@@ -100,13 +100,15 @@ def terminate(actor: Actor, *, obligation: Obligation, last_day: date, reason: s
         undue += max(each.capacity_payment - contract.payment(days), ZERO)
     termination = store(
         Termination(obligation=obligation, last_day=last_day, reason=reason, decided_at=actor.now),
-        agreed_fee=round_eur(terms.termination_fee_per_mw * held_mw),
+        agreed_fee=round_eur(
+            terms.termination_fee_per_mw * contract.mw_days(cancelled) / len(cancelled)
+        ),
         undue=undue,
     )
     end_early(actor, obligation, last_day, reason)
     summary = (
         f"It ends after {show_day(last_day)}, with a fee of at least"
-        f" {show_eur(max(termination.agreed_fee, undue))}. {reason}"
+        f" {show_eur(termination.agreed_fee + undue)}. {reason}"
     )
     audit.record(actor, termination, "decided", summary)
     cmu = obligation.cmu

@@ -11,8 +11,8 @@ from core.actor import Actor
 from core.models import AuditEvent, Role
 from core.models.sums import sum_of
 from core.quantities import ZERO
-from core.times import DAY, day_of, span_of
-from registry.models import DeliveryPeriod, Obligation
+from core.times import DAY, day_of, end_of_month, span_of
+from registry.models import DeliveryPeriod, Mechanism, Obligation
 from registry.queries.mechanisms import operated, regulated
 from registry.queries.participation import priced
 from settlement.models import (
@@ -105,11 +105,21 @@ def unsettled_periods(actor: Actor) -> Iterator[tuple[DeliveryPeriod, str]]:
             yield period, "again, since its records have changed"
 
 
+def lacking_a_period(actor: Actor) -> QuerySet[Mechanism]:
+    """The operator's mechanisms in which a long contract has run past the defined periods."""
+    today = {"first_day__lte": actor.today, "last_day__gte": actor.today}
+    running = Obligation.objects.filter(**today).values("period__mechanism")
+    covered = DeliveryPeriod.objects.filter(**today).values("mechanism")
+    return actor.party.operated_mechanisms.filter(pk__in=running).exclude(pk__in=covered)
+
+
 def _records_changed(run: SettlementRun) -> bool:
-    if not run.through:
+    latest = run.period.statements.aggregate(day=Max("first_day"))["day"]
+    if not latest:
         return False
+    through = min(end_of_month(latest), run.period.last_day)
     period, since, mechanism = run.period, run.inputs_at, run.period.mechanism
-    start, end = span_of(period.first_day, run.through, mechanism.timezone)
+    start, end = span_of(period.first_day, through, mechanism.timezone)
     within = Q(starts_at__lt=end, ends_at__gt=start)
     cmus = contracts_in(period).values("cmu")
     obligations = Obligation.objects.filter(Q(cmu__in=cmus), starts_at__lt=end)
@@ -117,9 +127,11 @@ def _records_changed(run: SettlementRun) -> bool:
     return any(
         rows.exists()
         for rows in (
-            mechanism.checks.filter(reported_at__gt=since, hour__gte=start, hour__lt=end),
+            mechanism.checks.filter(
+                Q(reported_at__gt=since) | Q(withdrawn_at__gt=since), hour__gte=start, hour__lt=end
+            ),
             mechanism.exemptions.filter(within, decided_at__gt=since),
-            mechanism.payment_terms.filter(published_at__gt=since, valid_from__lte=run.through),
+            mechanism.payment_terms.filter(published_at__gt=since, valid_from__lte=through),
             Suspension.objects.filter(
                 within, changed_at__gt=since, control_area__in=cmus.values("cmu__control_area")
             ),

@@ -76,7 +76,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Fee:
-    """Art. 24(5). The two parts of its floor are on the statements already."""
+    """Art. 24(5). Undue remuneration comes on top, or it would matter when months were settled."""
 
     agreed: Decimal
     penalties: Decimal
@@ -84,10 +84,11 @@ class Fee:
 
     @property
     def total(self) -> Decimal:
-        return max(self.agreed, self.penalties + self.undue)
+        return max(self.agreed, self.penalties) + self.undue
 
     @property
     def rest(self) -> Decimal:
+        """What the statements do not charge already."""
         return self.total - self.penalties - self.undue
 
 
@@ -137,8 +138,6 @@ def settle(
     for checked in sorted(hours, key=lambda each: each.hour):
         by_month[day_of(checked.hour, timezone).replace(day=1)].append(checked)
     months = list(months_of(period & contract.days))
-    # As agreed: a termination must not shrink the limit, and so hand penalties back.
-    years_payment = sum(map(contract.payment, months), ZERO)
     end = contract.termination
     charged_hours, penalties = 0, ZERO
     for days in (each for each in months if each.first <= end_of_month(through)):
@@ -147,7 +146,7 @@ def settle(
         payment = contract.payment(running)
         lines = list(_lines(contract, terms, by_month[days.first.replace(day=1)], charged_hours))
         monthly = _limit(terms.monthly_stop_loss, payment)
-        annual = _limit(terms.annual_stop_loss, years_payment)
+        annual = _limit(terms.annual_stop_loss, _years_payment(contract, months, days.last))
         penalty = stop_loss(sum((line.amount for line in lines), ZERO), monthly, annual, penalties)
         fee = None
         if end and days.holds(contract.final_day):
@@ -186,6 +185,12 @@ def _lines(
             amount = round_eur(volume * factor * rate.numerator / rate.denominator)
             yield Line(each, volume, rate, factor, amount)
             charged_hours += bool(rate)
+
+
+def _years_payment(contract: Contract, months: list[Days], known_on: date) -> Decimal:
+    """Without later trades or a termination, which must not hand earlier penalties back."""
+    begun = [(days, mw) for days, mw in contract.quantities if days.first <= known_on]
+    return sum(map(Contract(contract.price, begun).payment, months), ZERO)
 
 
 def _limit(multiple: Decimal | None, payment: Decimal) -> Decimal | None:

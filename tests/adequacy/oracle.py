@@ -26,6 +26,7 @@ class Hour:
     def minimise(self, variables, weights, *, squared=False):
         size, solver = len(self.low), highspy.Highs()
         solver.silent()
+        solver.setOptionValue("threads", 1)  # as the product has it: one process has one setting
         solver.setOptionValue("time_limit", 10.0)
         solver.addVars(size, self.low, self.high)
         for row, total in self.rows:

@@ -125,7 +125,7 @@ def test_each_role_finds_its_way(chromium, committed_world, platform, tmp_path):
         sees(page, "€4,500,000", "91.7%")  # 30,000 x 150 MW, at a concurrent stress of 25%
 
         page = page_of("tso_gr")
-        follow(page, "Settlement")
+        follow(page, "Availability", "Results")
         act(
             page,
             "Report a check",

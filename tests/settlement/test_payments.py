@@ -86,6 +86,13 @@ def test_the_annual_limit_caps_the_running_total_after_the_monthly_one(folder):
     assert column(path, "penalty") == [300_000, 180_000, 0]  # 0.1 x 4,800,000 in all
 
 
+def test_a_later_trade_hands_no_penalty_back(folder):
+    trade = "[[passed_on]]\nfirst_day = 2027-02-01\nlast_day = 2027-12-31\nquantity_mw = 99\n"
+    path = folder(("loss = 1.5", "loss = 0.1"), more=trade)
+    assert column(path, "penalty") == [300_000, 0]
+    assert column(path, "annual_limit") == [480_000, 44_400]
+
+
 def test_terms_are_dated(folder):
     later = '[[terms]]\nvalid_from = 2027-02-01\nrate_kind = "eur_per_mwh"\nrate = "1/3"\n'
     checks = ["2027-01-31 23:00,99", "2027-02-01 00:00,98"]
@@ -99,7 +106,7 @@ def test_a_volume_is_the_contracts_part_of_what_lacks_under_all_commitments(fold
 
 
 @pytest.mark.parametrize(
-    ("agreed", "fee", "rest"), [(1_000_000, 1_000_000, 500_000), (0, 500_000, 0)]
+    ("agreed", "fee", "rest"), [(1_000_000, 1_200_000, 700_000), (0, 500_000, 0)]
 )
 def test_a_termination_fee_is_never_below_penalties_and_undue_remuneration(
     folder, agreed, fee, rest

@@ -10,7 +10,7 @@ import pytest
 from django.core.files.base import ContentFile
 
 from core.times import HOUR
-from registry.operations import stress
+from registry.operations import mechanisms, stress
 from registry.queries.standing import Commitments
 from registry.rules.participation import Days
 from settlement.models import Statement
@@ -290,9 +290,9 @@ def test_a_termination_takes_back_undue_pay_and_ends_the_commitment(year, contra
     assert terminate(date(2030, 11, 15)).undue == 600_000
     with refused("terminated already"):
         terminate(date(2030, 11, 1))
-    # The fee of 1,000,000 holds the 100,000 of penalties and the 600,000 that come back.
+    # The fee of 1,000,000 holds the 100,000 of penalties. The 600,000 come back on top.
     run = year.settle()
-    assert issued(run) == [-200_000 - 300_000, -400_000]
+    assert issued(run) == [-200_000 - 900_000, -400_000]
     assert check_queries.checks(year["home"]).get(pk=late.pk).non_available_mw == 0
     assert (
         Commitments([contract.cmu]).owed_mw(contract.cmu, Days(NOVEMBER.replace(day=16), date.max))
@@ -353,3 +353,44 @@ def test_payments_are_due_then_collected(year, contract):
     assert standing() == ("overdue", D("0.1"))
     with refused("void already"):
         statements.void_payment(year["operator"], first, reason="Again")
+
+
+def test_a_withdrawn_result_is_refunded_and_set_off_against_its_unpaid_penalty(year, contract):
+    year.payment_terms(rate="1/4")
+    check = year.check(contract.cmu, at(11, 5), 0)
+    year.settle()
+    year.now += HOUR
+    checks.withdraw_check(year["tso_mk"], check, reason="It was another CMU's")
+    assert list(queries.unsettled_periods(year["operator"]))
+    assert issued(year.settle()) == [1_200_000]
+    november = queries.statements(year["home"]).filter(first_day=NOVEMBER).order_by("version")
+    assert [(each.state, each.outstanding) for each in november] == [("paid", 0), ("due", 400_000)]
+    with refused("withdrawn already"):
+        checks.correct_check(year["tso_mk"], check, available_mw=D(1), reason="x")
+
+
+def test_the_fee_is_on_the_mean_mw_of_the_cancelled_days(year, contract):
+    day = {"first_day": date(2031, 9, 21), "last_day": date(2031, 9, 21)}
+    year.obligation(
+        year.accepted(year.cmu("home")), 100, market="secondary", taken_from=contract, **day
+    )
+    year.payment_terms(termination_fee_per_mw=D(1000))
+    end = terms.terminate(
+        year["operator"], obligation=contract, last_day=date(2031, 9, 20), reason="x"
+    )
+    assert end.agreed_fee == 90_000
+
+
+def test_a_long_contracts_later_year_is_settled_once_it_has_a_period(year):
+    application = year.accepted(year.cmu("home"), new_mw=100, max_duration_years=3)
+    cmu = year.obligation(application, 100, last_day=date(2033, 9, 30)).cmu
+    year.payment_terms()
+    year.now = datetime(2031, 11, 9, tzinfo=UTC)
+    check = year.check(cmu, datetime(2031, 10, 5, tzinfo=UTC), 0)
+    assert list(queries.lacking_a_period(year["operator"])) == [year.mechanism]
+    days = {"first_day": date(2031, 10, 1), "last_day": date(2032, 9, 30)}
+    second = mechanisms.add_period(year["operator"], year.mechanism, name="Y2", **days)
+    year.check_terms(second)
+    assert issued(year.settle(second)) == [200_000]
+    assert list(second.checks.all()) == [check]
+    assert not queries.lacking_a_period(year["operator"])

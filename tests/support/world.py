@@ -173,7 +173,7 @@ class World:
         return self.define("operator_gr", "GR")[1]
 
     def operator_of(self, period):
-        return self["operator" if period.mechanism == self.mechanism else "operator_gr"]
+        return self[period.mechanism.operator.name.removeprefix("Org ")]
 
     def owner_of(self, thing):
         return self[thing.provider.name.removeprefix("Org ")]

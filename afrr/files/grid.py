@@ -1,0 +1,92 @@
+"""The grid: `borders.csv`, or under flow-based `routes.csv`, `elements.csv` and `ptdfs.csv`."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from afrr.files.columns import MTU, MtuTables
+from afrr.files.zones import zone_name
+from afrr.rules.market import Border, Element, flow_based_loads, net_transfer_limit
+from core.tables import Column, Kind, Row, Table
+from core.tables.columns import key_of
+
+FLOW_BASED = ("routes", "elements", "ptdfs")
+_HIGHEST_VALUE, _MOST_MW = 1_000_000, 1_000_000
+_PERCENT = Column("default_percent", Kind.NUMBER, minimum=0, may_be_absent=True, may_be_empty=True)
+_ROUTES = (MTU, Column("from"), Column("to"), Column("energy_value", Kind.NUMBER, "EUR", minimum=0))
+_BORDERS = (*_ROUTES, Column("capacity_mw", Kind.NUMBER, "MW", minimum=0), _PERCENT)
+_ELEMENTS = (MTU, Column("element"), Column("margin_mw", Kind.NUMBER, "MW", minimum=0), _PERCENT)
+_PTDFS = (MTU, Column("element"), Column("zone"), Column("ptdf", Kind.NUMBER, minimum=-1, places=5))
+Grid = tuple[dict[Border, Decimal], list[Element]]
+
+
+def _borders(table: Table) -> list[Border]:
+    borders = [Border(row["mtu"], zone_name(row["from"]), zone_name(row["to"])) for row in table]
+    table.refuse_repeats(borders, "to", "MTU and direction")
+    for row, border in zip(table, borders, strict=True):
+        if border.start == border.end:
+            table.fault(row.number, "to", "A border joins two different zones.")
+        if row["energy_value"] > _HIGHEST_VALUE:
+            table.fault(row.number, "energy_value", f"It is at most {_HIGHEST_VALUE:,}.")
+    return borders
+
+
+def _limits(
+    tables: MtuTables, table: Table, row: Row, column: str
+) -> tuple[Decimal, Decimal, Decimal]:
+    settings, given = tables.settings, row["default_percent"]
+    if row[column] > _MOST_MW:
+        table.fault(row.number, column, f"It is at most {_MOST_MW:,} MW.")
+    if given is not None and given > settings.max_percent:
+        message = f"It is above the highest limit of {settings.max_percent}% (CZC Art. 5(1)(c))."
+        table.fault(row.number, "default_percent", message)
+    elif given and given < 1:
+        table.fault(row.number, "default_percent", "Give a percentage, such as 12 for 12%.")
+    return row[column], settings.default_percent if given is None else given, settings.max_percent
+
+
+def read_borders(tables: MtuTables) -> Grid:
+    table = tables.read("borders", _BORDERS)
+    rows = list(zip(_borders(table), table, strict=True))
+    elements = [
+        net_transfer_limit(border, *_limits(tables, table, row, "capacity_mw"))
+        for border, row in rows
+    ]
+    return {border: row["energy_value"] for border, row in rows}, elements
+
+
+def read_flow_based(tables: MtuTables) -> Grid:
+    routes, listed, factors = map(tables.read, FLOW_BASED, (_ROUTES, _ELEMENTS, _PTDFS))
+    values = dict(zip(_borders(routes), routes.columns["energy_value"], strict=True))
+    in_mtu = defaultdict(list)
+    for border in values:
+        in_mtu[border.mtu].append(border)
+    keys = [(row["mtu"], key_of(row["element"])) for row in listed]
+    listed.refuse_repeats(keys, "element", "MTU and element")
+    factors.refuse_repeats(
+        [(r["mtu"], key_of(r["element"]), zone_name(r["zone"])) for r in factors],
+        "zone",
+        "MTU, element and zone",
+    )
+    ptdfs: dict[tuple[int, str], dict[str, Decimal]] = {key: {} for key in keys}
+    for row in factors:
+        if row["ptdf"] > 1:
+            factors.fault(row.number, "ptdf", "It is a fraction from -1 to 1.")
+        if (key := (row["mtu"], key_of(row["element"]))) in ptdfs:
+            ptdfs[key][zone_name(row["zone"])] = row["ptdf"]
+        elif listed.whole:
+            factors.fault(row.number, "element", f"{listed.file} has no such element in this MTU.")
+    elements = []
+    for key, row in zip(keys, listed, strict=True):
+        borders = in_mtu[row["mtu"]]
+        if lacking := sorted({zone for each in borders for zone in each[1:]} - ptdfs[key].keys()):
+            if factors.whole:
+                message = f"It has no PTDF for {', '.join(lacking)}. None is taken as zero."
+                listed.fault(row.number, "element", message)
+            continue
+        limits = _limits(tables, listed, row, "margin_mw")
+        elements.append(
+            Element(row["mtu"], row["element"], *limits, flow_based_loads(ptdfs[key], borders))
+        )
+    for mtu in sorted(in_mtu.keys() - {mtu for mtu, _ in keys}) if listed.whole else ():
+        listed.fault(None, "", f"MTU {mtu} has routes and no element, so nothing would limit them.")
+    return values, elements

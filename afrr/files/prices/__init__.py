@@ -1,0 +1,53 @@
+"""Day-ahead price files, in any of their published forms."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from afrr.files.prices.documents import read_document
+from afrr.files.prices.tables import read_price_table
+from afrr.rules.day_ahead import QUARTER, Price
+from core.errors import Faults, Refused
+from core.tables import Options, Source
+from core.xml import is_xml
+
+
+def read_prices(sources: Iterable[Source], options: Options) -> list[Price]:
+    """In time order. Where a time has prices of two lengths, the shorter are kept."""
+    faults, prices = Faults(), []
+    for source in sources:
+        try:
+            found = (read_document if is_xml(source) else read_price_table)(source, options)
+            if not found:
+                raise Refused("It holds no day-ahead price.", file=source.name)
+            prices += [(each, source.name) for each in found]
+        except Refused as refusal:
+            faults.extend(refusal.faults)
+    kept: dict[tuple[object, ...], Price] = {}
+    for each, file in prices:
+        other = kept.setdefault(each[:3], each)
+        if other.price != each.price:
+            when = f"{each.zone} at {each.start:%Y-%m-%dT%H:%MZ}"
+            faults.add(
+                f"There are two prices for {when}: {other.price} and {each.price}.", file=file
+            )
+    faults.raise_if_any()
+    return sorted(_without_coarser(list(kept.values()), options))
+
+
+def _without_coarser(prices: list[Price], options: Options) -> list[Price]:
+    lengths = sorted({each.minutes for each in prices})
+    if len(lengths) == 1:
+        return prices
+    kept, covered, dropped = [], set[tuple[object, ...]](), Counter[str]()
+    for each in sorted(prices, key=lambda each: each.minutes):
+        quarters = {(each.zone, each.start + at * QUARTER) for at in range(each.minutes // 15)}
+        if covered.isdisjoint(quarters):
+            kept.append(each)
+            covered |= quarters
+        else:
+            dropped[each.zone] += 1
+    for zone, count in dropped.items():
+        options.note(
+            f"{zone}: {count:,} price(s) were left out, since shorter ones cover that time."
+        )
+    return kept

@@ -1,0 +1,128 @@
+"""A result as the JSON object that `clear_afrr` prints."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from afrr.rules import RULE_VERSION
+from afrr.rules.benefit import Benefit
+from afrr.rules.clearing import Result
+from afrr.rules.market import Exchange
+from afrr.rules.money import Account
+from afrr.rules.reasons import Reasons
+from afrr.rules.selection import Selection
+from core.quantities import ZERO, round_eur, round_half_up
+
+
+def _exchange(each: Exchange) -> dict[str, Any]:
+    return {"mtu": each.mtu, "from": each.start, "to": each.end, "direction": each.direction.value}
+
+
+def selection_as_json(selection: Selection) -> dict[str, Any]:
+    return {
+        "accepted": dict(sorted(selection.accepted_mw.items())),
+        "exchanges": [_exchange(each) | {"mw": mw} for each, mw in selection.exchanges_mw.items()],
+    }
+
+
+def _accounts(accounts: Mapping[str, Account]) -> dict[str, Any]:
+    return {name: vars(each) | {"net_cost": each.net_cost} for name, each in accounts.items()}
+
+
+def result_as_json(result: Result) -> dict[str, Any]:
+    selection, money, reasons = result.selection, result.money, Reasons(result)
+    market, chosen = selection.market, selection_as_json(selection)
+    for row, each in zip(chosen["exchanges"], selection.exchanges_mw, strict=True):
+        row |= vars(money.transfers[each]) | {"capacity_price": result.capacity_prices[each]}
+    possible = sorted(each for border in market.energy_values for each in Exchange.over(border))
+    return {
+        "objective": selection.cost,
+        "gap": result.gap,
+        "unmet_mw": selection.unmet_mw,
+        "demand_cut_mw": sum(selection.cut_mw.values()),
+        "minimum_missed_mw": sum(selection.missed_mw.values()),
+        "above_default_mw": selection.above_default_mw,
+        **chosen,
+        "prices": [node._asdict() | {"price": price} for node, price in result.prices.items()],
+        "demand_cut": [node._asdict() | {"mw": mw} for node, mw in selection.cut_mw.items()],
+        "minimums_missed": [
+            {"mtu": each.mtu, "zones": "+".join(each.zones), "direction": each.direction, "mw": mw}
+            for each, mw in sorted(
+                selection.missed_mw.items(), key=lambda item: (item[0].mtu, repr(item))
+            )
+        ],
+        "bids": [
+            {
+                "bid": bid.name,
+                "accepted_mw": selection.accepted_mw.get(bid.name, 0),
+                "payment": money.payments.get(bid.name, ZERO),
+                "cause": (reason := reasons.of_bid(bid)).cause,
+                "reason": reason.text,
+            }
+            for bid in sorted(market.bids, key=lambda bid: bid.name)
+        ],
+        "borders": [
+            _exchange(each)
+            | {
+                "mw": selection.exchanges_mw.get(each, 0),
+                "energy_value": market.energy_values[each.border],
+                "cause": (reason := reasons.of_exchange(each)).cause,
+                "reason": reason.text,
+            }
+            for each in possible
+        ],
+        "elements": [
+            {
+                "mtu": each.mtu,
+                "element": each.name,
+                "load_mw": selection.load_mw(each),
+                "default_mw": each.default_mw,
+                "above_default_mw": (above_mw := selection.above_mw(each)),
+                "percent_applied": round_half_up(
+                    100 * (each.default_mw + above_mw) / each.capacity_mw, 2
+                )
+                if above_mw
+                else each.default_percent,
+                "shadow_price": result.shadow_prices.get(each),
+            }
+            for each in sorted(market.elements, key=lambda each: (each.mtu, each.name))
+        ],
+        "money": {
+            "to_providers": sum(money.payments.values(), ZERO),
+            "congestion_income": sum(
+                (each.congestion_income for each in money.transfers.values()), ZERO
+            ),
+            "providers": money.providers,
+            "zones": _accounts(money.zones),
+            "tsos": _accounts(money.tsos),
+        },
+        "mtu_minutes": market.settings.mtu_minutes,
+        "rule_version": RULE_VERSION,
+    }
+
+
+def benefit_as_json(benefit: Benefit, alone: Result) -> dict[str, Any]:
+    gains, values = benefit.gains, benefit.market_values
+    return {
+        "surplus_gain": round_eur(sum((each.total for each in gains.values()), ZERO)),
+        "procurement_saving": round_eur(sum((each.tso for each in gains.values()), ZERO)),
+        "energy_cost": round_eur(sum((each.energy_cost for each in values.values()), ZERO)),
+        "alone": {
+            "objective": alone.selection.cost,
+            "gap": alone.gap,
+            "unmet_mw": alone.selection.unmet_mw,
+        },
+        "zones": [
+            node._asdict()
+            | {name: round_eur(eur) for name, eur in (*vars(each).items(), ("total", each.total))}
+            for node, each in gains.items()
+        ],
+        "market_values": [
+            {
+                "mtu": mtu,
+                "direction": direction,
+                "allocated_mw": each.allocated_mw,
+                "value": round_eur(each.per_mw_hour),
+            }
+            for (mtu, direction), each in values.items()
+        ],
+    }

@@ -1,0 +1,135 @@
+import argparse
+from dataclasses import asdict
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from afrr.files.zones import zone_name
+from afrr.management.price_files import add_price_arguments, prices_in
+from afrr.rules.day_ahead import MARKET_TIMEZONE, History, mtu_starts
+from afrr.rules.energy_value import DAYS_OF_ERRORS, RULES, Forecast, backtest, reference_day
+from core.commands import FileCommand
+from core.errors import Refused
+from core.quantities import round_half_up
+from core.tables import Options
+from core.tables.columns import CellError
+from core.tables.times import parse_moment
+from core.times import DAY, show_day, show_time
+
+_BACKTEST = {
+    "mean_markup": "Mean mark-up",
+    "highest_markup": "Highest mark-up",
+    "mean_forecast": "Mean forecast",
+    "mean_actual": "Mean actual spread",
+    "mean_underestimate": "Mean underestimate",
+    "mean_overestimate": "Mean overestimate",
+    "underestimated_part": "Part of the MTUs underestimated",
+}
+
+
+def _day(text: str) -> date:
+    try:
+        return parse_moment(text, day_first=None).date()
+    except CellError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
+class Command(FileCommand):
+    help = "Forecast a border's value for energy, with its mark-up (Nordic methodology, Art. 6)."
+    example = (
+        "forecast_czc examples/prices.csv --from NO1 --to SE3 --start 2027-01-02 --day 2027-01-04"
+    )
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add_price_arguments(parser)
+        add = parser.add_argument
+        add("--from", type=zone_name, required=True, metavar="ZONE", help="that energy would leave")
+        add("--to", type=zone_name, required=True, metavar="ZONE", help="that energy would reach")
+        add(
+            "--start",
+            type=_day,
+            required=True,
+            metavar="DATE",
+            help="when the mark-up has its first value",
+        )
+        add("--day", type=_day, required=True, metavar="DATE", help="the trading day to forecast")
+        add("--rules", choices=RULES, default="2023", help="of the mark-up (default: 2023)")
+        add(
+            "--mtu-minutes",
+            type=int,
+            choices=(15, 60),
+            help="default: that of the reference day's prices",
+        )
+        add("--backtest", action="store_true", help="test both rules from --start to --day")
+
+    def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
+        zones, start, day = (
+            (arguments["from"], arguments["to"]),
+            arguments["start"],
+            arguments["day"],
+        )
+        if zones[0] == zones[1]:
+            raise Refused("A border joins two different zones.")
+        if day < start:
+            raise Refused("--day must not come before --start.")
+        prices = prices_in(arguments, options)
+        known = sorted({each.zone for each in prices})
+        for zone in (zone for zone in zones if zone not in known):
+            raise Refused(f"There is no price for {zone}. The zones are: {', '.join(known)}.")
+        history = History(prices, zones)
+        reference = reference_day(history, day)
+        if reference != day - DAY:
+            options.note(
+                f"The prices of {show_day(day - DAY)} are incomplete, so the reference day is"
+                f" {show_day(reference)} (Art. 6(6))."
+            )
+        if start < day and start - DAYS_OF_ERRORS * DAY < history.first_day:
+            options.note(f"The first mark-ups rest on fewer than {DAYS_OF_ERRORS} days of errors.")
+        minutes = arguments["mtu_minutes"] or history.mtu_minutes(reference)
+        forecast = Forecast(history, *zones, minutes)
+        *_, (_, markup) = forecast.markups(RULES[arguments["rules"]], start, day)
+        error = forecast.mean_error(day)
+        result = {
+            "markup": markup,
+            "values": forecast.values(day, markup),
+            "day": day.isoformat(),
+            "reference_day": reference.isoformat(),
+            "mtu_minutes": minutes,
+            "mean_error": None if error is None else round_half_up(error, 4),
+            "rules": arguments["rules"],
+        }
+        if arguments["backtest"]:
+            result["backtest"] = {
+                name: {
+                    key: round_half_up(value, 4) if isinstance(value, Decimal) else value
+                    for key, value in asdict(backtest(forecast, rules, start, day)).items()
+                }
+                for name, rules in RULES.items()
+            }
+        return result
+
+    def show(self, result: dict[str, Any]) -> None:
+        starts = mtu_starts(date.fromisoformat(result["day"]), result["mtu_minutes"])
+        self.stdout.write(
+            f"The mark-up is {result['markup']} under the rules of {result['rules']}. The reference"
+            f" day is {result['reference_day']}.\n\n"
+        )
+        self.print_table(
+            "Energy value",
+            [">MTU", "Start", ">EUR per MWh"],
+            (
+                [str(mtu), show_time(start, MARKET_TIMEZONE), f"{value:,.2f}"]
+                for mtu, (start, value) in enumerate(zip(starts, result["values"], strict=True), 1)
+            ),
+        )
+        if tests := result.get("backtest"):
+            self.print_table(
+                "Back-test, in EUR per MWh",
+                ["", *(f">Rules of {name}" for name in tests)],
+                (
+                    [label, *(f"{each[key]:,.2f}" for each in tests.values())]
+                    for key, label in _BACKTEST.items()
+                ),
+            )

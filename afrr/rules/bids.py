@@ -1,0 +1,59 @@
+"""Which bids are valid (NMR Art. 4)."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from afrr.rules.market import Bid, Direction, Settings
+from core.quantities import has_more_places, show
+
+
+def bid_faults(
+    bids: Sequence[Bid], settings: Settings, mtus: int
+) -> Iterator[tuple[int, str, str]]:
+    """Each as the bid's position, the column, and the cause."""
+    pairs, curves = defaultdict(list), defaultdict(list)
+    for at, bid in enumerate(bids):
+        yield from ((at, *fault) for fault in _faults_of(bid, settings, mtus))
+        if bid.joint:
+            pairs[bid.joint].append(at)
+        if bid.exclusive:
+            curves[bid.exclusive].append(at)
+    for column, groups in (("joint", pairs), ("exclusive", curves)):
+        for name, members in groups.items():
+            if problem := _group_problem(column, [bids[at] for at in members]):
+                yield from ((at, column, f"“{name}” {problem}") for at in members)
+
+
+def _faults_of(bid: Bid, settings: Settings, mtus: int) -> Iterator[tuple[str, str]]:
+    if not 1 <= bid.quantity_mw <= settings.max_quantity_mw:
+        yield "quantity_mw", f"A bid is from 1 to {settings.max_quantity_mw} MW."
+    if not 0 <= bid.min_quantity_mw <= bid.quantity_mw:
+        yield "min_quantity_mw", f"The minimum is from 0 to the bid's {bid.quantity_mw} MW."
+    elif bid.is_indivisible and bid.quantity_mw >= settings.indivisible_below_mw:
+        yield (
+            "min_quantity_mw",
+            f"Only a bid under {settings.indivisible_below_mw} MW may be indivisible.",
+        )
+    if not 0 <= bid.price <= settings.max_price or has_more_places(bid.price, 2):
+        yield (
+            "price",
+            f"A price is from 0 to {show(settings.max_price)}, with at most two decimals.",
+        )
+    if bid.last_mtu < bid.first_mtu:
+        yield "last_mtu", "The last MTU must not come before the first."
+    elif bid.first_mtu < 1 or bid.last_mtu > mtus:
+        yield "first_mtu" if bid.first_mtu < 1 else "last_mtu", f"The day's MTUs are 1 to {mtus}."
+    if bid.joint and not settings.joint_allowed:
+        yield "joint", "Joint pairs need the regulators' exemption (NMR Art. 4(3))."
+
+
+def _group_problem(kind: str, bids: list[Bid]) -> str:
+    if any(bid.is_block for bid in bids):
+        return "has a block in it. A pair or a bid curve lies within one MTU."
+    if len({(bid.zone, bid.first_mtu) for bid in bids}) > 1:
+        return "must lie within one zone and one MTU."
+    if kind == "joint" and sorted(bid.direction for bid in bids) != sorted(Direction):
+        return "must be a pair of one upward and one downward bid."
+    if kind == "joint" and bids[0].exclusive and bids[0].exclusive == bids[1].exclusive:
+        return "could never be accepted, since its two bids exclude each other."
+    return ""

@@ -1,0 +1,161 @@
+"""Why each bid was or was not accepted, and what stopped each exchange."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from afrr.rules.clearing import Result
+from afrr.rules.market import Bid, Exchange, Limit, Node
+from afrr.rules.prices import margin
+from core.quantities import ZERO
+
+
+@dataclass(frozen=True)
+class Reason:
+    cause: str
+    text: str
+
+
+class Reasons:
+    """They name no other provider's bid, so each can go to its own provider."""
+
+    def __init__(self, result: Result) -> None:
+        self._prices, self._selection = result.prices, result.selection
+        self._market = result.selection.market
+
+    @cached_property
+    def _pairs(self) -> dict[str, list[Bid]]:
+        found: dict[str, list[Bid]] = {}
+        for bid in self._market.bids:
+            if bid.joint:
+                found.setdefault(bid.joint, []).append(bid)
+        return found
+
+    @cached_property
+    def _chosen_in(self) -> dict[str, str]:
+        return {bid.exclusive: bid.name for bid, _ in self._selection.accepted if bid.exclusive}
+
+    @cached_property
+    def _room_under(self) -> dict[Node, list[tuple[int, Limit]]]:
+        found: dict[Node, list[tuple[int, Limit]]] = {}
+        for limit in self._market.limits:
+            if limit.max_mw is not None:
+                room_mw = limit.max_mw - self._selection.procured_under(limit)
+                for node in limit.nodes:
+                    found.setdefault(node, []).append((room_mw, limit))
+        return found
+
+    def _maxima_in_the_way(self, bid: Bid, step_mw: int) -> Iterator[Limit]:
+        return (
+            limit
+            for node in bid.nodes
+            for room, limit in self._room_under.get(node, ())
+            if room < step_mw
+        )
+
+    def of_bid(self, bid: Bid) -> Reason:
+        mw = self._selection.accepted_mw.get(bid.name, 0)
+        price = sum((self._prices[node] for node in bid.nodes), ZERO) / len(bid.nodes)
+        zone = f"{bid.zone}'s {'mean ' * bid.is_block}price of {price:.2f}"
+        if mw == bid.quantity_mw:
+            if bid.price > price:
+                return Reason(
+                    "accepted", "Accepted in full, since its pair as a whole recovers its cost."
+                )
+            return Reason("accepted", f"Accepted in full, at {zone}.")
+        if not mw and (chosen := self._chosen_in.get(bid.exclusive)):
+            return Reason("exclusive", f"{chosen}, of the same bid curve, was accepted instead.")
+        if (
+            not mw
+            and bid.joint
+            and margin(((each, each.quantity_mw) for each in self._pairs[bid.joint]), self._prices)
+            < 0
+        ):
+            return Reason("joint", "Its pair as a whole asks more than the two prices would pay.")
+        is_short = any(node in self._selection.cut_mw for node in bid.nodes)
+        if not (mw or bid.joint or is_short) and bid.price > price:
+            if price or any(self._selection.procured_mw[node] for node in bid.nodes):
+                return Reason("too_dear", f"Its price is above {zone}.")
+            return Reason("not_needed", f"{bid.zone} needed no bid, and none was worth exporting.")
+        return self._left_in_the_money(bid, mw, price)
+
+    def _left_in_the_money(self, bid: Bid, mw: int, price: Decimal) -> Reason:
+        taken = f"{mw} of {bid.quantity_mw} MW were accepted. " * bool(mw)
+        step_mw = 1 if mw else max(bid.min_quantity_mw, 1)
+        if limit := next(self._maxima_in_the_way(bid, step_mw), None):
+            where = f"{'+'.join(limit.zones)} in MTU {limit.mtu}"
+            return Reason(
+                "maximum",
+                f"{taken}The maximum of {limit.max_mw} MW for {where} has no room for more.",
+            )
+        if bid.is_block:
+            return Reason(
+                "block",
+                f"{taken}At one volume in all its MTUs, more of it would cost more than it saves.",
+            )
+        if not mw and bid.joint:
+            return Reason("joint", "Taking both bids of its pair would cost more than it saves.")
+        if step_mw > 1:
+            cause = "indivisible" if bid.is_indivisible else "minimum"
+            return Reason(
+                cause, f"It needs at least {step_mw} MW taken, which would cost more than it saves."
+            )
+        if mw and bid.price == price:
+            return Reason("marginal", f"{taken}It sets the price, and no more was needed.")
+        if mw and not any(
+            each.price > bid.price
+            and not each.is_linked
+            and each.name in self._selection.accepted_mw
+            for each in self._market.bids_at[bid.nodes[0]]
+        ):
+            return Reason(
+                "marginal",
+                f"{taken}No more was needed in {bid.zone}, or could be exported at a gain.",
+            )
+        rivals = (
+            each
+            for each in self._market.bids_at[bid.nodes[0]]
+            if each.name in self._selection.accepted_mw
+        )
+        if any(each.price == bid.price and each.is_free and each is not bid for each in rivals):
+            return Reason(
+                "lottery", f"{taken}A bid at the same price came before it in the lottery."
+            )
+        return Reason(
+            "covered",
+            f"{taken}Demand is covered by bids that cannot give way MW by MW, or at no greater"
+            " cost.",
+        )
+
+    def of_exchange(self, exchange: Exchange) -> Reason:
+        selection, border = self._selection, exchange.border
+        there, value = self._prices.get(exchange.importer, ZERO), self._market.energy_values[border]
+        here, is_used = (
+            self._prices.get(exchange.exporter, ZERO),
+            exchange in selection.exchanges_mw,
+        )
+        left = (
+            bid.price
+            for bid in self._market.bids_at.get(exchange.exporter, ())
+            if selection.left_mw(bid)
+        )
+        offer = min(left, default=None)
+        is_short = exchange.importer in selection.cut_mw
+        would_gain = offer is not None and (is_short or max(offer, here) < there)
+        if (full := selection.full[border]) and (is_used or would_gain):
+            how = "raised " * any(map(selection.above_mw, full))
+            return Reason(
+                "limit", f"The {how}limit of {', '.join(each.name for each in full)} is reached."
+            )
+        if is_used and here == there:
+            return Reason("uncongested", "Nothing stopped it: both zones have one price.")
+        if is_used or (would_gain and not is_short and max(offer or ZERO, here) + value >= there):
+            return Reason(
+                "energy_value", f"More would save no more than the energy value of {value:.2f}."
+            )
+        if would_gain:
+            return Reason(
+                "bid_forms", "The bids that are left could not be taken MW by MW at a gain."
+            )
+        return Reason("no_gain", f"{exchange.start} has no cheaper reserve to send.")

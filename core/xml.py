@@ -1,0 +1,49 @@
+"""Reading users' XML. No entity is resolved, and nothing is fetched."""
+
+from lxml import etree
+
+from core.errors import Fault, Refused
+from core.tables import Options, Source
+from core.tables.text import decode
+
+Element = etree._Element
+_WIDE_MARKS = (b"\xff\xfe", b"\xfe\xff")
+
+
+def is_xml(source: Source) -> bool:
+    return (
+        source.content[:200]
+        .replace(b"\0", b"")
+        .lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+        .startswith(b"<")
+    )
+
+
+def read_xml(source: Source) -> Element:
+    """The root, with names stripped of their namespaces. libxml2 allows a depth of 256."""
+    content, encoding = source.content.removeprefix(b"\xef\xbb\xbf"), None
+    # Editors change a file's encoding, and leave what it declares.
+    if content.startswith(_WIDE_MARKS) or b"\0" in content[:4] or b"utf-16" in content[:80].lower():
+        content, encoding = decode(source, Options()).encode(), "utf-8"
+    parser = etree.XMLParser(
+        encoding=encoding,
+        resolve_entities=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+    )
+    try:
+        root = etree.fromstring(content.lstrip(), parser)
+    except etree.XMLSyntaxError as error:
+        raise Refused(
+            [Fault(f"It is not well-formed XML: {error.msg}.", file=source.name)]
+        ) from error
+    if root.getroottree().docinfo.doctype:
+        raise Refused("It has a DOCTYPE, which no market document has.", file=source.name)
+    for element in root.iter():
+        element.tag = etree.QName(element).localname
+    return root
+
+
+def text_of(parent: Element, path: str) -> str:
+    return (parent.findtext(path) or "").strip()
