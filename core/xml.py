@@ -1,12 +1,14 @@
 """Reading users' XML. No entity is resolved, and nothing is fetched."""
 
+from typing import TypeAlias
+
 from lxml import etree
 
 from core.errors import Fault, Refused
 from core.tables import Options, Source
 from core.tables.text import decode
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 _WIDE_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 

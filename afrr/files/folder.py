@@ -52,7 +52,7 @@ def read_market(bundle: Bundle, options: Options) -> Market:
         if faults
         else {node.zone for node in demand} | {z for each in values for z in each[1:]}
     )
-    mtus = tables.most_mtus if faults else max(each.mtu for each in (*demand, *values))
+    mtus = tables.most_mtus if faults else max(mtu for mtu, _, _ in (*demand, *values))
     limits, bids = _limits(tables, zones), _bids(tables, zones, mtus)
     for key, named in (
         ("tsos", declared.tsos),

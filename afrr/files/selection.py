@@ -38,12 +38,12 @@ def read_selection(bundle: Bundle, market: Market, options: Options) -> Selectio
 
 
 def write_selection(selection: Selection) -> list[Source]:
-    rows = {
+    rows: dict[str, list[tuple[object, ...]]] = {
         "accepted": sorted(selection.accepted_mw.items()),
         "exchanges": [(*each, mw) for each, mw in selection.exchanges_mw.items()],
     }
     sheets = (
         Sheet(stem, [each.name for each in columns], rows[stem])
         for stem, columns in _TABLES.items()
-    )  # type: ignore[arg-type]
+    )
     return [Source(f"{sheet.title}.csv", b"".join(csv_chunks(sheet))) for sheet in sheets]

@@ -106,7 +106,7 @@ class _Check:
         cut = sum(max(mw - self.held[node], 0) for node, mw in market.demand_mw.items())
         missed = sum(max((limit.min_mw or 0) - mw, 0) for limit, mw in self.under_limits())
         above = sum(
-            max(ceil(load) - each.capacity_mw * each.default_percent // 100, 0)
+            max(ceil(load) - int(each.capacity_mw * each.default_percent // 100), 0)
             for each, load in self.loads
         )
         for key, value in (
@@ -166,7 +166,8 @@ class _Check:
             yield "Not every zone with demand, bids or an exchange has exactly one price."
             return
         base, areas = self.prices_before_lifts(list(given))
-        linked, above_cost = defaultdict(list), defaultdict[str, Decimal](Decimal)
+        linked: dict[str, list[Any]] = defaultdict(list)
+        above_cost = defaultdict[str, Decimal](Decimal)
         for bid, mw in self.taken:
             whole = f"The pair {bid.joint}" if bid.joint else f"The bid {bid.name}"
             above_cost[whole] += sum((given[key] - bid.price) * mw for key in _keys(bid))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Any
 from unicodedata import normalize
 
@@ -77,6 +78,7 @@ _OTHER_THAN = {
 }
 
 
+@lru_cache(maxsize=1024)  # every cell of the first rows is tried against every column
 def _squeeze(text: str) -> str:
     return "".join(letter for letter in text.casefold() if letter.isalnum())
 

@@ -97,7 +97,11 @@ class _Settler:
             return
         timeline = self.timelines[cmu.pk]
         hours = self.short_hours(cmu, timeline, end_of_month(max(last.values())))
-        issued = self.period.statements.filter(obligation__in=obligations, correction=None)
+        # By day and not by period, whose index would have the database scan every CMU's statements.
+        days = self.period.first_day, self.period.last_day
+        issued = Statement.objects.filter(
+            obligation__in=obligations, first_day__range=days, correction=None
+        )
         latest = {
             (each.obligation_id, each.first_day): each
             for each in issued.order_by().defer("month", "contract")

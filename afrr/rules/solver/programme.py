@@ -143,5 +143,6 @@ def solve_in_turn(
             best = found
         if best is None:
             return None
-        programme = replace(programme, rows=programme.rows + Rows.at_most(cost, cost @ best + 1e-6))
+        most = float(cost @ best) + 1e-6
+        programme = replace(programme, rows=programme.rows + Rows.at_most(cost, most))
     return best

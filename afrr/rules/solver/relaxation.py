@@ -86,7 +86,7 @@ class Relaxation:
         Blocks chain MTUs together, and a cut along a whole chain is too dense to keep.
         """
         model, solver = self._model, self._solver
-        basic = np.array(solver.getBasicVariables()[1])
+        basic = np.array(solver.getBasicVariables()[1])  # type: ignore[attr-defined]
         is_fractional = np.abs(values - values.round()) > LEAST_FRACTION
         wanted = is_fractional & self._is_worth_a_cut
         # An MTU in which only MW are fractional has a border that both directions want.
@@ -94,7 +94,7 @@ class Relaxation:
         row_mtu = np.append(model.row_mtu, self._mtus_of(cuts))
         rows, multipliers = [], []
         for position in np.flatnonzero((basic >= 0) & wanted[np.maximum(basic, 0)]).tolist():
-            inverse = solver.getBasisInverseRow(position)[1]
+            inverse = solver.getBasisInverseRow(position)[1]  # type: ignore[attr-defined]
             used = np.flatnonzero(np.abs(inverse) > 1e-9)
             mtu, mtus = model.column_mtu[basic[position]], row_mtu[used]
             parts = [used[mtus == each] for each in (np.unique(mtus) if mtu == BLOCK else [mtu])]

@@ -78,9 +78,9 @@ class Search:
     def _dive(self, branch: Branch) -> None:
         is_tightened = branch.lower is self._programme.lower
         while branch.values is not None and branch.bound < self._below and self._seconds_left() > 0:
-            self.guess = branch.values
-            if (block := self._block_to_branch_on(branch, branch.values)) is not None:
-                branch, other = self._children(branch, block, branch.values[block])
+            self.guess = values = branch.values
+            if (block := self._block_to_branch_on(branch, values)) is not None:
+                branch, other = self._children(branch, block, values[block])
                 self._keep(other)
                 is_tightened = False
             elif not is_tightened:
@@ -88,7 +88,7 @@ class Search:
                 branch = self._relaxation.solve(branch, *bounds, _ROUNDS_AT_LEAF, self._below)
                 is_tightened = True
             else:
-                self._complete(branch.values)
+                self._complete(values)
                 self._keep(branch, is_completed=True)
                 return
         self._keep(branch)

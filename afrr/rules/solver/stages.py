@@ -106,10 +106,9 @@ def _as_one(model: Model, gap: float, seconds_left: SecondsLeft) -> Found | None
         if answer.values is None:
             return None if values is None else Found(values, None)
         values = answer.values
-        is_proven &= weights @ values - answer.bound < 1
-        programme = replace(
-            programme, rows=programme.rows + Rows.at_most(weights, weights @ values)
-        )
+        least = float(weights @ values)
+        is_proven &= least - answer.bound < 1
+        programme = replace(programme, rows=programme.rows + Rows.at_most(weights, least))
     answer = solve(programme, seconds_left(), presolve="on", mip_rel_gap=gap)
     assert values is not None
     return Found(

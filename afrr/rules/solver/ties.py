@@ -66,7 +66,7 @@ def _relaxed_in_turn(programme: Programme, aims: list[Floats]) -> Floats:
         columns = np.flatnonzero(np.abs(solution.col_dual) > 1e-7)
         rows = np.flatnonzero(np.abs(solution.row_dual) > 1e-7)
         solver.changeColsBounds(len(columns), columns, values[columns], values[columns])
-        solver.changeRowsBounds(len(rows), rows, activity[rows], activity[rows])
+        solver.changeRowsBounds(len(rows), rows, activity[rows], activity[rows])  # type: ignore[attr-defined]
     return values
 
 
