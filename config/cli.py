@@ -1,5 +1,6 @@
 """The `firmcap` command."""
 
+import gc
 import io
 import os
 import sys
@@ -25,8 +26,10 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     name = sys.argv[1] if len(sys.argv) > 1 else ""
     if name in FILE_COMMANDS:
+        gc.set_threshold(200_000)  # they make many objects and few cycles, so sweeps gain little
         module = import_module(f"{FILE_COMMANDS[name]}.management.commands.{name}")
         module.Command().run_from_argv(sys.argv)
+        gc.freeze()  # nor does the sweep at exit
         return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     from django.core.management import execute_from_command_line
