@@ -53,7 +53,7 @@ def read_market(bundle: Bundle, options: Options) -> Market:
         else {node.zone for node in demand} | {z for each in values for z in each[1:]}
     )
     mtus = tables.most_mtus if faults else max(mtu for mtu, _, _ in (*demand, *values))
-    limits, bids = _limits(tables, zones), _bids(tables, zones, mtus)
+    limits, bids = _limits(tables, zones, mtus), _bids(tables, zones, mtus)
     for key, named in (
         ("tsos", declared.tsos),
         ("income_key", [z for pair in declared.income_keys for z in pair]),
@@ -117,12 +117,14 @@ def _demand(tables: MtuTables) -> dict[Node, int]:
     return dict(zip(nodes, table.columns["demand_mw"], strict=True))
 
 
-def _limits(tables: MtuTables, known: set[str] | None) -> list[Limit]:
+def _limits(tables: MtuTables, known: set[str] | None, mtus: int) -> list[Limit]:
     table, limits = tables.read("limits", _LIMITS), []
     for row in table:
         zones = tuple(sorted({zone_name(zone) for zone in row["zones"].split("+")}))
         for zone in (zone for zone in zones if known and zone not in known):
             table.fault(row.number, "zones", f"“{zone}” has no demand and no border.")
+        if mtus < row["mtu"] <= tables.most_mtus:
+            table.fault(row.number, "mtu", f"The day's MTUs are 1 to {mtus}.")
         if row["max_mw"] is not None and (row["min_mw"] or 0) > row["max_mw"]:
             table.fault(row.number, "min_mw", "The minimum is above the maximum.")
         if max(row["min_mw"] or 0, row["max_mw"] or 0) > MOST_DEMAND_MW:

@@ -38,6 +38,9 @@ def read_settings(root: Section) -> Declared:
     for name, most in _MOST.items():
         if getattr(settings, name) > most:
             root.fault(name, f"It is at most {most:,}.")
+    for name in ("default_percent", "max_percent"):
+        if 0 < getattr(settings, name) < 1:
+            root.fault(name, "Give a percentage, such as 12 for 12%.")
     if settings.default_percent > settings.max_percent:
         root.fault("default_percent", f"It is above the highest, {settings.max_percent}%.")
     listed = root.table("tsos")

@@ -52,6 +52,8 @@ def _group_problem(kind: str, bids: list[Bid]) -> str:
         return "has a block in it. A pair or a bid curve lies within one MTU."
     if len({(bid.zone, bid.first_mtu) for bid in bids}) > 1:
         return "must lie within one zone and one MTU."
+    if len({bid.provider for bid in bids}) > 1:
+        return "is used by more than one provider. Give each provider's group its own name."
     if kind == "joint" and sorted(bid.direction for bid in bids) != sorted(Direction):
         return "must be a pair of one upward and one downward bid."
     if kind == "joint" and bids[0].exclusive and bids[0].exclusive == bids[1].exclusive:

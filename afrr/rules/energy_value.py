@@ -34,13 +34,19 @@ class MarkupRules:
 RULES = {"2020": MarkupRules(start=1, least=1, most=5), "2023": MarkupRules(start=5)}
 
 
-def reference_day(history: History, day: date) -> date:
-    """The latest earlier day with every price (Art. 6(6))."""
+def _latest_complete(history: History, day: date) -> date | None:
     reference = day - DAY
     while reference >= history.first_day:
         if history.is_complete(reference):
             return reference
         reference -= DAY
+    return None
+
+
+def reference_day(history: History, day: date) -> date:
+    """The latest earlier day with every price (Art. 6(6))."""
+    if reference := _latest_complete(history, day):
+        return reference
     raise Refused(f"No day before {show_day(day)} has all its prices.")
 
 
@@ -55,6 +61,9 @@ class Forecast:
     def __init__(self, history: History, start: str, end: str, minutes: int) -> None:
         self._history, self._zones, self._minutes = history, (start, end), minutes
         self.spreads, self._errors = cache(self._spreads), cache(self._errors_of)
+
+    def has_reference_day(self, day: date) -> bool:
+        return _latest_complete(self._history, day) is not None
 
     def _spreads(self, day: date) -> list[Decimal | None]:
         """Art. 6(1)."""
@@ -119,6 +128,7 @@ def backtest(forecast: Forecast, rules: MarkupRules, start: date, last: date) ->
     pairs = [
         (value, actual)
         for day, markup in markups.items()
+        if forecast.has_reference_day(day)
         for value, actual in zip(forecast.values(day, markup), forecast.spreads(day), strict=True)
         if actual is not None
     ]

@@ -17,6 +17,12 @@ class Reason:
     text: str
 
 
+def _no_room(limit: Limit, opening: str = "") -> Reason:
+    where = f"{'+'.join(limit.zones)} in MTU {limit.mtu}"
+    text = f"The maximum of {limit.max_mw} MW {limit.direction} for {where} has no room for more."
+    return Reason("maximum", opening + text)
+
+
 class Reasons:
     """They name no other provider's bid, so each can go to its own provider."""
 
@@ -66,29 +72,33 @@ class Reasons:
             return Reason("accepted", f"Accepted in full, at {zone}.")
         if not mw and (chosen := self._chosen_in.get(bid.exclusive)):
             return Reason("exclusive", f"{chosen}, of the same bid curve, was accepted instead.")
-        if (
-            not mw
-            and bid.joint
-            and margin(((each, each.quantity_mw) for each in self._pairs[bid.joint]), self._prices)
-            < 0
-        ):
-            return Reason("joint", "Its pair as a whole asks more than the two prices would pay.")
+        if not mw and bid.joint and (reason := self._of_pair(self._pairs[bid.joint])):
+            return reason
         is_short = any(node in self._selection.cut_mw for node in bid.nodes)
         if not (mw or bid.joint or is_short) and bid.price > price:
             if price or any(self._selection.procured_mw[node] for node in bid.nodes):
                 return Reason("too_dear", f"Its price is above {zone}.")
-            return Reason("not_needed", f"{bid.zone} needed no bid, and none was worth exporting.")
+            return Reason(
+                "not_needed",
+                f"{bid.zone} needed no bid, and no export was both possible and a gain.",
+            )
         return self._left_in_the_money(bid, mw, price)
+
+    def _of_pair(self, pair: list[Bid]) -> Reason | None:
+        """Prices explain nothing where demand is cut, since a shortage outranks any cost."""
+        is_short = any(bid.nodes[0] in self._selection.cut_mw for bid in pair)
+        if not is_short and margin(((bid, bid.quantity_mw) for bid in pair), self._prices) < 0:
+            return Reason("joint", "Its pair as a whole asks more than the two prices would pay.")
+        for bid in pair:
+            for limit in self._maxima_in_the_way(bid, max(bid.min_quantity_mw, 1)):
+                return _no_room(limit)
+        return None
 
     def _left_in_the_money(self, bid: Bid, mw: int, price: Decimal) -> Reason:
         taken = f"{mw} of {bid.quantity_mw} MW were accepted. " * bool(mw)
         step_mw = 1 if mw else max(bid.min_quantity_mw, 1)
         if limit := next(self._maxima_in_the_way(bid, step_mw), None):
-            where = f"{'+'.join(limit.zones)} in MTU {limit.mtu}"
-            return Reason(
-                "maximum",
-                f"{taken}The maximum of {limit.max_mw} MW for {where} has no room for more.",
-            )
+            return _no_room(limit, taken)
         if bid.is_block:
             return Reason(
                 "block",
@@ -148,6 +158,10 @@ class Reasons:
             return Reason(
                 "limit", f"The {how}limit of {', '.join(each.name for each in full)} is reached."
             )
+        if would_gain and (is_short or max(offer or ZERO, here) + value < there):
+            for room_mw, limit in self._room_under.get(exchange.exporter, ()):
+                if room_mw < 1 and (is_short or exchange.importer not in limit.nodes):
+                    return _no_room(limit)
         if is_used and here == there:
             return Reason("uncongested", "Nothing stopped it: both zones have one price.")
         if is_used or (would_gain and not is_short and max(offer or ZERO, here) + value >= there):

@@ -134,6 +134,28 @@ def test_bids_in_the_money_say_why_they_were_passed_over(cleared):
     assert result["demand_cut"] == [{"mtu": 2, "zone": "B", "direction": "up", "mw": 5}]
 
 
+@pytest.mark.parametrize("bids", [TWO_ZONES["bids"], "CHEAP,A,up,1,1,100,0,5,,"])
+def test_a_border_names_the_maximum_that_stopped_its_exchange(cleared, bids):
+    result = cleared(**TWO_ZONES | {"bids": bids, "limits": "1,A,up,,15"})
+    used = [(each["mw"], each["cause"]) for each in result["borders"] if each["mw"]]
+    assert used == [(5, "maximum")]
+
+
+def test_a_pair_names_the_maximum_that_stopped_its_other_bid(cleared):
+    bids = "UP,A,up,1,1,10,10,10,J, DOWN,A,down,1,1,10,10,10,J,"
+    result = cleared(bids=bids, demand="1,A,up,10", limits="1,A,down,,0")
+    assert causes(result) == {"UP": "maximum", "DOWN": "maximum"}
+
+
+@pytest.mark.parametrize("groups", ["J,", ",G"])
+def test_a_group_is_one_providers(tmp_path, groups):
+    folder = write(tmp_path, **TWO_ZONES)
+    header = (folder / "bids.csv").read_text().splitlines()[0]
+    rows = f"X,A,up,1,1,5,0,5,{groups},Alpha\nY,A,down,1,1,5,0,5,{groups},Beta"
+    (folder / "bids.csv").write_text(f"{header},provider\n{rows}")
+    assert "more than one provider" in refusal("clear_afrr", folder)
+
+
 def test_both_directions_share_a_border_with_no_netting(cleared):
     result = cleared(
         bids=(
@@ -364,6 +386,8 @@ def test_the_checker_objects(tmp_path, path, value, objection):
         ({"borders": "1,A,B,5,1,22"}, "above the highest limit of 20%"),
         ({"borders": "1,A,B,5,1,0.12"}, "such as 12 for 12%"),
         ({"limits": "1,A+Q,up,1,"}, "“Q” has no demand"),
+        ({"limits": "7,A,up,5,"}, "MTUs are 1 to 1"),
+        ({"settings": HOURLY + "default_percent = 0.1"}, "such as 12 for 12%"),
         ({"limits": "1,A,up,5,4"}, "minimum is above the maximum"),
         ({"limits": "1,A,up,,1e9"}, "A limit is at most"),
         ({"limits": "1,A+B,up,1, 1,B+A,up,2,"}, "same MTU, zones and direction"),

@@ -351,6 +351,9 @@ def test_the_backtest(history):
         (2027, 1, 1), 2, lambda day, moment: 10 if not day else 12 + 4 * (moment.hour < 6)
     )
     tests = forecast(path, "2027-01-02", "2027-01-02", "--backtest")["backtest"]
+    # The file's first day has a mark-up, but no day before it to forecast from.
+    longer = forecast(path, "2027-01-01", "2027-01-02", "--backtest")["backtest"]
+    assert longer["2023"] == tests["2023"] | {"markups": [5, 5]}
     keys = (
         "mean_forecast",
         "mean_actual",
