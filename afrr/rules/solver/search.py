@@ -13,7 +13,7 @@ from afrr.rules.solver.programme import Answer, Floats, Programme, SecondsLeft, 
 from afrr.rules.solver.relaxation import Branch, Relaxation
 from core.threads import in_order
 
-_ROUNDS_AT_ROOT = 16
+_ROUNDS_AT_ROOT = {60: 12, 15: 16}  # by MTU: a longer day's branches cost more, so cut more first
 _ROUNDS_IN_BRANCH = 1
 _ROUNDS_AT_LEAF = 6
 _WHOLE = 1e-5
@@ -55,7 +55,8 @@ class Search:
 
     def run(self) -> Answer:
         root = self._relaxation.root
-        self._keep(self._relaxation.solve(root, root.lower, root.upper, _ROUNDS_AT_ROOT, math.inf))
+        rounds = _ROUNDS_AT_ROOT[self._model.market.settings.mtu_minutes]
+        self._keep(self._relaxation.solve(root, root.lower, root.upper, rounds, math.inf))
         while self._open and self._open[0][0] < self._below and self._seconds_left() > 0:
             _, _, branch, is_completed = heapq.heappop(self._open)
             if is_completed or branch.values is None:
