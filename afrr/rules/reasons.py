@@ -113,21 +113,13 @@ class Reasons:
             )
         if mw and bid.price == price:
             return Reason("marginal", f"{taken}It sets the price, and no more was needed.")
-        if mw and not any(
-            each.price > bid.price
-            and not each.is_linked
-            and each.name in self._selection.accepted_mw
-            for each in self._market.bids_at[bid.nodes[0]]
-        ):
+        accepted = self._selection.accepted_mw
+        rivals = [each for each in self._market.bids_at[bid.nodes[0]] if each.name in accepted]
+        if mw and not any(each.price > bid.price and not each.is_linked for each in rivals):
             return Reason(
                 "marginal",
                 f"{taken}No more was needed in {bid.zone}, or could be exported at a gain.",
             )
-        rivals = (
-            each
-            for each in self._market.bids_at[bid.nodes[0]]
-            if each.name in self._selection.accepted_mw
-        )
         if any(each.price == bid.price and each.is_free and each is not bid for each in rivals):
             return Reason(
                 "lottery", f"{taken}A bid at the same price came before it in the lottery."
@@ -158,13 +150,14 @@ class Reasons:
             return Reason(
                 "limit", f"The {how}limit of {', '.join(each.name for each in full)} is reached."
             )
-        if would_gain and (is_short or max(offer or ZERO, here) + value < there):
+        beats_energy = is_short or max(offer or ZERO, here) + value < there
+        if would_gain and beats_energy:
             for room_mw, limit in self._room_under.get(exchange.exporter, ()):
                 if room_mw < 1 and (is_short or exchange.importer not in limit.nodes):
                     return _no_room(limit)
         if is_used and here == there:
             return Reason("uncongested", "Nothing stopped it: both zones have one price.")
-        if is_used or (would_gain and not is_short and max(offer or ZERO, here) + value >= there):
+        if is_used or (would_gain and not beats_energy):
             return Reason(
                 "energy_value", f"More would save no more than the energy value of {value:.2f}."
             )
