@@ -8,6 +8,7 @@ from importlib import import_module
 
 # These need no settings or database. Run directly, they start at once and write nothing.
 FILE_COMMANDS = {
+    "check_bids": "afrr",
     "clear_afrr": "afrr",
     "clear_auction": "auctions",
     "entry_capacity": "adequacy",

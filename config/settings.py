@@ -108,6 +108,8 @@ TIME_ZONE = "UTC"
 USE_TZ = True
 USE_I18N = False
 
+DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20  # of a body that is not a file, such as bids in XML
+
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # served from the packages, so there is no collectstatic step
 MEDIA_ROOT = FIRMCAP_HOME / "files"  # never served by URL: each download checks who is asking
@@ -115,9 +117,11 @@ MEDIA_ROOT = FIRMCAP_HOME / "files"  # never served by URL: each download checks
 # Links in e-mail start with this.
 FIRMCAP_URL = env.str(
     "FIRMCAP_URL",
-    f"https://{ALLOWED_HOSTS[0]}"
-    if PRODUCTION
-    else f"http://127.0.0.1:{env.str('PORT', '') or 8000}",
+    (
+        f"https://{ALLOWED_HOSTS[0]}"
+        if PRODUCTION
+        else f"http://127.0.0.1:{env.str('PORT', '') or 8000}"
+    ),
 )
 vars().update(env.email("EMAIL_URL", "smtp://localhost:25" if PRODUCTION else "filemail://"))
 EMAIL_FILE_PATH = FIRMCAP_HOME / "mail"
@@ -142,10 +146,13 @@ CELERY_BEAT_SCHEDULE = {
     "send-mail": {"task": "core.tasks.send_mail", "schedule": 15},
     "remind": {"task": "registry.tasks.remind_of_verifications", "schedule": 600},
     "close-gates": {"task": "auctions.tasks.close_due_gates", "schedule": 10},
+    "run-afrr-days": {"task": "afrr.tasks.run_days", "schedule": 10},
+    "watch-afrr-deadlines": {"task": "afrr.tasks.watch_deadlines", "schedule": 60},
     "follow-checks": {"task": "settlement.tasks.follow_checks", "schedule": 60},
 }
 
 FIRMCAP_IMPORTS = Path(env.str("FIRMCAP_IMPORTS", str(FIRMCAP_HOME / "imports"))).expanduser()
+FIRMCAP_GATE_GRACE_SECONDS = env.float("FIRMCAP_GATE_GRACE_SECONDS", 60)
 FIRMCAP_SOLVER_SECONDS = env.float("FIRMCAP_SOLVER_SECONDS", 600)
 
 REST_FRAMEWORK = {
@@ -165,7 +172,9 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "firmcap API",
-    "DESCRIPTION": "The registry, entry capacity, auctions, settlement and reports.",
+    "DESCRIPTION": (
+        "The registry, entry capacity, auctions, settlement, the aFRR market and reports."
+    ),
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,

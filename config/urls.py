@@ -3,6 +3,7 @@
 from django.urls import include, path
 
 import adequacy.doors
+import afrr.doors
 import auctions.doors
 import core.doors
 import core.urls
@@ -19,6 +20,7 @@ SECTIONS = [
     adequacy.doors.SECTION,
     auctions.doors.SECTION,
     *settlement.doors.SECTIONS,
+    *afrr.doors.SECTIONS,
     reports.doors.SECTION,
     core.doors.PLACES,
     core.doors.ACCOUNT,
@@ -29,6 +31,7 @@ _outputs = {resource.model: resource.serializer for resource in _resources}
 _api = [
     *core.urls.api,
     *auctions.doors.api,
+    *afrr.doors.api,
     *reports.doors.api,
     *(route for resource in _resources for route in api_routes(resource, _outputs)),
 ]
@@ -36,6 +39,7 @@ _api = [
 urlpatterns = [
     *core.urls.pages,
     *auctions.doors.pages,
+    *afrr.doors.pages,
     *reports.doors.pages,
     *demo.views.pages,
     *(route for resource in _resources for route in page_routes(resource)),

@@ -23,16 +23,23 @@ def round_mw(value: Decimal | Fraction | float) -> Decimal:
     return round_half_up(value, 3)
 
 
-def split_eur(total: Decimal, weights: Sequence[Decimal | Fraction]) -> list[Decimal]:
-    """In proportion, adding up to the cent. Odd cents go to the largest remainders, first first."""
-    cents, whole = int(total * 100), sum(Fraction(weight) for weight in weights)
-    exact = [abs(cents) * Fraction(weight) / (whole or 1) for weight in weights]
+def _split(total: Decimal, weights: Sequence[Decimal | Fraction], places: int) -> list[Decimal]:
+    """In proportion, adding up exactly. What is odd goes to the largest remainders, first first."""
+    units, whole = int(total.scaleb(places)), sum(Fraction(weight) for weight in weights)
+    exact = [abs(units) * Fraction(weight) / (whole or 1) for weight in weights]
     parts = [int(each) for each in exact]
-    for at in sorted(range(len(parts)), key=lambda at: parts[at] - exact[at])[
-        : abs(cents) - sum(parts)
-    ]:
+    by_remainder = sorted(range(len(parts)), key=lambda at: parts[at] - exact[at])
+    for at in by_remainder[: abs(units) - sum(parts)]:
         parts[at] += 1
-    return [Decimal(part if cents > 0 else -part).scaleb(-2) for part in parts]
+    return [Decimal(part if units > 0 else -part).scaleb(-places) for part in parts]
+
+
+def split_eur(total: Decimal, weights: Sequence[Decimal | Fraction]) -> list[Decimal]:
+    return _split(total, weights, 2)
+
+
+def split_mw(total: Decimal, weights: Sequence[Decimal | Fraction]) -> list[Decimal]:
+    return _split(total, weights, 3)
 
 
 def has_more_places(value: Decimal, places: int) -> bool:

@@ -68,6 +68,7 @@ class Resource:
     search: tuple[str, ...] = ()
     filters: tuple[str, ...] = ()  # choices that everyone may know
     parents: tuple[str, ...] = ()  # filters by the id of another object
+    flags: Mapping[str, str] = field(default_factory=dict, hash=False)  # yes or no, from the query
     states: type[TextChoices] | None = None  # of a `state` that the query works out
     on_list: tuple[Action | Download, ...] = ()
     on_one: tuple[Action | Download, ...] = ()
@@ -151,6 +152,7 @@ class Section:
     resources: tuple[Resource, ...] = ()
     links: tuple[Link, ...] = field(default=())
     waiting: Callable[[Actor], Iterable[Waiting]] = lambda _actor: ()
+    shown: Callable[[Actor], bool] = lambda _actor: True  # where roles alone do not say
 
 
 def sections() -> list[Section]:

@@ -125,9 +125,9 @@ class Plant:
         }
 
 
-def demo_eic(number: int) -> str:
+def demo_eic(number: int, kind: str = "W") -> str:
     """Valid, under an issuing office's number that is not in use."""
-    bodies = (f"00WDEMO{number:06}{spare:02}" for spare in range(100))
+    bodies = (f"00{kind}DEMO{number:06}{spare:02}" for spare in range(100))
     return next(body + check for body in bodies if (check := eic.calc_check_digit(body)) != "-")
 
 

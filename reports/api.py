@@ -11,7 +11,7 @@ from rest_framework.views import APIView
 
 from core.api.authentication import actor_of
 from core.api.routes import ERRORS, AnyAccept
-from core.web.listing import plain_rows, sort
+from core.web.listing import keyed_rows, sort
 from reports import downloads
 from reports.catalogue import report_for, reports_for
 
@@ -54,9 +54,9 @@ class Rows(GenericAPIView[Any]):
             request._request,
             report_for(actor, slug).table_for(actor, downloads.period_in(request.query_params)),
         )
-        names = [column.name for column in table.columns]
-        rows = plain_rows(table, self.paginate_queryset(table.data.data) or [])
-        return self.get_paginated_response([dict(zip(names, row, strict=True)) for row in rows])
+        return self.get_paginated_response(
+            keyed_rows(table, self.paginate_queryset(table.data.data) or [])
+        )
 
 
 class File(APIView):

@@ -16,7 +16,7 @@ from reports import catalogue
 from tests.support.everything import one_of_each
 from tests.support.world import PARTIES
 
-ALL = " ".join([*PARTIES, "receiver", "acer_other"])
+ALL = " ".join([*PARTIES, "receiver", "acer_other", "bsp_two"])
 PROVIDERS, TSOS = "provider rival home receiver", "tso_gr tso_mk tso_bg"
 OPERATORS, NRAS, RCCS = "operator operator_gr", "nra_mk nra_gr nra_bg", "rcc rcc_other"
 MARKET = f"{PROVIDERS} {TSOS} {OPERATORS} {NRAS}"
@@ -25,6 +25,12 @@ STUDYING = f"{RCCS} {TSOS} {NRAS}"
 CONCERNED = "provider tso_gr operator nra_mk nra_gr"
 PRICED = "provider operator nra_mk nra_gr"
 WRITERS = "provider tso_gr operator"
+BSPS, NORDIC_TSOS = "bsp bsp_two", "tso_gr tso_bg"  # tso_bg operates the aFRR market
+RESERVE, WATCHING, OVERSEERS = (
+    f"{BSPS} {TSOS} {NRAS}",
+    f"{TSOS} {NRAS}",
+    f"{NORDIC_TSOS} nra_gr nra_bg",
+)
 
 # Kind: who has its list, who sees the one object, and who may do what.
 RESOURCES = {
@@ -157,12 +163,52 @@ RESOURCES = {
         "operator tso_mk tso_gr nra_mk nra_gr",
         {"new": OPERATORS, "split-again": "operator"},
     ),
+    "reservemarket": (
+        f"{RESERVE} registry",
+        f"{RESERVE} registry",
+        {"new edit": "registry", "announce": "tso_bg"},
+    ),
+    "reservezone": (RESERVE, RESERVE, {"new edit": "tso_bg"}),
+    "reserveborder": (RESERVE, RESERVE, {"new edit": "tso_bg", "raise": NORDIC_TSOS}),
+    "reserveterms": (RESERVE, RESERVE, {"new withdraw": "tso_bg"}),
+    "consultation": (RESERVE, RESERVE, {"new": "tso_bg"}),
+    "prequalification": (RESERVE, "bsp tso_gr nra_gr", {"new": NORDIC_TSOS, "edit": "tso_gr"}),
+    "tradingday": (
+        RESERVE,
+        RESERVE,
+        {
+            "add-bids replace-bids upload-bids transfer bid-sheet allocation-result": BSPS,
+            "demand capacities limits use upload copy curtail": NORDIC_TSOS,
+            "delay reopen run-again cancel": "tso_bg",
+            "replay": OVERSEERS,
+        },
+    ),
+    "pricefile": (WATCHING, OVERSEERS, {"upload enter": NORDIC_TSOS}),
+    "reservebid": (RESERVE, f"bsp {OVERSEERS}", {"revise withdraw": "bsp"}),
+    "submission": (
+        RESERVE,
+        f"bsp {OVERSEERS}",
+        {"document": BSPS, "acknowledgement": f"bsp {OVERSEERS}"},
+    ),
+    "obligationtransfer": (RESERVE, BSPS, {"answer": "bsp_two", "withdraw": "bsp"}),
+    "curtailment": (WATCHING, OVERSEERS, {"claim": NORDIC_TSOS, "withdraw": "tso_gr"}),
+    "firmnesscost": (WATCHING, OVERSEERS, {"decide": "tso_gr"}),
+    "reservestatement": (
+        RESERVE,
+        "bsp tso_bg nra_gr nra_bg",
+        {"csv xlsx": "bsp tso_bg nra_gr nra_bg"},
+    ),
+    "limitrise": (WATCHING, OVERSEERS, {"explain": NORDIC_TSOS}),
+    "withholding": (WATCHING, OVERSEERS, {"new": NORDIC_TSOS, "decide": "nra_gr"}),
+    "yearlyreport": (WATCHING, OVERSEERS, {"draw-up send": "tso_bg", "xlsx": OVERSEERS}),
 }
 ANYONE = f"{ALL} stranger"
 NAMED, ACER = f"{TSOS} {OPERATORS} {NRAS}", "acer acer_other"
 OTHER_ROUTES = {
     "home sign-in sign-up forgot-password confirm-sign-up accept-invitation reset-password": ANYONE,
     "public-results schema docs": ANYONE,
+    "afrr-public afrr-result afrr-publication afrr-publication-file": ANYONE,
+    "afrr-documents": BSPS,
     "demo-mail": "",  # only where the demo's data is loaded
     "me password-change switch-organisation sign-out": ALL,
     "reports reports-workbook": f"{NAMED} {ACER}",
@@ -193,7 +239,7 @@ def cases(objects):
     for namespace, pattern in routes(get_resolver().url_patterns):
         kind, _, door = pattern.name.partition("-")
         arguments = {
-            name: {"suffix": "csv", "secret": "wrong"}.get(name)
+            name: {"suffix": "csv", "secret": "wrong", "slug": "prices"}.get(name)
             for name in pattern.pattern.converters
         }
         view = getattr(pattern.callback, "cls", None)
@@ -207,7 +253,7 @@ def cases(objects):
             return reverse(namespace + pattern.name, kwargs={**arguments, **values})
 
         for method in methods:
-            if "slug" in arguments:
+            if "slug" in arguments and kind == "report":
                 for report in catalogue.REPORTS:
                     yield method, url(slug=report.slug), lookup(REPORTS, report.slug), []
             elif kind not in RESOURCES:

@@ -10,7 +10,7 @@ from afrr.files.zones import zone_name
 from afrr.rules.bids import bid_faults
 from afrr.rules.market import Bid, Direction, Limit, Market, Node
 from core.errors import Faults, Refused
-from core.tables import Bundle, Column, Kind, Options
+from core.tables import Bundle, Column, Kind, Options, Table
 from core.tables.toml import Section
 
 MOST_BIDS, MOST_DEMAND_MW = 500_000, 1_000_000
@@ -26,8 +26,8 @@ BIDS = (
     Column("price", Kind.NUMBER, "EUR", places=2),
     *(Column(name, default="", **_OPTIONAL) for name in ("joint", "exclusive", "provider")),
 )
-_DEMAND = (MTU, Column("zone"), DIRECTION, Column("demand_mw", Kind.WHOLE, "MW", minimum=0))
-_LIMITS = (
+DEMAND = (MTU, Column("zone"), DIRECTION, Column("demand_mw", Kind.WHOLE, "MW", minimum=0))
+LIMITS = (
     MTU,
     Column("zones"),
     DIRECTION,
@@ -106,7 +106,7 @@ def _note_gaps(what: str, rows: list[tuple[int, str]], mtus: int, options: Optio
 
 
 def _demand(tables: MtuTables) -> dict[Node, int]:
-    table = tables.read("demand", _DEMAND)
+    table = tables.read("demand", DEMAND)
     nodes = [Node(row["mtu"], zone_name(row["zone"]), Direction(row["direction"])) for row in table]
     table.refuse_repeats(nodes, "zone", "MTU, zone and direction")
     for row in table:
@@ -118,7 +118,7 @@ def _demand(tables: MtuTables) -> dict[Node, int]:
 
 
 def _limits(tables: MtuTables, known: set[str] | None, mtus: int) -> list[Limit]:
-    table, limits = tables.read("limits", _LIMITS), []
+    table, limits = tables.read("limits", LIMITS), []
     for row in table:
         zones = tuple(sorted({zone_name(zone) for zone in row["zones"].split("+")}))
         for zone in (zone for zone in zones if known and zone not in known):
@@ -141,16 +141,20 @@ def _limits(tables: MtuTables, known: set[str] | None, mtus: int) -> list[Limit]
     return limits
 
 
+def bids_of(table: Table) -> list[Bid]:
+    zone_of = {written: zone_name(written) for written in set(table.columns["zone"])}
+    return [
+        Bid(name, zone_of[zone], Direction(direction), *rest)
+        for name, zone, direction, *rest in zip(*table.columns.values(), strict=True)
+    ]
+
+
 def _bids(tables: MtuTables, known: set[str] | None, mtus: int) -> list[Bid]:
     table = tables.read("bids", BIDS)
     if len(table) > MOST_BIDS:
         raise Refused(f"It has more than the limit of {MOST_BIDS:,} bids.", file=table.file)
     table.refuse_repeats(table.columns["bid"], "bid", "name")
-    zone_of = {written: zone_name(written) for written in set(table.columns["zone"])}
-    bids = [
-        Bid(name, zone_of[zone], Direction(direction), *rest)
-        for name, zone, direction, *rest in zip(*table.columns.values(), strict=True)
-    ]
+    bids = bids_of(table)
     for number, bid in zip(table.row_numbers, bids, strict=True):
         if known and bid.zone not in known:
             table.fault(number, "zone", f"“{bid.zone}” has no demand and no border.")

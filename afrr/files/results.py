@@ -9,8 +9,9 @@ from afrr.rules.clearing import Result
 from afrr.rules.market import Exchange
 from afrr.rules.money import Account
 from afrr.rules.reasons import Reasons
+from afrr.rules.rises import percent_applied
 from afrr.rules.selection import Selection
-from core.quantities import ZERO, round_eur, round_half_up
+from core.quantities import ZERO, round_eur
 
 
 def _exchange(each: Exchange) -> dict[str, Any]:
@@ -76,12 +77,8 @@ def result_as_json(result: Result) -> dict[str, Any]:
                 "element": each.name,
                 "load_mw": selection.load_mw(each),
                 "default_mw": each.default_mw,
-                "above_default_mw": (above_mw := selection.above_mw(each)),
-                "percent_applied": round_half_up(
-                    100 * (each.default_mw + above_mw) / each.capacity_mw, 2
-                )
-                if above_mw
-                else each.default_percent,
+                "above_default_mw": selection.above_mw(each),
+                "percent_applied": percent_applied(selection, each),
                 "shadow_price": result.shadow_prices.get(each),
             }
             for each in sorted(market.elements, key=lambda each: (each.mtu, each.name))

@@ -12,6 +12,12 @@ _CODES = """
     GB 10YGB----------A     SEM 10Y1001A1001A59C
 """.split()  # noqa: SIM905
 ZONE_OF_EIC = dict(zip(_CODES[1::2], _CODES[::2], strict=True))
+NORDIC_ZONE_OF_EIC = {
+    eic: zone
+    for eic, zone in ZONE_OF_EIC.items()
+    if zone[:2] in ("NO", "SE", "DK", "FI") and zone != "SEM"
+}
+NORDIC_MARKET_AREA = "10Y1001A1001A91G"
 
 
 def zone_name(text: str) -> str:

@@ -1,10 +1,26 @@
 """Which bids are valid (NMR Art. 4)."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
-from afrr.rules.market import Bid, Direction, Settings
+from afrr.rules.market import Bid, Direction, Node, Settings
 from core.quantities import has_more_places, show
+
+MOST_BIDS_AT_ONCE = 20_000
+
+
+def most_accepted_mw(bids: Iterable[Bid]) -> Counter[Node]:
+    """Of a bid curve, only its largest bid counts."""
+    total, largest = Counter[Node](), Counter[tuple[Node, str]]()
+    for bid in bids:
+        for node in bid.nodes:
+            if bid.exclusive:
+                largest[node, bid.exclusive] = max(largest[node, bid.exclusive], bid.quantity_mw)
+            else:
+                total[node] += bid.quantity_mw
+    for (node, _), mw in largest.items():
+        total[node] += mw
+    return total
 
 
 def bid_faults(

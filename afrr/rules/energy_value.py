@@ -1,10 +1,11 @@
 """The forecast value of a border for energy, and its mark-up (CZC Art. 6, 2020 and 2023)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from typing import NamedTuple
 
 from afrr.rules.day_ahead import History, matching_mtus
 from core.errors import Refused
@@ -122,8 +123,31 @@ class Backtest:
     markups: list[int]  # by day
 
 
+class Accuracy(NamedTuple):
+    mean_forecast: Decimal
+    mean_actual: Decimal
+    mean_underestimate: Decimal
+    mean_overestimate: Decimal
+    underestimated_part: Decimal
+
+
+def accuracy(pairs: Sequence[tuple[Decimal, Decimal]]) -> Accuracy:
+    """Of forecast values against actual ones (Art. 12(5)(a))."""
+    rows = (
+        (
+            value,
+            actual,
+            max(actual - value, ZERO),
+            max(value - actual, ZERO),
+            Decimal(actual > value),
+        )
+        for value, actual in pairs
+    )
+    return Accuracy(*(sum(column, ZERO) / len(pairs) for column in zip(*rows, strict=True)))
+
+
 def backtest(forecast: Forecast, rules: MarkupRules, start: date, last: date) -> Backtest:
-    """Each day is forecast from what was known the day before (Art. 12(5)(a))."""
+    """Each day is forecast from what was known the day before."""
     markups = dict(forecast.markups(rules, start, last))
     pairs = [
         (value, actual)
@@ -136,29 +160,7 @@ def backtest(forecast: Forecast, rules: MarkupRules, start: date, last: date) ->
         raise Refused(
             f"There is no price from {show_day(start)} to {show_day(last)} to test against."
         )
-    columns = zip(
-        *(
-            (
-                value,
-                actual,
-                max(actual - value, ZERO),
-                max(value - actual, ZERO),
-                Decimal(actual > value),
-            )
-            for value, actual in pairs
-        ),
-        strict=True,
-    )
-    value, actual, under, over, part = (sum(column, ZERO) / len(pairs) for column in columns)
     daily = list(markups.values())
     return Backtest(
-        len(pairs),
-        Decimal(sum(daily)) / len(daily),
-        max(daily),
-        value,
-        actual,
-        under,
-        over,
-        part,
-        daily,
+        len(pairs), Decimal(sum(daily)) / len(daily), max(daily), *accuracy(pairs), daily
     )

@@ -11,7 +11,14 @@ from rest_framework import serializers
 from core.tables.columns import CellError
 from core.tables.numbers import within_reason
 from core.tables.times import parse_moment
-from core.web.fields import MomentField, MonthField, RowsField
+from core.web.fields import (
+    CodeField,
+    IdentifierField,
+    MomentField,
+    MonthField,
+    RowsField,
+    tidy_identifier,
+)
 from core.web.forms import ActionForm
 
 
@@ -50,6 +57,11 @@ class _Day(serializers.DateField):
             return parse_moment(super().to_internal_value(value), day_first=None).date()
         except CellError as error:
             raise serializers.ValidationError(str(error)) from error
+
+
+class _Identifier(serializers.CharField):
+    def to_internal_value(self, data: Any) -> str:
+        return tidy_identifier(super().to_internal_value(data))
 
 
 class _Boolean(serializers.BooleanField):
@@ -110,7 +122,7 @@ def _typed(name: str, field: forms.Field, common: dict[str, Any]) -> Any:
             return _Id(queryset=field.queryset, many=many, **common)
         case forms.ChoiceField():
             choices = [choice for choice in field.widget.choices if choice[0] != ""]
-            if not choices:  # they are known only when someone asks, and the operation checks them
+            if not choices or isinstance(field, CodeField):  # the operation checks these
                 return serializers.CharField(**common)
             many = isinstance(field, forms.MultipleChoiceField)
             return (serializers.MultipleChoiceField if many else serializers.ChoiceField)(
@@ -128,6 +140,10 @@ def _typed(name: str, field: forms.Field, common: dict[str, Any]) -> Any:
             return _Day(input_formats=["%Y-%m", "iso-8601"], **common)
         case forms.DateField():
             return _Day(**common)
+        case forms.TimeField():
+            return serializers.TimeField(input_formats=["%H:%M", "%H:%M:00"], **common)
+        case IdentifierField():
+            return _Identifier(max_length=field.max_length, **common)
         case forms.FileField():
             return serializers.FileField(**common)
         case forms.CharField():

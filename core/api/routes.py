@@ -77,7 +77,7 @@ def api_routes(resource: Resource, outputs: Serializers) -> Iterator[URLPattern]
 def _documented(
     resource: Resource, name: str, summary: str, responses: dict[Any, Any], **rest: Any
 ) -> Callable[[Handler], Handler]:
-    operation_id = f"{resource.path}_{name}".replace("-", "_")
+    operation_id = f"{resource.path}_{name}".replace("-", "_").replace("/", "_")
     return extend_schema(operation_id, summary=summary, responses={**responses, **ERRORS}, **rest)
 
 

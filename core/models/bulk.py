@@ -1,4 +1,4 @@
-"""Inserting very many rows, without making an object of each."""
+"""Writing very many rows, without the cost of Django's own bulk methods."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache, partial
@@ -34,3 +34,20 @@ def insert_rows(
         while batch := list(islice(rows, 10_000)):
             prepared = (map(*pair) for pair in zip(prepare, zip(*batch, strict=True), strict=True))
             cursor.executemany(statement, [(*row, *fixed) for row in zip(*prepared, strict=True)])
+
+
+def update_rows(model: type[Model], instances: Iterable[Model], names: Sequence[str]) -> None:
+    connection = connections[router.db_for_write(model)]
+    known = {each.name: each for each in model._meta.concrete_fields if isinstance(each, Field)}
+    fields, quote = [known[name] for name in names], connection.ops.quote_name
+    changes = ", ".join(f"{quote(str(each.column))} = %s" for each in fields)
+    rows = [
+        [
+            *(each.get_db_prep_save(getattr(row, each.attname), connection) for each in fields),
+            row.pk,
+        ]
+        for row in instances
+    ]
+    statement = f"UPDATE {quote(model._meta.db_table)} SET {changes} WHERE id = %s"  # noqa: S608
+    with connection.cursor() as cursor:
+        cursor.executemany(statement, rows)

@@ -25,9 +25,9 @@ _INITIALS = {"mw", "eic", "vat", "co2", "tso", "cmu"}
 _TONES = {
     "good": (
         "eligible approved accepted done published open current met recorded upheld set admitted"
-        " imported reported paid agreed granted recovered"
+        " imported reported paid agreed granted recovered cleared sent"
     ),
-    "bad": "rejected failed eligibility not overdue declined refused",
+    "bad": "rejected failed eligibility not overdue declined refused late stopped",
     "busy": (
         "submitted running queued provisional provisionally returned gate notified pending"
         " announced due missing requested budgeted"
@@ -53,6 +53,10 @@ register.filter("percent", _unless_empty(quantities.show_percent))
 register.filter(
     "price", _unless_empty(lambda value: f"{quantities.show_eur(value)} per MW per year")
 )
+register.filter("points", _unless_empty(lambda value: f"{quantities.show(value)}%"))
+register.filter("gap", _unless_empty(lambda value: f"{value:.4%}"))
+register.filter("item", lambda values, at: values[at])
+register.filter("is_number", lambda value: not isinstance(value, str))
 register.filter("link_to", link_to)
 
 

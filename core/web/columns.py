@@ -26,6 +26,9 @@ class Name(Text):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, linkify=lambda record: link_to(record), **kwargs)
 
+    def render(self, value: Any) -> Any:
+        return show_day(value) if isinstance(value, date) else value
+
 
 class Number(Text):
     def __init__(self, *args: Any, shown_as: Callable[[Any], str] = show, **kwargs: Any) -> None:
@@ -49,17 +52,17 @@ def percent(title: str, **kwargs: Any) -> Number:
 
 
 class When(Text):
-    """A day, or a time in the zone that `zone` leads to."""
+    """A day, or a time: in the zone that the path `zone` leads to, or else in `timezone`."""
 
-    def __init__(self, *args: Any, zone: str = "", **kwargs: Any) -> None:
+    def __init__(self, *args: Any, zone: str = "", timezone: str = "UTC", **kwargs: Any) -> None:
         super().__init__(*args, attrs={"td": {"class": "when"}}, **kwargs)
-        self.zone = zone
+        self.zone, self.timezone = zone, timezone
 
     def render(self, value: date, record: Any) -> str:
         if not isinstance(value, datetime):
             return show_day(value)
         return show_time(
-            value, Accessor(self.zone).resolve(record).timezone if self.zone else "UTC"
+            value, Accessor(self.zone).resolve(record).timezone if self.zone else self.timezone
         )
 
 

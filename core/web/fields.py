@@ -1,7 +1,7 @@
 """Form fields that take numbers and times as people type them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -40,12 +40,35 @@ class NumberField(forms.DecimalField):
 
 
 class WholeField(forms.IntegerField):
-    def __init__(self, **kwargs: Any) -> None:
+    def __init__(self, *, unit: str = "", **kwargs: Any) -> None:
+        self.unit = unit
         widget = forms.TextInput({"inputmode": "numeric", "class": "number"})
         super().__init__(**{**kwargs, "widget": widget})
 
     def to_python(self, value: Any) -> int | None:
-        return super().to_python(_typed_number(value, ""))
+        return super().to_python(_typed_number(value, self.unit))
+
+
+def tidy_identifier(code: str) -> str:
+    return "".join(code.split()).upper()
+
+
+class IdentifierField(forms.CharField):
+    """Such as an EIC: its case and spaces do not count."""
+
+    def to_python(self, value: Any) -> str:
+        return tidy_identifier(super().to_python(value) or "")
+
+
+class CodeField(forms.ChoiceField):
+    """Such as a zone, by its code. The operation says what is wrong with one not offered."""
+
+    def valid_value(self, value: Any) -> bool:
+        return True
+
+    def offer(self, codes: Iterable[object]) -> None:
+        listed = [(str(each), str(each)) for each in codes]
+        self.choices = listed if len(listed) == 1 else [("", "Choose"), *listed]
 
 
 def megawatts(**kwargs: Any) -> NumberField:

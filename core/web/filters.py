@@ -45,6 +45,8 @@ def filter_set(resource: Resource) -> type[django_filters.FilterSet]:
         if "empty_label" in choice.extra or field.choices or field.is_relation:
             choice.extra["empty_label"] = "Any"
         filters[field.name] = choice
+    for name, label in resource.flags.items():
+        filters[name] = django_filters.BooleanFilter(label=label)
     for path in resource.parents:
         filters[path.split("__")[-1]] = IdFilter(
             path, widget=forms.HiddenInput, min_value=0, max_value=2**62

@@ -4,7 +4,7 @@ It only reads what was typed; the rules are the operation's.
 """
 
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from django import forms
 from django.db import models
@@ -12,7 +12,14 @@ from django.db.models import QuerySet
 
 from core.actor import Actor
 from core.errors import Fault
-from core.web.fields import DayField, MomentField, NumberField, RowsField, WholeField
+from core.web.fields import (
+    DayField,
+    IdentifierField,
+    MomentField,
+    NumberField,
+    RowsField,
+    WholeField,
+)
 
 
 def _form_field(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field | None:
@@ -23,6 +30,8 @@ def _form_field(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field |
     if isinstance(field, models.DateField):
         is_time = isinstance(field, models.DateTimeField)
         return field.formfield(form_class=MomentField if is_time else DayField)
+    if isinstance(field, models.TimeField):
+        return field.formfield(widget=forms.TimeInput({"type": "time"}, format="%H:%M"))
     if isinstance(field, models.TextField):
         return field.formfield(widget=forms.Textarea({"rows": 3}), max_length=5000)
     if isinstance(field, models.ManyToManyField):
@@ -36,6 +45,8 @@ class ActionForm(forms.Form):
     """Its fields are the operation's keywords. `from_model` takes some of them from a model."""
 
     from_model: ClassVar[tuple[type[models.Model], tuple[str, ...]] | None] = None
+    identifiers: ClassVar[tuple[str, ...]] = ()  # those of them whose case and spaces do not count
+    is_wide = False
 
     def __init__(
         self, data: Any = None, files: Any = None, *, actor: Actor | None = None, target: Any = None
@@ -45,6 +56,10 @@ class ActionForm(forms.Form):
         if self.from_model:
             model, names = self.from_model
             taken = forms.fields_for_model(model, names, formfield_callback=_form_field)
+            for name in self.identifiers:
+                taken[name] = cast(
+                    "models.CharField[str, str]", model._meta.get_field(name)
+                ).formfield(form_class=IdentifierField)
             self.fields = {**taken, **self.fields}
             self.order_fields(self.field_order)
             if isinstance(target, model):

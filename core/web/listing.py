@@ -48,6 +48,11 @@ def plain_rows(table: Table, records: Iterable[Any]) -> Iterator[list[Any]]:
     return ([_cell(record, path) for path in paths] for record in records)
 
 
+def keyed_rows(table: Table, records: Iterable[Any]) -> list[dict[str, Any]]:
+    names = [column.name for column in table.columns]
+    return [dict(zip(names, row, strict=True)) for row in plain_rows(table, records)]
+
+
 def sheet_of(title: str, table: Table) -> Sheet:
     """Rows are read in batches, as they are written."""
     records = table.data.data

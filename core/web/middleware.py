@@ -6,7 +6,6 @@ from datetime import datetime
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 from django.views.defaults import permission_denied
 
@@ -14,6 +13,7 @@ from core import queries
 from core.actor import Actor
 from core.errors import NotAllowed, Refused
 from core.models import Membership, User
+from core.web.arrival import arrival_of
 
 ORGANISATION_KEY = "organisation"
 
@@ -30,7 +30,7 @@ class ActorMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: Request) -> HttpResponse:
-        request.actor = _actor(request, timezone.now())
+        request.actor = _actor(request, arrival_of(request))
         response = self.get_response(request)
         add_never_cache_headers(response)
         return response

@@ -121,7 +121,8 @@ def action_page(
             form.add_faults(refusal.faults)
             targets = resource.targets(request.actor, pk)  # without what the operation had set
         else:
-            messages.success(request, door.done)
+            if door.done:
+                messages.success(request, door.done)
             if getattr(result, "secret", None):  # shown once and stored nowhere, so no redirect
                 return render_detail(request, resource_named(route_name(result)), result)
             if door.returns_many and door.returns:

@@ -31,7 +31,7 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         return {"actor": actor}
     menu = []
     for section in sections():
-        if entries := _entries(section, actor):
+        if (entries := _entries(section, actor)) and section.shown(actor):
             for entry in entries:
                 entry["current"] = request.path.startswith(entry["link"])
             current = any(entry["current"] for entry in entries) or any(

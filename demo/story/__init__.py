@@ -8,7 +8,7 @@ from django.db import transaction
 from core.errors import Refused
 from core.models import Organisation
 from demo.models import DemoData
-from demo.story import auctions, cases, registry, settlement, studies
+from demo.story import afrr, auctions, cases, registry, settlement, studies
 from demo.story.stage import Stage
 
 
@@ -31,6 +31,7 @@ def load(now: datetime, say: Callable[[str], None]) -> None:
         ("Opening the next auction", auctions.open_next_auction),
         ("Leaving each role something to do", registry.leave_work),
         ("Adding transfers, messages and a contest", cases.open_cases),
+        ("Running the aFRR market", afrr.run_market),
     ):
         say(step)
         act(stage)

@@ -140,7 +140,7 @@ def test_each_role_finds_its_way(chromium, committed_world, platform, tmp_path):
         assert "4500000,25,91.7,2436750,2063250" in download.value.path().read_text("utf-8-sig")
 
         page = page_of(None)
-        follow(page, "See published results")
+        follow(page, "Auction results")
         sees(page, "€50,000")
         follow(page, "API reference")
         page.get_by_text("firmcap API").first.wait_for()

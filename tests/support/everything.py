@@ -1,12 +1,15 @@
 """One object of every kind, all of them `provider`'s or about it."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal as D
 
 from django.core.files.base import ContentFile
 
 from adequacy.models import Recommendation, Simulation
 from adequacy.operations import simulations
+from afrr.operations import curtailments, oversight
+from afrr.operations import terms as afrr_terms
+from afrr.operations import transfers as afrr_transfers
 from auctions.operations import entry_sale, gate, results, setup
 from core.models import AccessRequest, Border
 from core.operations import account, admission, people
@@ -20,6 +23,7 @@ from registry.operations import (
     transfers,
 )
 from settlement.operations import checks, costs, excuses, revenue, statements, terms
+from tests.afrr.market import CODES, Market
 from tests.support.world import PASSWORD, system_zip
 
 
@@ -49,6 +53,78 @@ def _of_settlement(world, cmu):
         ),
         costs.notify_budget(tso, period=world.period, operational=D(1), description="Checks"),
     ]
+
+
+def _of_afrr(world):
+    """In GR and BG, whose TSO operates it. `bsp` has offered to transfer some of its obligation."""
+    now = world.now
+    market = Market(
+        world,
+        [world.zones["GR"], world.zones["BG"]],
+        ("tso_gr", "tso_bg"),
+        now.date() + timedelta(3),
+    )
+    held = afrr_terms.record_consultation(
+        world["tso_bg"],
+        title="Gate",
+        outcome="Agreed",
+        first_day=date(2020, 1, 1),
+        last_day=date(2020, 2, 1),
+    )
+    asked = oversight.ask_to_withhold(
+        world["tso_gr"],
+        zone=market.zones[0],
+        first_day=market.first_day,
+        last_day=market.first_day,
+        grounds="Few",
+    )
+    day, when = market.cleared(dear_mw=7), {"first_mtu": 1, "last_mtu": 1}
+    bid = day.bids.filter(provider=world.org("bsp")).first()
+    lost = curtailments.curtail(
+        world["tso_gr"],
+        day,
+        border=market.border,
+        curtailed_mw=D(1),
+        cause="emergency",
+        reason="Ice",
+        **when,
+    )
+    report = world.finish(
+        oversight.draw_up_report(world["tso_bg"], first_day=day.day, last_day=day.day)
+    )
+    things = [
+        *(
+            market.founded,
+            market.zones[0],
+            market.border,
+            market.terms,
+            market.prequalified["bsp", "GR"],
+            held,
+            asked,
+        ),
+        *(
+            day,
+            bid,
+            bid.submission,
+            lost,
+            day.rises.get(),
+            day.statements.get(party=world.org("bsp")),
+            market.prices(day.day),
+        ),
+        afrr_transfers.offer_transfer(
+            world["bsp"],
+            day,
+            receiver_code=CODES["bsp_two"],
+            zone="GR",
+            direction="up",
+            quantity_mw=1,
+            **when,
+        ),
+        curtailments.claim_cost(world["tso_bg"], lost, amount=D(1), description="Bought"),
+        oversight.send_report(world["tso_bg"], report, proposals=""),
+    ]
+    world.now = now
+    return things
 
 
 def one_of_each(world):
@@ -131,4 +207,5 @@ def one_of_each(world):
         people.invite(provider, email="colleague@test.example"),
         admission.confirm_sign_up(provider, AccessRequest.objects.get(), password=PASSWORD),
     ]
+    things += _of_afrr(world)
     return {thing._meta.model_name: thing for thing in things}

@@ -1,0 +1,1 @@
+"""The market's messages, in IEC 62325-451 XML."""

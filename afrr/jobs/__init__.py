@@ -1,0 +1,3 @@
+from afrr.jobs import benefit, clearing, prices, reports
+
+__all__ = ["benefit", "clearing", "prices", "reports"]

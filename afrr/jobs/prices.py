@@ -1,0 +1,127 @@
+"""Reading and storing day-ahead prices."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, datetime
+
+from afrr.files.prices import read_prices
+from afrr.models import PriceDay, PriceFile
+from afrr.queries import market
+from afrr.rules.day_ahead import MARKET_TIMEZONE, QUARTER, Price, mtu_starts
+from core import audit
+from core.actor import Actor
+from core.errors import Fault, Refused
+from core.jobs import JobKind, Progress, upload_of
+from core.models import Job
+from core.operation import lock
+from core.tables import Options
+from core.times import day_of
+
+HIGHEST_PRICE = 100_000  # in EUR per MWh, far above the day-ahead market's own limits
+
+
+def check_prices(prices: Sequence[Price], file: str) -> None:
+    absurd = [each for each in prices if abs(each.price) > HIGHEST_PRICE]
+    if absurd:
+        raise Refused(
+            Fault(
+                f"{each.zone} at {each.start:%Y-%m-%dT%H:%MZ}: {each.price} is beyond the limit of"
+                f" {HIGHEST_PRICE:,} EUR per MWh.",
+                file=file,
+            )
+            for each in absurd[:100]
+        )
+
+
+def _read(job: Job, progress: Progress) -> tuple[str, list[Price], list[str]]:
+    source, notes = upload_of(job, "prices"), list[str]()
+    assert source
+    progress(0.1, "Reading the prices")
+    day_first = {"day": True, "month": False}.get(job.parameters["dates"])
+    prices = read_prices(
+        [source], Options(job.parameters["decimal_mark"] or None, day_first, note=notes.append)
+    )
+    known, named = {zone.code for zone in market.zones_on()}, {each.zone for each in prices}
+    if named.isdisjoint(known):
+        raise Refused(
+            f"It has prices for {', '.join(sorted(named))}, and none for a zone of the market.",
+            file=source.name,
+        )
+    if others := sorted(named - known):
+        notes.append(f"{', '.join(others)}: not in the market, so left out.")
+    check_prices(prices := [each for each in prices if each.zone in known], source.name)
+    return source.name, prices, notes
+
+
+def _merged(row: PriceDay, new: list[Price]) -> int:
+    """Puts them in the row, by the hour if that loses nothing. Counts the changed quarters."""
+
+    def by_quarter(prices: list[Price]) -> dict[datetime, str]:
+        return {
+            each.start + at * QUARTER: f"{each.price.normalize():f}"
+            for each in prices
+            for at in range(each.minutes // 15)
+        }
+
+    before, given = by_quarter(list(row.each()) if row.pk else []), by_quarter(new)
+    quarters = list(map((before | given).get, mtu_starts(row.day, 15)))
+    is_hourly = all(quarters[at::4] == quarters[::4] for at in (1, 2, 3))
+    row.minutes, row.prices = (60, quarters[::4]) if is_hourly else (15, quarters)
+    row.is_complete = None not in quarters
+    return sum(before.get(start, price) != price for start, price in given.items())
+
+
+def keep_prices(actor: Actor, name: str, prices: list[Price], notes: list[str]) -> PriceFile:
+    lock(market.the_market())
+    zones, grouped = (
+        {zone.code: zone for zone in market.zones_on()},
+        defaultdict[tuple[str, date], list[Price]](list),
+    )
+    for each in prices:
+        grouped[each.zone, day_of(each.start, MARKET_TIMEZONE)].append(each)
+    first, last = min(day for _, day in grouped), max(day for _, day in grouped)
+    stored = {
+        (each.zone.code, each.day): each
+        for each in PriceDay.objects.filter(day__range=(first, last)).select_related("zone")
+    }
+    rows = {key: stored.get(key) or PriceDay(zone=zones[key[0]], day=key[1]) for key in grouped}
+    if corrected := sum(bool(_merged(row, grouped[key])) for key, row in rows.items()):
+        notes.append(
+            f"It changed earlier prices on {corrected:,} day(s) of a zone. Days that are cleared"
+            " stay as they are."
+        )
+    if incomplete := sum(not row.is_complete for row in rows.values()):
+        notes.append(
+            f"{incomplete:,} day(s) of a zone still lack some prices, and cannot be reference days."
+        )
+    PriceDay.objects.bulk_create(
+        (
+            PriceDay(
+                zone=row.zone,
+                day=row.day,
+                minutes=row.minutes,
+                prices=row.prices,
+                is_complete=row.is_complete,
+            )
+            for row in rows.values()
+        ),
+        batch_size=500,
+        update_conflicts=True,
+        unique_fields=["day", "zone"],
+        update_fields=["minutes", "prices", "is_complete"],
+    )
+    kept = PriceFile.objects.create(
+        name=name[:255],
+        tso=actor.party,
+        stored_at=actor.now,
+        zones=", ".join(sorted({zone for zone, _ in grouped})),
+        first_day=first,
+        last_day=last,
+        count=len(prices),
+        notes=notes,
+    )
+    audit.record(actor, kept, "stored", f"Stored {len(prices):,} price(s).")
+    return kept
+
+
+READ_PRICES = JobKind("read_prices", _read, lambda actor, _job, read: keep_prices(actor, *read))

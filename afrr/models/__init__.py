@@ -1,0 +1,42 @@
+from afrr.models.afterwards import Curtailment, FirmnessCost, ObligationTransfer, ReserveStatement
+from afrr.models.bids import Prequalification, ReserveBid, Submission
+from afrr.models.days import DayInput, PriceDay, PriceFile, TradingDay
+from afrr.models.market import (
+    Announcement,
+    Consultation,
+    DefaultLimit,
+    ReserveBorder,
+    ReserveMarket,
+    ReserveTerms,
+    ReserveZone,
+)
+from afrr.models.oversight import LimitRise, Withholding, YearlyReport
+from afrr.models.results import Allocation, DayResult, ZoneBenefit, ZonePrice
+
+__all__ = [
+    "Allocation",
+    "Announcement",
+    "Consultation",
+    "Curtailment",
+    "DayInput",
+    "DayResult",
+    "DefaultLimit",
+    "FirmnessCost",
+    "LimitRise",
+    "ObligationTransfer",
+    "Prequalification",
+    "PriceDay",
+    "PriceFile",
+    "ReserveBid",
+    "ReserveBorder",
+    "ReserveMarket",
+    "ReserveStatement",
+    "ReserveTerms",
+    "ReserveZone",
+    "Submission",
+    "TradingDay",
+    "Withholding",
+    "YearlyReport",
+    "ZoneBenefit",
+    "ZonePrice",
+]

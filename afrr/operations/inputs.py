@@ -1,0 +1,229 @@
+"""The TSOs give a day's demand, capacities and limits, and afterwards the capacity's use."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from django.core.files import File
+
+from afrr.files.inputs import MOST_MW, Figure, figures_of, read_figures
+from afrr.models import DayInput, TradingDay
+from afrr.queries import market
+from afrr.rules.day_ahead import matching_mtus
+from afrr.rules.series import name_mtus, runs
+from afrr.rules.timetable import DEMAND_BEFORE_GATE
+from core import audit
+from core.actor import Actor
+from core.errors import Fault, Faults, Refused
+from core.operation import Operation, operation
+from core.tables import Options
+from core.times import show_day, show_time
+from core.uploads import source_of
+
+Kind = DayInput.Kind
+Rows = Sequence[Mapping[str, Any]]
+Key = tuple[str, str, str]
+_ON_BORDERS, _LIMITS = (Kind.CAPACITY, Kind.USE), (Kind.MINIMUM, Kind.MAXIMUM)
+
+
+class _Draft:
+    """A day's figures with the changes that a TSO asks for. Nothing is stored before `store`."""
+
+    def __init__(self, actor: Actor, day: TradingDay, faults: Faults) -> None:
+        self.actor, self.day, self.faults = actor, day, faults
+        self.before = {
+            (each.kind, each.place, each.direction): each.values for each in day.inputs.all()
+        }
+        self.after: dict[Key, list[str | None]] = {}
+        self.given: dict[tuple[Key, int], Figure] = {}
+        self.zones = {each.code: frozenset({each.tso_id}) for each in market.zones_on(day.day)}
+        self.borders = {str(each): each.tso_ids for each in market.borders_on(day.day)}
+
+    @cached_property
+    def allocated_mw(self) -> dict[tuple[str, int], int]:
+        rows = self.day.allocations.select_related("border__start", "border__end")
+        return {(str(each.border), each.mtu): each.allocated_mw for each in rows}
+
+    def fault(self, figure: Figure, message: str) -> None:
+        self.faults.extend([replace(figure.origin, message=figure.origin.message + message)])
+
+    def _owners(self, kind: str, place: str) -> dict[str, frozenset[int] | None]:
+        known = self.borders if kind in _ON_BORDERS else self.zones
+        names = place.split("+") if kind in _LIMITS else [place]
+        return {name: known.get(name) for name in names}
+
+    def is_own(self, kind: str, place: str) -> bool:
+        owners = list(self._owners(kind, place).values())
+        return all(owners) and any(self.actor.party.pk in (each or ()) for each in owners)
+
+    def _place_fault(self, kind: str, place: str) -> str:
+        """The operator may stand in for any TSO."""
+        if unknown := [name for name, tsos in self._owners(kind, place).items() if not tsos]:
+            what = "border" if kind in _ON_BORDERS else "zone"
+            return f"“{unknown[0][:60]}” is not a {what} of the market on this day."
+        is_allowed = self.is_own(kind, place) or self.actor.party.pk == self.day.market.operator_id
+        return "" if is_allowed else f"{place} is another TSO's."
+
+    def _faults_of(self, figure: Figure, values: list[str | None]) -> Iterator[str]:
+        day, mw = self.day, figure.mw
+        if mw is not None and not 0 <= mw <= MOST_MW:
+            yield f"A figure is from 0 to {MOST_MW:,} MW."
+        elif figure.kind == Kind.USE and mw is not None:
+            if ahead := [mtu for mtu in figure.mtus if day.starts[mtu - 1] >= self.actor.now]:
+                yield f"Delivery has yet to begin in {name_mtus(ahead)}."
+            elif over := [mtu for mtu in figure.mtus if mw > self.allocated_mw[figure.place, mtu]]:
+                yield f"It is more than was allocated in {name_mtus(over)}."
+        elif figure.kind == Kind.DEMAND:
+            due = day.gate_closes_at - DEMAND_BEFORE_GATE
+            changed = [mtu for mtu in figure.mtus if values[mtu - 1] not in (None, figure.text)]
+            if changed and self.actor.now > due:
+                yield (
+                    f"Demand in {name_mtus(changed)} has been final since"
+                    f" {show_time(due, day.timezone)}, two hours before the gate. To change it, the"
+                    " operator must delay or reopen the gate."
+                )
+
+    def put(self, figure: Figure) -> None:
+        key, mtus = (figure.kind, figure.place, figure.direction), self.day.mtus
+        if problem := self._place_fault(figure.kind, figure.place):
+            return self.fault(figure, problem)
+        if not 1 <= figure.first_mtu <= figure.last_mtu <= mtus:
+            return self.fault(
+                figure,
+                f"The day's MTUs are 1 to {mtus}, and the last must not come before the first.",
+            )
+        if twice := [
+            mtu
+            for mtu in figure.mtus
+            if (key, mtu) in self.given
+            and figure.mw is not None
+            and self.given[key, mtu].mw is not None
+        ]:
+            return self.fault(figure, f"An earlier row gives {figure.place} in {name_mtus(twice)}.")
+        values = self.after.setdefault(key, list(self.before.get(key) or [None] * mtus))
+        for problem in self._faults_of(figure, values):
+            self.fault(figure, problem)
+        for mtu in figure.mtus:
+            if (
+                figure.mw is not None or (key, mtu) not in self.given
+            ):  # a minimum and a maximum may have a row each
+                values[mtu - 1], self.given[key, mtu] = figure.text, figure
+        return None
+
+    def _check_limits(self) -> None:
+        now, crossed = self.before | self.after, dict[Figure, None]()
+        for ((kind, *where), mtu), figure in self.given.items():
+            if kind in _LIMITS:
+                least, most = (
+                    now.get((each, where[0], where[1]), [None] * mtu)[mtu - 1] for each in _LIMITS
+                )
+                if least and most and int(least) > int(most):
+                    crossed[replace(figure, kind=Kind.MINIMUM, mw=None)] = None
+        for figure in crossed:
+            self.fault(figure, "The minimum is above the maximum.")
+
+    def store(self, summary: str) -> TradingDay:
+        self._check_limits()
+        self.faults.raise_if_any()
+        changes = {}
+        for key, values in self.after.items():
+            if values != (before := self.before.get(key, [None] * len(values))):
+                kind, place, direction = key
+                self.day.inputs.update_or_create(
+                    kind=kind,
+                    place=place,
+                    direction=direction,
+                    defaults={"values": values, "entered_at": self.actor.now},
+                )
+                changes[" ".join(key).strip()] = [_in_words(before), _in_words(values)]
+        # Capacities and limits are not public before the clearing, so the event is private.
+        audit.record(
+            self.actor,
+            self.day,
+            "figures",
+            summary if changes else f"{summary} Nothing changed.",
+            changes,
+            private=True,
+        )
+        if changes:
+            self.day.forget_clearing()
+        return self.day
+
+
+def _in_words(values: list[str | None]) -> str:
+    return "; ".join(
+        f"{name_mtus(range(first, last + 1))}: {mw} MW"
+        for first, last, mw in runs(values)
+        if mw is not None
+    )
+
+
+def _give(
+    actor: Actor,
+    day: TradingDay,
+    table: str,
+    figures: Iterable[Figure],
+    faults: Faults,
+    summary: str,
+) -> TradingDay:
+    if table == "use" and not day.is_cleared:
+        raise Refused("The day is not cleared, so no capacity was allocated.")
+    if table != "use" and not day.is_under_way:
+        raise Refused(f"The day's figures are final: its state is “{day.get_state_display()}”.")
+    draft = _Draft(actor, day, faults)
+    for figure in figures:
+        draft.put(figure)
+    if not (draft.after or faults):
+        raise Refused("Give at least one row.")
+    return draft.store(summary)
+
+
+def _entering(table: str) -> Operation[..., TradingDay]:
+    def enter(actor: Actor, day: TradingDay, *, rows: Rows) -> TradingDay:
+        figures = (
+            figure
+            for number, row in enumerate(rows, start=1)
+            for figure in figures_of(table, row, day.mtus, Fault(f"Row {number}: ", "rows"))
+        )
+        return _give(actor, day, table, figures, Faults(), f"Entered {table}.")
+
+    return operation(by=market.is_tso)(enter)
+
+
+enter_demand, enter_capacities, enter_limits, enter_use = map(
+    _entering, ("demand", "capacities", "limits", "use")
+)
+
+
+@operation(by=market.is_tso)
+def upload_figures(
+    actor: Actor, day: TradingDay, *, table: str, file: "File[Any]", decimal_mark: str = ""
+) -> TradingDay:
+    source, faults = source_of(file), Faults()
+    figures = read_figures(table, source, day.mtus, faults, Options(decimal_mark or None))
+    return _give(actor, day, table, figures, faults, f"Uploaded {table} from {source.name}.")
+
+
+@operation(by=market.is_tso)
+def copy_figures(actor: Actor, day: TradingDay, *, source: TradingDay) -> TradingDay:
+    """The TSO's own figures, where this day has none. MTUs match by the clock."""
+    if source.terms.mtu_minutes != day.terms.mtu_minutes:
+        raise Refused("That day's MTUs have another length.", field="source")
+    draft, matches = (
+        _Draft(actor, day, Faults()),
+        matching_mtus(day.day, source.day, day.terms.mtu_minutes),
+    )
+    figures = [
+        Figure(each.kind, each.place, each.direction, first, last, mw, Fault(f"{each}: "))
+        for each in source.inputs.exclude(kind=Kind.USE)
+        if (each.kind, each.place, each.direction) not in draft.before
+        and draft.is_own(each.kind, each.place)
+        for first, last, mw in runs([each.mw[at] for at in matches])
+        if mw is not None
+    ]
+    if not figures:
+        raise Refused("That day has no figures of yours that this one lacks.", field="source")
+    return _give(
+        actor, day, "figures", figures, Faults(), f"Copied figures from {show_day(source.day)}."
+    )
