@@ -108,6 +108,7 @@ TIME_ZONE = "UTC"
 USE_TZ = True
 USE_I18N = False
 
+FIRMCAP_UPLOAD_MB = env.int("FIRMCAP_UPLOAD_MB", 4096)
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20  # of a body that is not a file, such as bids in XML
 
 STATIC_URL = "/static/"

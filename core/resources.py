@@ -23,6 +23,7 @@ from core.errors import NotAllowed
 from core.links import link_to, route_name
 from core.models import Role
 from core.operation import Operation
+from core.tables.preview import Reading
 from core.web.forms import ActionForm
 
 WAITING_SHOWN = 5
@@ -42,6 +43,8 @@ class Action:
     returns: type[Model] | None = None  # if not the resource's own model
     returns_many: bool = False
     returns_nothing: bool = False
+    # For one that takes files: how they are understood, given the form's values.
+    preview: Callable[[Mapping[str, Any]], Iterable[Reading]] | None = None
     final: bool = False  # it cannot be undone, and the page says so
 
 

@@ -1,9 +1,12 @@
+from typing import Any
+
 from rest_framework import serializers
 
 from core.api.errors import FaultSerializer
 from core.models import (
     AccessRequest,
     ApiToken,
+    AuditEvent,
     Border,
     ControlArea,
     Invitation,
@@ -98,3 +101,30 @@ class InvitationSerializer(serializers.ModelSerializer[Invitation]):
     class Meta:
         model = Invitation
         fields = ("id", "email", "is_admin", "state", "expires_at")
+
+
+class EventSerializer(serializers.ModelSerializer[AuditEvent]):
+    user: Any = serializers.StringRelatedField(allow_null=True)
+    organisation: Any = serializers.StringRelatedField(allow_null=True)
+
+    class Meta:
+        model = AuditEvent
+        fields = ("at", "user", "organisation", "action", "summary", "changes")
+
+
+class ReadingSerializer(serializers.Serializer[Any]):
+    file = serializers.CharField()
+    facts = serializers.DictField(child=serializers.CharField())
+    headings = serializers.ListField(child=serializers.CharField())
+    rows = serializers.ListField(child=serializers.ListField(child=serializers.CharField()))
+    row_count = serializers.IntegerField()
+    is_partial = serializers.BooleanField(help_text="Only the file's beginning was read.")
+    notes = serializers.ListField(child=serializers.CharField())
+
+
+class PreviewSerializer(serializers.Serializer[Any]):
+    readings = ReadingSerializer(many=True)
+    faults = FaultSerializer(many=True)
+    is_rehearsed = serializers.BooleanField(
+        help_text="The faults are all that the action itself would find."
+    )

@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from core import broker, jobs, mail
+from core import broker, jobs, mail, previews
 
 
 @shared_task
@@ -13,6 +13,7 @@ def run_job(job_id: int) -> None:
 def sweep_jobs() -> None:
     jobs.sweep(timezone.now())
     broker.forget_delivered()
+    previews.forget_unconfirmed(timezone.now())
 
 
 @shared_task

@@ -5,10 +5,11 @@ from typing import TypeAlias
 from lxml import etree
 
 from core.errors import Fault, Refused
-from core.tables import Options, Source
+from core.tables import Options, Source, limits
 from core.tables.text import decode
 
 Element: TypeAlias = etree._Element
+_DOCTYPE = "It has a DOCTYPE, which no market document has."
 _WIDE_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
@@ -22,11 +23,15 @@ def is_xml(source: Source) -> bool:
 
 
 def read_xml(source: Source) -> Element:
-    """The root, with names stripped of their namespaces. libxml2 allows a depth of 256."""
+    """The root, with names stripped of their namespaces."""
+    limits.check_size(source.name, len(source.content), limits.MAX_XML_BYTES)
+    limits.check_count(source.name, source.content.count(b"<"), limits.MAX_XML_TAGS, "tags")
     content, encoding = source.content.removeprefix(b"\xef\xbb\xbf"), None
     # Editors change a file's encoding, and leave what it declares.
     if content.startswith(_WIDE_MARKS) or b"\0" in content[:4] or b"utf-16" in content[:80].lower():
         content, encoding = decode(source, Options()).encode(), "utf-8"
+    if b"<!DOCTYPE" in content:
+        raise Refused(_DOCTYPE, file=source.name)
     parser = etree.XMLParser(
         encoding=encoding,
         resolve_entities=False,
@@ -37,11 +42,15 @@ def read_xml(source: Source) -> Element:
     try:
         root = etree.fromstring(content.lstrip(), parser)
     except etree.XMLSyntaxError as error:
+        if "depth" in error.msg:
+            limits.check_count(
+                source.name, limits.MAX_XML_DEPTH + 1, limits.MAX_XML_DEPTH, "levels of depth"
+            )
         raise Refused(
             [Fault(f"It is not well-formed XML: {error.msg}.", file=source.name)]
         ) from error
-    if root.getroottree().docinfo.doctype:
-        raise Refused("It has a DOCTYPE, which no market document has.", file=source.name)
+    if root.getroottree().docinfo.doctype:  # in an encoding that hid it
+        raise Refused(_DOCTYPE, file=source.name)
     for element in root.iter():
         element.tag = etree.QName(element).localname
     return root

@@ -105,7 +105,8 @@ class BudgetTable(Table):
 
 
 class CheckTable(Table):
-    cmu = Name("CMU")
+    cmu = Name("CMU", accessor="cmu__code")
+    name = Text(accessor="cmu__name")
     mechanism = Text()
     hour = When(zone="mechanism")
     commitment_mw = Number("Commitment (MW)")

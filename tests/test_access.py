@@ -67,7 +67,7 @@ RESOURCES = {
     "unitimport": (
         PROVIDERS,
         "provider",
-        {"new template-csv template-xlsx": PROVIDERS, "edit import discard": "provider"},
+        {"new own-units template-csv template-xlsx": PROVIDERS, "edit import discard": "provider"},
     ),
     "cmu": (MARKET, CONCERNED, {"new": PROVIDERS}),
     "application": (
@@ -119,7 +119,7 @@ RESOURCES = {
         MARKET,
         {
             "new": OPERATORS,
-            "offer upload-offers bid": PROVIDERS,
+            "offer upload-offers offer-sheet bid": PROVIDERS,
             "edit open close postpone publish clear cancel sell": "operator",
             "approve send-back grant": "nra_mk",
             "replay what-if": "operator nra_mk",
@@ -261,6 +261,7 @@ def cases(objects):
                 yield method, url(), lookup(OTHER_ROUTES, pattern.name), hidden
             else:
                 listers, viewers, doors = RESOURCES[kind]
+                door = door.removesuffix("-preview")
                 slug = (
                     {("list", "post"): "new", ("detail", "patch"): "edit"}.get((door, method), door)
                     if view

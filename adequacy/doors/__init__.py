@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.http import FileResponse
 
 from adequacy import forms, lists, queries, serializers
-from adequacy.doors import charts
+from adequacy.doors import charts, previews
 from adequacy.models import Contribution, Recommendation, Simulation, Study, ZoneResult
 from adequacy.operations import recommendations, simulations, studies
 from core.actor import Actor
@@ -68,6 +68,7 @@ STUDIES = Resource(
             "Upload a study",
             studies.upload_study,
             forms.StudyForm,
+            preview=previews.of_study,
             intro=(
                 "A job reads it and computes the entry capacity on every border. Only the hours in"
                 " which some zone is short are kept."
@@ -119,6 +120,7 @@ SIMULATIONS = Resource(
             "Start a simulation",
             simulations.simulate,
             forms.SimulationForm,
+            preview=previews.of_system,
             intro=(
                 "Units fail at random, hour by hour, and zones help each other over their links."
                 " The hours of scarcity are filed as a study, with every border's entry capacity."

@@ -20,7 +20,7 @@ from core.tables.pieces import header_of
 MOST_ZONES = 500
 MOST_HOURS = 17_568
 MOST_CELLS = 100_000_000
-_WHEN = (
+WHEN = (
     Column("hour", Kind.WHOLE, minimum=0),
     Column("climate_year", Kind.WHOLE, minimum=0, may_be_absent=True),
 )
@@ -43,13 +43,13 @@ def read_series(
     """None if it has a fault. `named` are the keys of the zones that other tables name."""
     before = faults.count
     try:
-        columns = _zone_columns(stream, named, options)
+        columns = zone_columns(stream, named, options)
     except Refused as refusal:
         faults.extend(refusal.faults)
         return None
     parts: list[tuple[Any, ...]] = []
     cells = 0
-    for batch in read_batches(stream, (*_WHEN, *columns.values()), faults, options):
+    for batch in read_batches(stream, (*WHEN, *columns.values()), faults, options):
         if (cells := cells + len(batch) * len(columns)) > MOST_CELLS:
             faults.add(f"It has more than the limit of {MOST_CELLS:,} values.", file=stream.name)
             break
@@ -84,12 +84,12 @@ def read_series(
     return Series(stream.name, list(columns), climate_years, hours, table.reshape(shape))
 
 
-def _zone_columns(stream: Stream, named: Collection[str], options: Options) -> dict[str, Column]:
+def zone_columns(stream: Stream, named: Collection[str], options: Options) -> dict[str, Column]:
     """Every heading but the hour's and the climate year's names a zone, unless it heads remarks."""
-    header = header_of(stream, _WHEN, Options(encoding=options.encoding))
+    header = header_of(stream, WHEN, Options(encoding=options.encoding))
     used = {at for positions in header.positions.values() for at in positions}
     if "hour" not in header.positions:
-        check_header(header, _WHEN, stream.name, options)
+        check_header(header, WHEN, stream.name, options)
     faults, columns = Faults(), dict[str, Column]()
     sample = list(islice(header.grid.rows(), header.row, header.row + 30))
     for at, heading in enumerate(header.headings):

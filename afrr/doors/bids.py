@@ -1,4 +1,5 @@
 from afrr import lists, serializers
+from afrr.doors import previews
 from afrr.doors.messages import xml_file
 from afrr.doors.setup import PARTIES
 from afrr.forms import bids as forms
@@ -70,6 +71,7 @@ SUBMISSIONS = Resource(
             "Send a CIM document",
             bid_files.receive_document,
             forms.DocumentForm,
+            preview=previews.of_bids,
             done="",
             returns=Submission,
             intro=(

@@ -4,6 +4,7 @@ from django.core.files.storage import default_storage
 from django.http import HttpResponseBase
 
 from afrr import lists, serializers
+from afrr.doors import previews
 from afrr.doors.messages import xml_file
 from afrr.doors.setup import OVERSEERS, PARTIES
 from afrr.files.bid_sheet import BID_SHEET
@@ -98,6 +99,7 @@ _FOR_PROVIDERS = (
         "Upload bids",
         bid_files.upload_bids,
         bid_forms.BidFileForm,
+        preview=previews.of_bids,
         done="",
         offered=_is_open,
         returns=Submission,
@@ -177,6 +179,7 @@ _FOR_TSOS = (
         "Upload figures",
         inputs.upload_figures,
         forms.FiguresFileForm,
+        preview=previews.of_figures,
         offered=lambda day: day.state != TradingDay.State.LAPSED,
     ),
     Action(
@@ -282,6 +285,7 @@ PRICE_FILES = Resource(
             "Upload prices",
             prices.upload_prices,
             forms.PriceFileForm,
+            preview=previews.of_prices,
             done="The file is being read.",
             returns=Job,
             intro="A price replaces an earlier one for the same time.",

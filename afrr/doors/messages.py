@@ -39,7 +39,7 @@ class Documents(APIView):
     def post(self, request: Request) -> HttpResponse:
         file = (
             request.FILES.get("file")
-            if request.content_type.startswith("multipart/")
+            if request.content_type.startswith("multipart/form-data")
             else ContentFile(request.body, "The document")
         )
         submission = receive_document(actor_of(request), file=file or ContentFile(b""))

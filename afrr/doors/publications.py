@@ -10,7 +10,7 @@ from django_tables2 import Column, Table
 
 from afrr.models import TradingDay
 from afrr.queries import public
-from core.web.columns import Number, State, Text, When, money, rounded
+from core.web.columns import Code, Number, Text, When, money, rounded
 
 _ZONE = TradingDay.timezone
 
@@ -49,7 +49,7 @@ def _border(*, stored: bool) -> dict[str, Column]:
     }
 
 
-_NODE = {"zone": Text("Zone"), "direction": Text("Direction")}
+_NODE = {"zone": Text("Zone"), "direction": Code("Direction")}
 PUBLICATIONS = (
     Publication(
         "demand",
@@ -185,7 +185,7 @@ PUBLICATIONS = (
         public.announcements,
         {
             "published_at": When("Published", timezone=_ZONE),
-            "kind": Text("Kind"),
+            "kind": Code("Kind"),
             "first_day": When("First trading day"),
             "title": Text("Title"),
             "text": Text("Text"),
@@ -199,7 +199,7 @@ PUBLICATIONS = (
         public.all_days,
         {
             "day": When("Day"),
-            "state": State("State"),
+            "state": Code("State"),
             "mtu_minutes": Number("MTU (minutes)"),
             "gate_closes_at": When("Gate closure", timezone=_ZONE),
             "cleared_at": When("Cleared", timezone=_ZONE),

@@ -11,7 +11,9 @@ from core.tables.columns import key_of
 
 FLOW_BASED = ("routes", "elements", "ptdfs")
 _HIGHEST_VALUE, _MOST_MW = 1_000_000, 1_000_000
-_PERCENT = Column("default_percent", Kind.NUMBER, minimum=0, may_be_absent=True, may_be_empty=True)
+_PERCENT = Column(
+    "default_percent", Kind.NUMBER, "%", minimum=0, may_be_absent=True, may_be_empty=True
+)
 _ROUTES = (MTU, Column("from"), Column("to"), Column("energy_value", Kind.NUMBER, "EUR", minimum=0))
 _BORDERS = (*_ROUTES, Column("capacity_mw", Kind.NUMBER, "MW", minimum=0), _PERCENT)
 _ELEMENTS = (MTU, Column("element"), Column("margin_mw", Kind.NUMBER, "MW", minimum=0), _PERCENT)

@@ -12,6 +12,7 @@ from core.errors import Fault, Faults
 from core.tables import Column, Kind, Options, Source, read_table
 
 MOST_MW = MOST_DEMAND_MW
+_MOST_ROWS = 50_000
 _BORDER = (Column("from"), Column("to"))
 _WHEN = (
     replace(MTU, aliases=("first_mtu",)),
@@ -76,7 +77,7 @@ def read_figures(
 ) -> list[Figure]:
     return [
         figure
-        for row in read_table(source, TABLES[table], faults, options)
+        for row in read_table(source, TABLES[table], faults, options, most_rows=_MOST_ROWS)
         for figure in figures_of(
             table, row.values, mtus, Fault("", file=source.name, row=row.number)
         )

@@ -4,7 +4,7 @@ from afrr.forms.fields import direction, mtu, whole_mw
 from afrr.queries import market
 from core.actor import Actor
 from core.web.fields import CodeField, RowsField, euros
-from core.web.forms import ActionForm, decimal_mark
+from core.web.forms import ActionForm, decimal_mark, text_encoding
 
 _HELP = (
     "Prices are per MW per hour. Give a last MTU only for a block. A minimum equal to the quantity"
@@ -53,6 +53,7 @@ class AddBidsForm(OwnZoneForm):
 class ReplaceBidsForm(OwnZoneForm):
     is_wide = True
     bids = _bids(required=False)
+    bids.must_be_given = True
 
 
 class RevisionForm(ActionForm):
@@ -69,6 +70,7 @@ class BidFileForm(ActionForm):
         help_text="A spreadsheet with the template's columns, or a CIM ReserveBid document."
     )
     decimal_mark = decimal_mark()
+    encoding = text_encoding()
 
 
 class DocumentForm(ActionForm):

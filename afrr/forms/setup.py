@@ -55,7 +55,10 @@ class IncomeKeyForm(ActionForm):
 
 
 class DefaultLimitForm(ActionForm):
-    first_day = DayField(label="First trading day", help_text="At least two weeks from today.")
+    first_day = DayField(
+        label="First trading day",
+        help_text="At least 15 days from today, since it is cleared on the day before.",
+    )
     reason = reason("Why the shortage of bids is structural. It is published.")
 
 

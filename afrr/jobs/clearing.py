@@ -51,7 +51,7 @@ def _keep(actor: Actor, job: Job, cleared: Cleared | None) -> TradingDay:
 
     day = lock(TradingDay.objects.get(pk=job.parameters["day"]))
     # If a bid or figure has changed since, or the gate was reopened, another job takes its place.
-    if cleared and day.job_id == job.pk and day.state == TradingDay.State.CLOSED:
+    if cleared and day.job_id == job.pk and actor.now < day.day_ahead_gate:
         book, result, document = cleared
         content = ContentFile(zipped([*book.files, *write_selection(result.selection)]))
         folder = default_storage.save(f"afrr/{day.day}-{uuid.uuid4().hex}.zip", content)

@@ -14,8 +14,8 @@ from core.errors import Fault, Refused
 from core.jobs import JobKind, Progress, upload_of
 from core.models import Job
 from core.operation import lock
-from core.tables import Options
 from core.times import day_of
+from core.uploads import options_of
 
 HIGHEST_PRICE = 100_000  # in EUR per MWh, far above the day-ahead market's own limits
 
@@ -37,10 +37,7 @@ def _read(job: Job, progress: Progress) -> tuple[str, list[Price], list[str]]:
     source, notes = upload_of(job, "prices"), list[str]()
     assert source
     progress(0.1, "Reading the prices")
-    day_first = {"day": True, "month": False}.get(job.parameters["dates"])
-    prices = read_prices(
-        [source], Options(job.parameters["decimal_mark"] or None, day_first, note=notes.append)
-    )
+    prices = read_prices([source], options_of(job.parameters, notes.append))
     known, named = {zone.code for zone in market.zones_on()}, {each.zone for each in prices}
     if named.isdisjoint(known):
         raise Refused(

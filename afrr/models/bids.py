@@ -9,6 +9,7 @@ from afrr.models.market import ReserveZone
 from afrr.rules.day_ahead import MARKET_TIMEZONE
 from afrr.rules.market import Bid, Direction
 from afrr.rules.series import name_mtus
+from core.errors import Fault
 from core.models import Organisation
 from core.models.fields import EuroField, check
 
@@ -80,6 +81,13 @@ class Submission(models.Model):
 
     def __str__(self) -> str:
         return f"Submission {self.pk}"
+
+    @property
+    def faults(self) -> list[Fault]:
+        return [
+            Fault(": ".join(filter(None, (each["series"], each["text"]))))
+            for each in self.objections
+        ]
 
 
 class ReserveBid(models.Model):

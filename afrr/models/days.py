@@ -10,6 +10,7 @@ from django.db import models
 from afrr.models.fields import DIRECTIONS
 from afrr.models.market import ReserveMarket, ReserveTerms, ReserveZone
 from afrr.rules.day_ahead import MARKET_TIMEZONE, Price, mtu_starts
+from afrr.rules.timetable import ALLOCATION_BEFORE_DAY_AHEAD_GATE, on_the_eve
 from core.models import Job, Organisation
 from core.models.fields import unique
 from core.times import show_day
@@ -61,6 +62,15 @@ class TradingDay(models.Model):
     @property
     def ends_at(self) -> datetime:
         return self.starts[-1] + timedelta(minutes=self.terms.mtu_minutes)
+
+    @property
+    def day_ahead_gate(self) -> datetime:
+        """From then on, the borders' capacity is the energy market's."""
+        return on_the_eve(self.day, self.terms.day_ahead_gate_time)
+
+    @property
+    def allocation_due_at(self) -> datetime:
+        return self.day_ahead_gate - ALLOCATION_BEFORE_DAY_AHEAD_GATE
 
     @property
     def is_cleared(self) -> bool:

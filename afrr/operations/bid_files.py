@@ -8,7 +8,7 @@ from django.core.files import File
 from afrr.files.bid_sheet import read_bid_sheet
 from afrr.files.cim.acknowledgement import Code
 from afrr.files.cim.bids import BidDocument, read_bid_document
-from afrr.models import Prequalification, Submission, TradingDay
+from afrr.models import Prequalification, ReserveBid, Submission, TradingDay
 from afrr.operations.bids import Entry, acknowledge, name_faults, objections
 from afrr.queries import market
 from core import audit
@@ -16,9 +16,9 @@ from core.actor import Actor
 from core.errors import Faults
 from core.models import Role
 from core.operation import any_of, lock, operation
-from core.tables import Options, Source
+from core.tables import Source
 from core.times import show_day
-from core.uploads import source_of
+from core.uploads import options_of, source_of
 from core.xml import is_xml
 
 MOST_BYTES = 32 * 2**20
@@ -26,14 +26,14 @@ MOST_BYTES = 32 * 2**20
 
 @operation(by=any_of(Role.BSP))
 def upload_bids(
-    actor: Actor, day: TradingDay, *, file: "File[Any]", decimal_mark: str = ""
+    actor: Actor, /, day: TradingDay, *, file: "File[Any]", **spelling: str
 ) -> Submission:
     """It replaces the provider's bids in each zone that it names."""
     source = source_of(file, MOST_BYTES)
     if is_xml(source):
         return _receive(actor, source, day)
     faults = Faults()
-    table, bids = read_bid_sheet(source, faults, Options(decimal_mark or None))
+    table, bids = read_bid_sheet(source, faults, options_of(spelling))
     numbers = [str(number) for number in table.row_numbers]
     entry = Entry(
         Submission.Channel.SHEET,
@@ -75,6 +75,17 @@ def _day_of(document: BidDocument, chosen: TradingDay | None) -> TradingDay | No
     return None
 
 
+def _still_stands(sent: Submission) -> bool:
+    later = Submission.objects.filter(
+        provider=sent.provider,
+        day=sent.day,
+        state=sent.state,
+        zones__in=sent.zones.all(),
+        pk__gt=sent.pk,
+    )
+    return not (later.exists() or sent.bids.filter(state=ReserveBid.State.REPLACED).exists())
+
+
 def _receive(actor: Actor, source: Source, chosen: TradingDay | None) -> Submission:
     document = read_bid_document(source, {zone.eic: zone.code for zone in market.zones_on()})
     heading, digest, day = (
@@ -89,14 +100,14 @@ def _receive(actor: Actor, source: Source, chosen: TradingDay | None) -> Submiss
         channel=Submission.Channel.DOCUMENT,
     )
     if last := sent.filter(day=day).order_by("revision").last():
-        if last.digest == digest:  # a retry, after the reply was lost
+        if last.digest == digest and _still_stands(last):  # a retry, after the reply was lost
             audit.record(actor, last, "repeated", "It was sent again, and changed nothing.")
             return last
         if not document.objections and int(heading.revision) <= (last.revision or 0):
             document.object(
                 Code.VERSION,
-                f"Revision {last.revision} of this document is in. Give a higher revision, or a new"
-                " mRID.",
+                f"Revision {last.revision} of this document came before. Give a higher revision, or"
+                " a new mRID.",
             )
     own_codes = Prequalification.objects.filter(provider=actor.party).values_list(
         "party_code", flat=True

@@ -119,7 +119,12 @@ def objections(actor: Actor, day: TradingDay, entry: Entry) -> list[Objection]:
         received_at__gt=actor.now,
         zones__code__in=entry.zones,
     )
-    if (later if entry.replaces else later.filter(replaces=True)).exists():
+    # Only additions of different bids come to the same in either order.
+    touched = set(later.values_list("replaces", "bids__name"))
+    if any(
+        entry.replaces or replaced or name is None or name in entry.series
+        for replaced, name in touched
+    ):
         return [
             Objection(Code.VERSION, "A submission that you sent after this one has overtaken it.")
         ]

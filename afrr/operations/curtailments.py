@@ -7,7 +7,8 @@ from afrr.models import Curtailment, FirmnessCost, ReserveBorder, TradingDay
 from afrr.operations.statements import restate
 from afrr.operations.transfers import require_mtus
 from afrr.queries import market
-from afrr.rules.firmness import Uses, pro_rata
+from afrr.queries.positions import left_of
+from afrr.rules.firmness import pro_rata
 from afrr.rules.series import name_mtus
 from core import audit, inbox
 from core.actor import Actor
@@ -17,20 +18,6 @@ from core.operation import operation, store
 from core.quantities import show_eur, show_mw
 
 State = FirmnessCost.State
-
-
-def _left(day: TradingDay, border: ReserveBorder) -> dict[int, Uses]:
-    """By MTU, what is allocated and not yet curtailed."""
-    left = {
-        each.mtu: Uses(each.energy_mw, Decimal(each.up_mw), Decimal(each.down_mw))
-        for each in day.allocations.filter(border=border)
-    }
-    for earlier in day.curtailments.filter(border=border, is_withdrawn=False):
-        for mtu, lost in zip(earlier.mtus, earlier.shares, strict=True):
-            left[mtu] = Uses(
-                *(mw - Decimal(less) for mw, less in zip(left[mtu], lost, strict=True))
-            )
-    return left
 
 
 def _tell(actor: Actor, curtailment: Curtailment, action: str, summary: str) -> None:
@@ -58,7 +45,7 @@ def curtail(
 ) -> Curtailment:
     """Accepted bids stay firm, and are paid in full (Art. 9(2))."""
     require_mtus(day, first_mtu, last_mtu)
-    if actor.party.pk not in border.tso_ids or not (left := _left(day, border)):
+    if actor.party.pk not in border.tso_ids or not (left := left_of(day, border)):
         raise Refused(f"{border} is not one of your borders on this day.", field="border")
     mtus = range(first_mtu, last_mtu + 1)
     if curtailed_mw <= 0:

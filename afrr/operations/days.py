@@ -9,7 +9,7 @@ from django.db import transaction
 
 from afrr.jobs.benefit import start_estimate
 from afrr.jobs.clearing import CLEAR_DAY
-from afrr.models import Announcement, ReserveMarket, ReserveTerms, TradingDay
+from afrr.models import Announcement, ReserveBid, ReserveMarket, ReserveTerms, TradingDay
 from afrr.operations.announcing import announce
 from afrr.queries import market
 from afrr.queries.steps import Progress
@@ -82,7 +82,9 @@ def _alert(actor: Actor, day: TradingDay, subject: str, lacks: Iterable[Lack], a
 
 
 def _lapse(actor: Actor, day: TradingDay, why: str) -> TradingDay:
-    store(day, state=State.LAPSED, closed_at=day.closed_at or actor.now, job=None)
+    store(day, state=State.LAPSED, job=None)
+    standing = day.bids.filter(state=ReserveBid.State.CURRENT)
+    standing.update(state=ReserveBid.State.NOT_ACCEPTED, reason="The day was not cleared.")
     announce(
         actor,
         day,
@@ -95,8 +97,8 @@ def _lapse(actor: Actor, day: TradingDay, why: str) -> TradingDay:
 
 
 def _move_on(actor: Actor, day: TradingDay) -> None:
-    if actor.now >= day.starts[0]:
-        _lapse(actor, day, "The trading day began with no result.")
+    if actor.now >= day.day_ahead_gate:
+        _lapse(actor, day, "It had no result by the day-ahead gate.")
         return
     if day.state == State.OPEN:
         store(day, state=State.CLOSED, closed_at=actor.now)
@@ -166,16 +168,15 @@ def send_alerts(now: datetime) -> None:
 def _move_gate(
     actor: Actor, day: TradingDay, closes_at: datetime, what: str, reason: str
 ) -> TradingDay:
-    day_ahead_gate = timetable.on_the_eve(day.day, day.terms.day_ahead_gate_time)
     if closes_at <= day.gate_closes_at or closes_at < actor.now + _LEAD_TIME:
         raise Refused(
             f"Give a time after {_gate(day)}, and at least 15 minutes from now.",
             field="gate_closes_at",
         )
-    if closes_at >= day_ahead_gate:
+    if closes_at >= day.allocation_due_at:
         raise Refused(
-            "It must close before the day-ahead gate, on"
-            f" {show_time(day_ahead_gate, day.timezone)}.",
+            "It must close before the allocation is due, on"
+            f" {show_time(day.allocation_due_at, day.timezone)}.",
             field="gate_closes_at",
         )
     store(day, state=State.OPEN, gate_closes_at=closes_at, closed_at=None, job=None, alerted=[])

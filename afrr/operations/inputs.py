@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +11,7 @@ from django.core.files import File
 from afrr.files.inputs import MOST_MW, Figure, figures_of, read_figures
 from afrr.models import DayInput, TradingDay
 from afrr.queries import market
+from afrr.queries.positions import left_of
 from afrr.rules.day_ahead import matching_mtus
 from afrr.rules.series import name_mtus, runs
 from afrr.rules.timetable import DEMAND_BEFORE_GATE
@@ -17,9 +19,8 @@ from core import audit
 from core.actor import Actor
 from core.errors import Fault, Faults, Refused
 from core.operation import Operation, operation
-from core.tables import Options
 from core.times import show_day, show_time
-from core.uploads import source_of
+from core.uploads import options_of, source_of
 
 Kind = DayInput.Kind
 Rows = Sequence[Mapping[str, Any]]
@@ -41,9 +42,12 @@ class _Draft:
         self.borders = {str(each): each.tso_ids for each in market.borders_on(day.day)}
 
     @cached_property
-    def allocated_mw(self) -> dict[tuple[str, int], int]:
-        rows = self.day.allocations.select_related("border__start", "border__end")
-        return {(str(each.border), each.mtu): each.allocated_mw for each in rows}
+    def allocated_mw(self) -> dict[tuple[str, int], Decimal]:
+        return {
+            (str(border), mtu): left.up_mw + left.down_mw
+            for border in market.borders_on(self.day.day)
+            for mtu, left in left_of(self.day, border).items()
+        }
 
     def fault(self, figure: Figure, message: str) -> None:
         self.faults.extend([replace(figure.origin, message=figure.origin.message + message)])
@@ -54,8 +58,9 @@ class _Draft:
         return {name: known.get(name) for name in names}
 
     def is_own(self, kind: str, place: str) -> bool:
-        owners = list(self._owners(kind, place).values())
-        return all(owners) and any(self.actor.party.pk in (each or ()) for each in owners)
+        return all(
+            self.actor.party.pk in (each or ()) for each in self._owners(kind, place).values()
+        )
 
     def _place_fault(self, kind: str, place: str) -> str:
         """The operator may stand in for any TSO."""
@@ -73,7 +78,7 @@ class _Draft:
             if ahead := [mtu for mtu in figure.mtus if day.starts[mtu - 1] >= self.actor.now]:
                 yield f"Delivery has yet to begin in {name_mtus(ahead)}."
             elif over := [mtu for mtu in figure.mtus if mw > self.allocated_mw[figure.place, mtu]]:
-                yield f"It is more than was allocated in {name_mtus(over)}."
+                yield f"It is more than was allocated and not curtailed in {name_mtus(over)}."
         elif figure.kind == Kind.DEMAND:
             due = day.gate_closes_at - DEMAND_BEFORE_GATE
             changed = [mtu for mtu in figure.mtus if values[mtu - 1] not in (None, figure.text)]
@@ -82,6 +87,15 @@ class _Draft:
                     f"Demand in {name_mtus(changed)} has been final since"
                     f" {show_time(due, day.timezone)}, two hours before the gate. To change it, the"
                     " operator must delay or reopen the gate."
+                )
+
+    def _check_gate(self, figure: Figure, values: list[str | None]) -> None:
+        """Once TSOs can read the bids, they can only fill the gaps that stop the clearing."""
+        if figure.kind in (Kind.CAPACITY, *_LIMITS) and self.actor.now >= self.day.gate_closes_at:
+            same = (figure.text, None) if figure.kind == Kind.CAPACITY else (figure.text,)
+            if any(values[mtu - 1] not in same for mtu in figure.mtus):
+                self.fault(
+                    figure, "It is final, since the gate has closed. The operator can reopen it."
                 )
 
     def put(self, figure: Figure) -> None:
@@ -102,6 +116,7 @@ class _Draft:
         ]:
             return self.fault(figure, f"An earlier row gives {figure.place} in {name_mtus(twice)}.")
         values = self.after.setdefault(key, list(self.before.get(key) or [None] * mtus))
+        self._check_gate(figure, values)
         for problem in self._faults_of(figure, values):
             self.fault(figure, problem)
         for mtu in figure.mtus:
@@ -129,12 +144,15 @@ class _Draft:
         changes = {}
         for key, values in self.after.items():
             if values != (before := self.before.get(key, [None] * len(values))):
-                kind, place, direction = key
+                (kind, place, direction), entered = key, {"entered_at": self.actor.now}
+                # Correcting a use that was reported in time does not make it late.
+                is_correction = kind == Kind.USE and values.count(None) == before.count(None)
                 self.day.inputs.update_or_create(
                     kind=kind,
                     place=place,
                     direction=direction,
-                    defaults={"values": values, "entered_at": self.actor.now},
+                    defaults={"values": values} | ({} if is_correction else entered),
+                    create_defaults={"values": values} | entered,
                 )
                 changes[" ".join(key).strip()] = [_in_words(before), _in_words(values)]
         # Capacities and limits are not public before the clearing, so the event is private.
@@ -198,10 +216,10 @@ enter_demand, enter_capacities, enter_limits, enter_use = map(
 
 @operation(by=market.is_tso)
 def upload_figures(
-    actor: Actor, day: TradingDay, *, table: str, file: "File[Any]", decimal_mark: str = ""
+    actor: Actor, /, day: TradingDay, *, table: str, file: "File[Any]", **spelling: str
 ) -> TradingDay:
     source, faults = source_of(file), Faults()
-    figures = read_figures(table, source, day.mtus, faults, Options(decimal_mark or None))
+    figures = read_figures(table, source, day.mtus, faults, options_of(spelling))
     return _give(actor, day, table, figures, faults, f"Uploaded {table} from {source.name}.")
 
 

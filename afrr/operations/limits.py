@@ -98,11 +98,13 @@ def raise_default(
         )
     if first_day < (
         earliest := max(
-            market.today(actor) + DEFAULT_LIMIT_NOTICE, last.first_day + DAY if last else date.min
+            market.today(actor) + DAY + DEFAULT_LIMIT_NOTICE,
+            last.first_day + DAY if last else date.min,
         )
     ):
         faults.add(
-            f"It takes two weeks' notice. The earliest trading day is {show_day(earliest)}.",
+            "It takes two weeks' notice, to the clearing on the day before. The earliest trading"
+            f" day is {show_day(earliest)}.",
             field="first_day",
         )
     store(

@@ -15,19 +15,17 @@ from core.actor import Actor
 from core.errors import Faults, Refused
 from core.models import Job
 from core.operation import operation
-from core.tables.sources import check_size
+from core.tables.limits import check_size
 from core.times import show_day
 
 
 @operation(by=market.is_tso)
-def upload_prices(
-    actor: Actor, *, file: "File[Any]", decimal_mark: str = "", dates: str = ""
-) -> Job:
+def upload_prices(actor: Actor, /, *, file: "File[Any]", **spelling: str) -> Job:
     check_size(file.name or "", file.size)
     job = READ_PRICES.start(
         actor,
         f"Read the day-ahead prices in {file.name}",
-        {"decimal_mark": decimal_mark, "dates": dates},
+        spelling,
         uploads={"prices": file},
     )
     audit.record(actor, job, "started", "Uploaded.")

@@ -65,22 +65,26 @@ def _check_times(terms: ReserveTerms, faults: Faults, *, check_start: bool) -> N
         )
 
 
-def _check_notice(terms: ReserveTerms, before: ReserveTerms, today: date, faults: Faults) -> None:
+def _check_notice(
+    terms: ReserveTerms, before: ReserveTerms, tomorrow: date, faults: Faults
+) -> None:
+    """Terms first apply on the eve of their first trading day, so notice counts from tomorrow."""
+
     def needs(earliest: date, why: str, field: str = "first_day") -> None:
         if terms.first_day < earliest:
             faults.add(f"{why} The earliest trading day is {show_day(earliest)}.", field=field)
 
-    last_opened = TradingDay.objects.values_list("day", flat=True).first() or today
+    last_opened = TradingDay.objects.values_list("day", flat=True).first() or tomorrow
     needs(
         max(before.first_day, last_opened) + DAY,
         "New terms follow the last ones, and the days that are open.",
     )
     if _differ(terms, before, terms.ALGORITHM):
-        earliest = months_after(today, timetable.ALGORITHM_MONTHS_AHEAD)
+        earliest = months_after(tomorrow, timetable.ALGORITHM_MONTHS_AHEAD)
         needs(earliest, "A new algorithm is published a month ahead (Rules, Art. 10(1)(b)).")
     if _differ(terms, before, terms.GATE):
         needs(
-            today + timetable.GATE_TIME_NOTICE,
+            tomorrow + timetable.GATE_TIME_NOTICE,
             "A new gate time is announced four weeks ahead (Rules, Art. 3(10)).",
         )
     if terms.gate_time != before.gate_time:
@@ -91,7 +95,7 @@ def _check_notice(terms: ReserveTerms, before: ReserveTerms, today: date, faults
             )
         else:
             earliest = months_after(
-                terms.consultation.last_day, timetable.CONSULTATION_MONTHS_AHEAD
+                terms.consultation.last_day + DAY, timetable.CONSULTATION_MONTHS_AHEAD
             )
             needs(
                 earliest,
@@ -117,7 +121,7 @@ def set_terms(actor: Actor, /, *, markup_start: date | None = None, **values: An
     terms.markup_start = markup_start or carried or terms.first_day
     _check_times(terms, faults, check_start=terms.markup_start != carried)
     if before:
-        _check_notice(terms, before, market.today(actor), faults)
+        _check_notice(terms, before, market.today(actor) + DAY, faults)
     elif timetable.on_the_eve(terms.first_day, terms.gate_time) <= actor.now:
         faults.add("That day's gate would have closed already.", field="first_day")
     elif not market.zones_on(terms.first_day).exists():

@@ -1,11 +1,13 @@
-"""What a provider must hold on a cleared day."""
+"""What a provider must hold on a cleared day, and what a border has left."""
 
 from collections import Counter
 from collections.abc import Iterator
+from decimal import Decimal
 
 from django.db.models import Q
 
-from afrr.models import ObligationTransfer, TradingDay
+from afrr.models import ObligationTransfer, ReserveBorder, TradingDay
+from afrr.rules.firmness import Uses
 from afrr.rules.market import Direction, Node
 from afrr.rules.series import Run, runs
 from core.models import Organisation
@@ -39,3 +41,17 @@ def obligations_in_runs(day: TradingDay, provider: Organisation) -> Iterator[Run
             for first, last, mw in runs(by_mtu)
             if mw
         )
+
+
+def left_of(day: TradingDay, border: ReserveBorder) -> dict[int, Uses]:
+    """By MTU, what is allocated and not yet curtailed."""
+    left = {
+        each.mtu: Uses(each.energy_mw, Decimal(each.up_mw), Decimal(each.down_mw))
+        for each in day.allocations.filter(border=border)
+    }
+    for earlier in day.curtailments.filter(border=border, is_withdrawn=False):
+        for mtu, lost in zip(earlier.mtus, earlier.shares, strict=True):
+            left[mtu] = Uses(
+                *(mw - Decimal(less) for mw, less in zip(left[mtu], lost, strict=True))
+            )
+    return left

@@ -153,11 +153,7 @@ class Progress:
 
     @property
     def allocation(self) -> Step:
-        day = self.day
-        due_at = (
-            timetable.on_the_eve(day.day, day.terms.day_ahead_gate_time)
-            - timetable.ALLOCATION_BEFORE_DAY_AHEAD_GATE
-        )
+        day, due_at = self.day, self.day.allocation_due_at
         return Step(
             "allocation", "The allocation is published", "Methodology 12(1)", due_at, day.cleared_at
         )
@@ -168,6 +164,8 @@ class Progress:
         opens_at = max(opens_at, day.terms.published_at)
         is_prompt = day.opened_at - opens_at < _ONE_ROUND
         yield Step("open", "The gate opens", "", opens_at, opens_at if is_prompt else day.opened_at)
+        if day.state == day.State.LAPSED:
+            return
         yield from (self.demand, self.capacity, self.prices)
         yield Step(
             "gate",
@@ -216,7 +214,7 @@ class Progress:
 
     def notices(self) -> Iterator[Step]:
         """What had to be published well before this day."""
-        day, terms = self.day.day, self.day.terms
+        day, terms = self.day.day - DAY, self.day.terms  # its gate and clearing are on the eve
         go_live = Announcement.objects.filter(kind=Announcement.Kind.GO_LIVE).last()
         lacks = () if go_live else (Lack("The operator has yet to announce it.", self._operator),)
         yield Step(
@@ -245,7 +243,7 @@ class Progress:
             limit
             for each in self._borders
             for limit in each.defaults.all()
-            if limit.first_day <= day
+            if limit.first_day <= self.day.day
         ]
         due_at = end_of(day - timetable.DEFAULT_LIMIT_NOTICE) if raised else self.day.gate_closes_at
         published_at = max(

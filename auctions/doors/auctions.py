@@ -5,12 +5,15 @@ from django.http import Http404, HttpResponseBase
 
 from auctions import forms, lists, queries, serializers
 from auctions.doors import charts
+from auctions.files.columns import PAIR
 from auctions.models import Auction, Concession, EntryBid, Offer
 from auctions.operations import entry_sale, gate, offer_files, offers, results, setup, what_ifs
 from core.actor import Actor
 from core.models import Job, Role
 from core.resources import CREATE, EDIT, Action, Download, Resource
-from core.web.downloads import zip_file
+from core.tables.writer import Sheet
+from core.uploads import one_table
+from core.web.downloads import table_file, zip_file
 from core.web.forms import ReasonForm
 from registry.doors.cases import PARTIES
 
@@ -20,6 +23,18 @@ PARTICIPANTS = (Role.PROVIDER, Role.OPERATOR, Role.NRA)
 
 def _when(*states: str) -> Callable[[Auction], bool]:
     return lambda auction: auction.state in states
+
+
+def _offer_sheet(actor: Actor, auction: Auction) -> HttpResponseBase:
+    own = queries.offers(actor).filter(
+        auction=auction, state=Offer.State.CURRENT, application__cmu__provider=actor.party
+    )
+    rows = (
+        [offer.cmu.code, *(getattr(pair, column.name) for column in PAIR[1:])]
+        for offer in own
+        for pair in offer.pairs.all()
+    )
+    return table_file(Sheet("Offers", [column.name for column in PAIR], rows), "xlsx")
 
 
 def _is_selling(auction: Auction) -> bool:
@@ -100,11 +115,19 @@ AUCTIONS = Resource(
             "Upload offers",
             offer_files.upload_offers,
             forms.OfferFileForm,
+            preview=one_table(PAIR),
             intro="Each CMU in the file gets a new offer, or none does.",
             done="Your offers are in. Each has its receipt.",
             offered=_when(State.OPEN),
             returns=Offer,
             returns_many=True,
+        ),
+        Download(
+            "offer-sheet",
+            "Your offers as a template",
+            _offer_sheet,
+            offer_files.upload_offers.allows,
+            _when(State.OPEN),
         ),
         Action(
             "bid",

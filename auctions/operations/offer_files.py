@@ -14,23 +14,21 @@ from core.actor import Actor
 from core.errors import Faults
 from core.models import Role
 from core.operation import any_of, operation
-from core.tables import Options, Source, read_table
+from core.tables import read_table
 from core.tables.columns import key_of
+from core.uploads import options_of, source_of
+
+MOST_PAIRS = 100_000
 
 
 @operation(by=any_of(Role.PROVIDER))
 def upload_offers(
-    actor: Actor, auction: Auction, *, file: "File[Any]", decimal_mark: str = ""
+    actor: Actor, /, auction: Auction, *, file: "File[Any]", **spelling: str
 ) -> list[Offer]:
     """Each CMU in the file gets a new offer. Those that it leaves out keep theirs."""
     require_open_gate(actor, auction)
     faults = Faults()
-    table = read_table(
-        Source.from_stream(file.name or "offers", file),
-        PAIR,
-        faults,
-        Options(decimal_mark=decimal_mark or None),
-    )
+    table = read_table(source_of(file), PAIR, faults, options_of(spelling), most_rows=MOST_PAIRS)
     qualified = {
         key_of(str(each.cmu.code)): each
         for each in queries.qualified(actor, auction).prefetch_related("cmu__units")

@@ -1,13 +1,15 @@
 """An action's form as a serializer, so that the API takes just what the page takes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from rest_framework import serializers
+from rest_framework.request import Request
 
+from core.actor import Actor
 from core.tables.columns import CellError
 from core.tables.numbers import within_reason
 from core.tables.times import parse_moment
@@ -81,6 +83,17 @@ def input_serializer(form: ActionForm, name: str = "") -> type[Input]:
     return _serializer(name, form.fields, form.initial)
 
 
+def values_for(
+    form: type[ActionForm], request: Request, actor: Actor, targets: Sequence[Any]
+) -> dict[str, Any]:
+    """An operation's keywords, from a request."""
+    typed = input_serializer(form(actor=actor, target=targets[0] if targets else None))(
+        data=request.data
+    )
+    typed.is_valid(raise_exception=True)
+    return dict(typed.validated_data)
+
+
 def _serializer(
     name: str, fields: Mapping[str, forms.Field], initial: Mapping[str, Any]
 ) -> type[Input]:
@@ -102,7 +115,7 @@ def _field(name: str, field: forms.Field, initial: Any) -> Any:
     )
     if initial is not None and (initial != "" or not field.required):
         common["default"] = initial if isinstance(initial, str | int) else lambda: initial
-    elif not field.required:
+    elif not (field.required or getattr(field, "must_be_given", False)):
         common["default"] = list if is_list else "" if is_text else None
     if isinstance(field, forms.BooleanField):
         return _Boolean(**{**common, "default": bool(initial)})

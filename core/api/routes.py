@@ -18,25 +18,18 @@ from core import audit
 from core.actor import Actor
 from core.api.authentication import actor_of
 from core.api.errors import ErrorSerializer
-from core.api.inputs import input_serializer
+from core.api.inputs import input_serializer, values_for
 from core.links import route_name
-from core.models import AuditEvent
+from core.previews import preview_of
 from core.resources import CREATE, EDIT, Action, Download, Resource, open_door, resource_named
+from core.serializers import EventSerializer, PreviewSerializer
 from core.web.filters import filter_set
 from core.web.listing import in_stable_order
 
 ERRORS: dict[Any, Any] = dict.fromkeys((400, 401, 403, 404), ErrorSerializer)
+_UNPAGED = {"pagination_class": None, "filter_backends": ()}
 Handler = Callable[..., HttpResponseBase]
 Serializers = dict[type[Model], type[serializers.Serializer[Any]]]
-
-
-class EventSerializer(serializers.ModelSerializer[AuditEvent]):
-    user: Any = serializers.StringRelatedField(allow_null=True)
-    organisation: Any = serializers.StringRelatedField(allow_null=True)
-
-    class Meta:
-        model = AuditEvent
-        fields = ("at", "user", "organisation", "action", "summary", "changes")
 
 
 class AnyAccept(BaseContentNegotiation):
@@ -68,7 +61,14 @@ def api_routes(resource: Resource, outputs: Serializers) -> Iterator[URLPattern]
                 on_one["patch"] = _perform(resource, door, outputs)
             else:
                 handlers = {"post": _perform(resource, door, outputs)}
-                yield route(tail, door.slug, handlers, pagination_class=None, filter_backends=())
+                yield route(tail, door.slug, handlers, **_UNPAGED)
+                if door.preview:
+                    yield route(
+                        f"{tail}preview/",
+                        f"{door.slug}-preview",
+                        {"post": _preview(resource, door)},
+                        **_UNPAGED,
+                    )
     yield route("", "list", on_list, filterset_class=filter_set(resource))
     yield route("<int:pk>/", "detail", on_one)
     yield route("<int:pk>/history/", "history", {"get": _history(resource)}, filter_backends=())
@@ -126,6 +126,30 @@ def _download(resource: Resource, door: Download) -> Handler:
     return _documented(resource, door.slug, door.title, responses)(get)
 
 
+def _input(
+    resource: Resource, door: Action, suffix: str = ""
+) -> type[serializers.Serializer[Any]] | None:
+    blank, name = door.form(), f"{resource.model.__name__}{door.slug.title().replace('-', '')}"
+    return input_serializer(blank, name + suffix) if blank.fields else None
+
+
+def _preview(resource: Resource, door: Action) -> Handler:
+    def post(_view: GenericAPIView[Any], request: Request, pk: int | None = None) -> Response:
+        actor = actor_of(request)
+        targets = open_door(resource, door, actor, pk)
+        found = preview_of(door, actor, targets, values_for(door.form, request, actor, targets))
+        return Response(PreviewSerializer(found).data)
+
+    summary = f"{door.title}: how it would be understood. Nothing is stored"
+    return _documented(
+        resource,
+        f"{door.slug}_preview",
+        summary,
+        {200: PreviewSerializer},
+        request=_input(resource, door, "Preview"),
+    )(post)
+
+
 def _perform(resource: Resource, door: Action, outputs: Serializers) -> Handler:
     output = outputs[door.returns or resource.model]
     status = 204 if door.returns_nothing else 201 if door.slug == CREATE or door.returns else 200
@@ -133,10 +157,7 @@ def _perform(resource: Resource, door: Action, outputs: Serializers) -> Handler:
     def perform(_view: GenericAPIView[Any], request: Request, pk: int | None = None) -> Response:
         actor = actor_of(request)
         targets = open_door(resource, door, actor, pk)
-        form = door.form(actor=actor, target=targets[0] if targets else None)
-        typed = input_serializer(form)(data=request.data)
-        typed.is_valid(raise_exception=True)
-        result = door.operation(actor, *targets, **typed.validated_data)
+        result = door.operation(actor, *targets, **values_for(door.form, request, actor, targets))
         if door.returns_nothing:
             return Response(status=status)
         seen = (
@@ -148,15 +169,13 @@ def _perform(resource: Resource, door: Action, outputs: Serializers) -> Handler:
             output(seen, many=door.returns_many, context={"actor": actor}).data, status=status
         )
 
-    blank = door.form()
-    name = f"{resource.model.__name__}{door.slug.title().replace('-', '')}"
     return _documented(
         resource,
         door.slug,
         door.title,
         {status: None if door.returns_nothing else output(many=door.returns_many)},
         description=door.intro,
-        request=input_serializer(blank, name) if blank.fields else None,
+        request=_input(resource, door),
     )(perform)
 
 

@@ -19,7 +19,7 @@ from rest_framework.views import APIView
 from core import forms
 from core.actor import Actor
 from core.api.authentication import arrival
-from core.api.inputs import input_serializer
+from core.api.inputs import input_serializer, values_for
 from core.api.routes import ERRORS
 from core.errors import Refused
 from core.operation import Operation
@@ -125,11 +125,7 @@ def _endpoint(step: Step) -> URLPattern:
         def post(self, request: ApiRequest, secret: str = "") -> Response:
             actor = Actor(arrival(request))
             targets = step.targets(actor, secret)
-            typed = input_serializer(
-                step.form(actor=actor, target=targets[0] if targets else None)
-            )(data=request.data)
-            typed.is_valid(raise_exception=True)
-            step.operation(actor, *targets, **typed.validated_data)
+            step.operation(actor, *targets, **values_for(step.form, request, actor, targets))
             return Response(status=204)
 
     return path(f"public/{step.route}", Endpoint.as_view(), name=step.name)

@@ -9,14 +9,82 @@ from unicodedata import normalize
 
 from core.quantities import has_more_places, show
 from core.tables.columns import CellError, Column, Kind
+from core.tables.formulas import unguard, unwrap
 from core.tables.numbers import parse_number, within_reason
 from core.tables.times import in_zone, parse_moment
 
-_YES = {"yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "sí", "wahr", "vrai"}
-_NO = {"no", "n", "false", "f", "0", "nein", "nee", "nej", "non", "falsch", "faux"}
-_SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
+_YES = {
+    "yes",
+    "y",
+    "true",
+    "t",
+    "1",
+    "x",
+    "ja",
+    "oui",
+    "si",
+    "sí",
+    "wahr",
+    "vrai",
+    *[
+        "sant",
+        "sand",
+        "sann",
+        "tosi",
+        "kyllä",
+        "waar",
+        "verdadero",
+        "vero",
+        "sì",
+        "verdadeiro",
+        "sim",
+        "prawda",
+        "tak",
+        "pravda",
+        "ano",
+        "da",
+        "igaz",
+        "igen",
+        "ναι",
+        "да",
+    ],
+}
+_NO = {
+    "no",
+    "n",
+    "false",
+    "f",
+    "0",
+    "nein",
+    "nee",
+    "nej",
+    "non",
+    "falsch",
+    "faux",
+    *[
+        "falskt",
+        "falsk",
+        "usann",
+        "epätosi",
+        "ei",
+        "nei",
+        "onwaar",
+        "falso",
+        "não",
+        "fałsz",
+        "nie",
+        "nepravda",
+        "ne",
+        "nu",
+        "hamis",
+        "nem",
+        "όχι",
+        "не",
+    ],
+}
+_SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+)")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
 
 @dataclass(frozen=True)
@@ -35,7 +103,8 @@ def tidy(cell: object) -> object:
     """Trim text; an empty cell becomes ''."""
     if isinstance(cell, str):
         # macOS stores an accent apart from its letter, which would make two names of one.
-        return (cell if cell.isascii() else normalize("NFC", cell.translate(_INVISIBLE))).strip()
+        text = (cell if cell.isascii() else normalize("NFC", cell.translate(_INVISIBLE))).strip()
+        return unwrap(text) if text[:1] == "=" else text
     return "" if cell is None else cell
 
 
@@ -69,8 +138,9 @@ def parse_cell(cell: object, column: Column, spelling: Spelling) -> Any:
 def _text(text: str, column: Column) -> str:
     if _SHEET_ERROR.fullmatch(text):
         raise CellError(f"It holds the spreadsheet error {text}.")
-    if text.startswith("'") and text[1:].startswith(FORMULA_STARTS):
-        text = text[1:]  # the guard that our own CSV exports add
+    if found := _CONTROL.search(text):
+        raise CellError(f"It holds the control character U+{ord(found[0]):04X}.")
+    text = unguard(text)
     if not column.choices:
         return text
     choice = re.sub(r"[\s_-]+", "_", text.casefold())

@@ -44,7 +44,8 @@ class Column:
         names = (self.name, *self.aliases)
         bare = _BRACKETS.sub(" ", heading)
         spellings = {_squeeze(heading), _squeeze(bare), _squeeze(bare + self.unit)}
-        return any(_squeeze(name) in spellings for name in names) and bool(_squeeze(bare))
+        with_unit = (_squeeze(name + unit) for name in names for unit in ("", self.unit))
+        return not spellings.isdisjoint(with_unit) and bool(_squeeze(bare))
 
     def other_unit(self, heading: str) -> str | None:
         """The unit in a heading's brackets, if it would make the numbers mean something else."""

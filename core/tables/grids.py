@@ -3,17 +3,19 @@
 import csv
 import io
 import re
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from core.errors import Refused
+from core.tables import limits
 from core.tables.columns import Options
-from core.tables.sources import Source, check_size
-from core.tables.text import decode
+from core.tables.sources import Source
+from core.tables.text import decoded
+from core.tables.workbooks import OLD_EXCEL, sheets_of
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_PART_CHARACTERS = 2**16
+_LINE_END = re.compile(r"\r\n?|\n")
 
 
 @dataclass(frozen=True)
@@ -21,10 +23,26 @@ class Grid:
     rows: Callable[[], Iterator[Sequence[object]]]
     sheet: str = ""
     separator: str = ""
+    encoding: str = ""
+    most_rows: int = 0  # it has no more than these
+
+    def first_rows(self, count: int) -> list[Sequence[object]]:
+        """Under the wrong separator, quotation marks may not pair up, which is no fault."""
+        rows: list[Sequence[object]] = []
+        try:
+            for _, row in zip(range(count), self.rows(), strict=False):
+                rows.append(row)
+        except _OpenQuote:
+            pass
+        return rows
+
+
+class _OpenQuote(Refused):
+    pass
 
 
 def is_workbook(start: bytes) -> bool:
-    return start.startswith((b"PK\x03\x04", _OLD_EXCEL))
+    return start.startswith((b"PK\x03\x04", OLD_EXCEL))
 
 
 def is_parquet(start: bytes) -> bool:
@@ -34,41 +52,60 @@ def is_parquet(start: bytes) -> bool:
 def grids_of(source: Source, options: Options) -> list[Grid]:
     """The content decides the format, since users' file names often do not."""
     if is_workbook(source.content):
-        return _sheets(source)
+        return [
+            Grid(rows.__iter__, sheet=name, most_rows=len(rows))
+            for name, rows in sheets_of(source).items()
+        ]
     if is_parquet(source.content):
         return [_parquet(source)]
-    text, separators = decode(source, options), ",;\t|"
+    (text, encoding), separators = decoded(source, options), ",;\t|"
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE):
         text, separators = text[declared.end() :], declared[1]
-    return [Grid(partial(_lines, source.name, text, each), separator=each) for each in separators]
+    lines = max(text.count("\n"), text.count("\r"))
+    return [
+        Grid(
+            partial(_rows, source.name, text, each),
+            separator=each,
+            encoding=encoding,
+            most_rows=lines,
+        )
+        for each in separators
+    ]
 
 
-def _lines(name: str, text: str, separator: str) -> Iterator[Sequence[object]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+def _rows(name: str, text: str, separator: str) -> Iterator[Sequence[object]]:
+    has_ended, last_line = False, 0
+
+    def lines() -> Iterator[str]:
+        """Part by part, since a StringIO takes four bytes for each character."""
+        nonlocal has_ended
+        start = 0
+        while start < len(text):
+            found = _LINE_END.search(text, start + _PART_CHARACTERS)
+            end = found.end() if found else len(text)
+            limits.check_count(
+                name,
+                end - start - _PART_CHARACTERS,
+                limits.MAX_LINE_CHARACTERS,
+                "characters in a line",
+            )
+            yield from io.StringIO(text[start:end], newline="")
+            start = end
+        has_ended = True
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
     try:
-        yield from reader
+        for row in reader:
+            if has_ended:  # the rest of the file has gone into one cell
+                raise csv.Error
+            yield row
+            last_line = reader.line_num
     except csv.Error as error:
-        raise Refused(
-            f"Line {reader.line_num} cannot be read ({error}). Is a quotation mark left open?",
+        raise _OpenQuote(
+            f"Line {last_line + 1} has a quotation mark that is left open, or a cell that is too"
+            " long.",
             file=name,
         ) from error
-
-
-def _sheets(source: Source) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if not source.content.startswith(_OLD_EXCEL):
-            with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-                check_size(source.name, sum(entry.file_size for entry in archive.infolist()))
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
-        cells = {
-            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in workbook.sheet_names
-        }
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise Refused(f"It is not a readable workbook: {error}.", file=source.name) from error
-    return [Grid(rows.__iter__, sheet=name) for name, rows in cells.items()]
 
 
 def _parquet(source: Source) -> Grid:
@@ -77,21 +114,30 @@ def _parquet(source: Source) -> Grid:
 
     try:
         file = pq.ParquetFile(io.BytesIO(source.content))
-        check_size(source.name, file.metadata.num_rows * file.metadata.num_columns * 4)
-        table = file.read()
-    except (pa.ArrowException, OSError) as error:
+        about = file.metadata
+        limits.check_count(
+            source.name, about.num_rows * about.num_columns, limits.MAX_CELLS, "cells"
+        )
+        limits.check_size(
+            source.name,
+            sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups)),
+        )
+        # As dictionaries, or one long text in many rows would be unpacked for each.
+        table = pq.ParquetFile(io.BytesIO(source.content), read_dictionary=file.schema.names).read()
+    except (pa.ArrowException, OSError, KeyError) as error:
         raise Refused(f"It is not a readable Parquet file: {error}", file=source.name) from error
+
+    def cells(column: pa.Array) -> list[object]:
+        if pa.types.is_dictionary(column.type):
+            distinct = cells(column.dictionary)
+            return [None if at is None else distinct[at] for at in column.indices.to_pylist()]
+        if column.type == pa.float32():  # through text, a single-precision 23.219 stays 23.219
+            column = column.cast(pa.string()).cast(pa.float64())
+        return list(column.to_pylist())
 
     def rows() -> Iterator[Sequence[object]]:
         yield table.column_names
         for batch in table.to_batches(65_536):
-            # Through text, a single-precision 23.219 stays 23.219.
-            columns = [
-                column.cast(pa.string()).cast(pa.float64())
-                if column.type == pa.float32()
-                else column
-                for column in batch.columns
-            ]
-            yield from zip(*(column.to_pylist() for column in columns), strict=True)
+            yield from zip(*map(cells, batch.columns), strict=True)
 
-    return Grid(rows)
+    return Grid(rows, most_rows=len(table))

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
-from itertools import islice
 from pathlib import PurePosixPath
 
 from core.errors import Faults, Refused
 from core.tables.cells import as_text, tidy
 from core.tables.columns import Column, Options
 from core.tables.grids import Grid, grids_of
+from core.tables.limits import MAX_COLUMNS, check_count
 from core.tables.sources import Source
 
 _ROWS_SEARCHED = 30
@@ -29,14 +29,18 @@ class Header:
 
 def find_header(source: Source, columns: Sequence[Column], options: Options) -> Header:
     """The first row that names the most columns; failing that, the first of the widest."""
-    best_of_each = []
-    for grid in grids_of(source, options):
-        rows = enumerate(islice(grid.rows(), _ROWS_SEARCHED), start=1)
-        headers = [_header(grid, number, cells, columns) for number, cells in rows]
+    best_of_each, grids = [], grids_of(source, options)
+    for grid in grids:
+        rows = enumerate(grid.first_rows(_ROWS_SEARCHED), start=1)
+        headers = [_header(source, grid, number, cells, columns) for number, cells in rows]
         if headers := [header for header in headers if any(header.headings)]:
             best_of_each.append(max(headers, key=lambda header: header.fit))
     if not best_of_each:
-        raise Refused("It is empty.", file=source.name)
+        for grid in grids:
+            next(grid.rows(), None)  # a first line that cannot be read is the better cause
+        raise Refused(
+            f"It is empty, or has nothing in its first {_ROWS_SEARCHED} rows.", file=source.name
+        )
     best = max(best_of_each, key=lambda header: header.fit)
     rivals = [each for each in best_of_each if each.grid.sheet and each.fit == best.fit]
     if len(rivals) < 2 or not best.positions:
@@ -48,10 +52,14 @@ def find_header(source: Source, columns: Sequence[Column], options: Options) -> 
     raise Refused(f"The sheets {sheets} each hold such a table. Keep only one.", file=source.name)
 
 
-def _header(grid: Grid, row: int, cells: Sequence[object], columns: Sequence[Column]) -> Header:
-    headings = [as_text(tidy(cell)) for cell in cells]
+def _header(
+    source: Source, grid: Grid, row: int, cells: Sequence[object], columns: Sequence[Column]
+) -> Header:
+    check_count(source.name, len(cells) - list(cells).count(""), MAX_COLUMNS, "columns")
+    headings = [as_text(tidy(cell)) for cell in cells[: 2**14]]
+    named = [(index, heading) for index, heading in enumerate(headings) if heading]
     positions = {
-        column.name: [index for index, heading in enumerate(headings) if column.is_headed(heading)]
+        column.name: [index for index, heading in named if column.is_headed(heading)]
         for column in columns
     }
     return Header(grid, row, headings, {name: at for name, at in positions.items() if at})

@@ -5,15 +5,17 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 
-from core.tables.columns import CellError
+from core.quantities import has_more_places
+from core.tables.columns import CellError, Column, Kind
 
 LARGEST = Decimal(10) ** 12
 
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 _UNIT_WORDS = {
-    "EUR": r"(?:€|EUR)(?:\s*/\s*MWh?(?:\s*/\s*(?:year|yr|y|a))?)?",
+    "EUR": r"(?:€|EUR)(?:\s*/\s*MWh?(?:\s*/\s*(?:year|yr|y|a|hour|h))?)?",
     "MW": "MW",
     "MWh": "MWh",
+    "%": "%",
 }
 
 
@@ -30,7 +32,9 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 @lru_cache(maxsize=2**16)
 def _readings(text: str, unit: str) -> dict[str, Decimal]:
     """The text's value under each decimal mark that gives it one."""
-    text = text.replace("\u2212", "-")
+    text = (
+        re.sub(r",[-\u2013]$", "", text).replace("\u2212", "-").replace("\u2013", "-")
+    )  # 12,- is 12
     if words := _UNIT_WORDS.get(unit):
         text = re.sub(rf"^(-?){words}\s*|\s*{words}$", r"\1", text, flags=re.IGNORECASE)
     readings = {}
@@ -43,17 +47,27 @@ def _readings(text: str, unit: str) -> dict[str, Decimal]:
     return readings
 
 
-def find_decimal_mark(cells: Iterable[tuple[str, str]], *, semicolons: bool = False) -> str | None:
-    """The decimal mark that a file's numbers (text and unit) point to, if they settle it."""
+def find_decimal_mark(
+    cells: Iterable[tuple[str, Column]], *, semicolons: bool = False
+) -> str | None:
+    """The decimal mark that a file's numbers point to, if they settle it.
+
+    Semicolons speak for the comma. Yet some files have them with decimal points, so 1.234 is a
+    thousand there only in a column that cannot have three decimals.
+    """
     certain: set[str] = set()
     doubtful: set[str] = set()
-    for text, unit in cells:
+    for text, column in cells:
         if "." in text or "," in text:
-            readings = _readings(text, unit)
+            readings = _readings(text, column.unit)
             if len(readings) == 1:
                 certain.update(readings)
             elif readings:
-                doubtful.add("." if "." in text else ",")
+                places = 0 if column.kind is Kind.WHOLE else column.places
+                is_too_fine = (
+                    semicolons and places is not None and has_more_places(readings["."], places)
+                )
+                doubtful.add("." if "." in text and not is_too_fine else ",")
     if certain:
         return certain.pop() if len(certain) == 1 else None
     if semicolons:
@@ -79,7 +93,9 @@ def parse_number(text: str, *, unit: str = "", decimal_mark: str | None) -> Deci
 def parse_typed_number(text: str, *, unit: str = "") -> Decimal:
     """A number on its own, as typed in a form or on the command line."""
     text = text.strip()
-    return parse_number(text, unit=unit, decimal_mark=find_decimal_mark([(text, unit)]))
+    return parse_number(
+        text, unit=unit, decimal_mark=find_decimal_mark([(text, Column("", unit=unit))])
+    )
 
 
 def within_reason(value: Decimal) -> Decimal:

@@ -16,7 +16,8 @@ from core.errors import Refused
 from core.tables.columns import Column, Kind, Options
 from core.tables.grids import is_parquet, is_workbook
 from core.tables.header import Header, find_header
-from core.tables.sources import Source, Stream, check_size
+from core.tables.limits import MAX_LINE_CHARACTERS, MAX_STREAM_BYTES, check_count, check_size
+from core.tables.sources import Source, Stream
 
 PIECE_BYTES = 2**21
 PIECE_CELLS = 2**19
@@ -38,19 +39,26 @@ def header_of(stream: Stream, columns: Sequence[Column], options: Options) -> He
     return next(pieces_of(stream, columns, options)).header
 
 
-def pieces_of(stream: Stream, columns: Sequence[Column], options: Options) -> Iterator[Piece]:
-    check_size(stream.name, stream.size_bytes, streamed=True)
+def pieces_of(
+    stream: Stream, columns: Sequence[Column], options: Options, piece_bytes: int = 0
+) -> Iterator[Piece]:
+    piece_bytes = piece_bytes or PIECE_BYTES
+    check_size(stream.name, stream.size_bytes, MAX_STREAM_BYTES)
     with stream.open() as file:
         start = file.read(_HEAD_BYTES)
         if is_parquet(start):
-            yield from _parquet_pieces(stream.name, start, file, columns, options)
+            yield from _parquet_pieces(
+                stream.name, start, file, columns, options, PIECE_CELLS * piece_bytes // PIECE_BYTES
+            )
             return
         if not is_workbook(start) and b"\0" not in start:  # UTF-16 cannot be cut at a byte
             start += file.readline(PIECE_BYTES)
             header = find_header(Source(stream.name, _whole_lines(start)), columns, options)
             head = start.splitlines(keepends=True)[: header.row]
             if not any(line.count(b'"') % 2 for line in head):
-                yield from _text_pieces(stream.name, b"".join(head), start, file, header, columns)
+                yield from _text_pieces(
+                    stream.name, b"".join(head), start, file, header, columns, piece_bytes
+                )
                 return
     source = stream.whole()
     yield Piece(find_header(source, columns, options), lambda: source)
@@ -61,7 +69,13 @@ def _whole_lines(text: bytes) -> bytes:
 
 
 def _text_pieces(
-    name: str, head: bytes, start: bytes, file: IO[bytes], header: Header, columns: Sequence[Column]
+    name: str,
+    head: bytes,
+    start: bytes,
+    file: IO[bytes],
+    header: Header,
+    columns: Sequence[Column],
+    piece_bytes: int,
 ) -> Iterator[Piece]:
     width = max(at for at, heading in enumerate(header.headings) if heading) + 1
     types = dict.fromkeys(range(width, len(header.headings)), pa.null())
@@ -71,14 +85,16 @@ def _text_pieces(
             types[at] = pa.float64() if column.kind in NUMERIC else coded
     rest, rows = start[len(head) :], 0
     while True:
-        more = file.read(PIECE_BYTES)
+        more = file.read(piece_bytes)
         rest += more
-        cut = _end_of_a_row(rest) if len(more) == PIECE_BYTES else len(rest)
+        cut = _end_of_a_row(rest) if len(more) == piece_bytes else len(rest)
         body, rest = rest[:cut], rest[cut:]
-        check_size(name, len(rest) * 16)  # no row is that long
+        check_count(
+            name, len(rest) - len(start) - piece_bytes, MAX_LINE_CHARACTERS, "characters in a line"
+        )
         source = partial(lambda body: Source(name, head + body), body)
         yield Piece(header, source, partial(_parse_text, body, header, types), rows)
-        if len(more) < PIECE_BYTES:
+        if len(more) < piece_bytes:
             return
         rows += body.count(b"\n") or body.count(b"\r")
 
@@ -124,7 +140,12 @@ def _parse_text(
 
 
 def _parquet_pieces(
-    name: str, start: bytes, file: IO[bytes], columns: Sequence[Column], options: Options
+    name: str,
+    start: bytes,
+    file: IO[bytes],
+    columns: Sequence[Column],
+    options: Options,
+    cells: int,
 ) -> Iterator[Piece]:
     # Parquet is read from its end, to which a file in a zip cannot jump.
     with tempfile.TemporaryFile() as copy:
@@ -133,11 +154,11 @@ def _parquet_pieces(
         try:
             parquet = pq.ParquetFile(copy, pre_buffer=False, buffer_size=2**16)
             size = parquet.metadata.num_rows * parquet.metadata.num_columns * 4
-            check_size(name, size, streamed=True)
+            check_size(name, size, MAX_STREAM_BYTES)
             schema, rows = parquet.schema_arrow, 0
             empty = partial(_as_parquet, name, schema.empty_table())
             header = find_header(empty(), columns, options)
-            for batch in parquet.iter_batches(PIECE_CELLS // len(schema) + 1, use_threads=False):
+            for batch in parquet.iter_batches(cells // len(schema) + 1, use_threads=False):
                 source = partial(_as_parquet, name, pa.table(batch))
                 yield Piece(header, source, partial(_columns_of, batch), rows)
                 rows += len(batch)

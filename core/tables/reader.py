@@ -9,11 +9,11 @@ from core.errors import Faults, Refused
 from core.tables.cells import UNKNOWN_SPELLING, Spelling, as_text, parse_cell, tidy
 from core.tables.columns import CellError, Column, Kind, Options
 from core.tables.header import Header, check_header, find_header
+from core.tables.limits import MAX_ROWS, check_count
 from core.tables.numbers import find_decimal_mark
 from core.tables.sources import Source
 from core.tables.times import find_day_first
 
-MAX_ROWS = 10_000_000
 _FAULTY = object()
 
 
@@ -37,6 +37,7 @@ class Table:
     faults: Faults
     whole: bool
     spelling: Spelling = UNKNOWN_SPELLING
+    header: Header | None = None
 
     def __iter__(self) -> Iterator[Row]:
         for number, *values in zip(self.row_numbers, *self.columns.values(), strict=True):
@@ -64,6 +65,7 @@ def read_table(
     *,
     only: tuple[str, Callable[[str], bool]] | None = None,
     keep_faulty_rows: bool = False,
+    most_rows: int = MAX_ROWS,
 ) -> Table:
     """Read `columns` from a file, adding what is wrong to `faults`.
 
@@ -75,7 +77,7 @@ def read_table(
     try:
         header = find_header(source, columns, options)
         check_header(header, columns, source.name, options)
-        numbers, cells = _body(header, source.name, faults)
+        numbers, cells = _body(header, source.name, faults, options, most_rows)
     except Refused as refusal:
         faults.extend(refusal.faults)
         empty: dict[str, list[Any]] = {column.name: [] for column in columns}
@@ -105,28 +107,32 @@ def read_table(
         ]
         numbers = [numbers[at] for at in sound]
         values, cells = _taking(values, sound), _taking(cells, sound)
-    return Table(source.name, numbers, values, cells, faults, whole, spelling)
+    return Table(source.name, numbers, values, cells, faults, whole, spelling, header)
 
 
 def _taking(columns: dict[str, list[Any]], positions: list[int]) -> dict[str, list[Any]]:
     return {name: [column[at] for at in positions] for name, column in columns.items()}
 
 
-def _body(header: Header, file: str, faults: Faults) -> tuple[list[int], dict[str, list[object]]]:
+def _body(
+    header: Header, file: str, faults: Faults, options: Options, most_rows: int
+) -> tuple[list[int], dict[str, list[object]]]:
+    check_count(file, header.grid.most_rows - header.row, MAX_ROWS, "rows")
     width = max(at for at, heading in enumerate(header.headings) if heading) + 1
     numbers: list[int] = []
+    number, separator = header.row, header.grid.separator
     cells: dict[str, list[object]] = {name: [] for name in header.positions}
     wanted = [(header.positions[name][0], column) for name, column in cells.items()]
     for number, written in islice(enumerate(header.grid.rows(), start=1), header.row, None):
         row = [tidy(cell) for cell in written]
         if row.count("") == len(row):
             continue
-        if len(numbers) == MAX_ROWS:
-            raise Refused(f"It has more than the limit of {MAX_ROWS:,} rows.", file=file)
-        if header.grid.separator and len(row) > width and any(row[width:]):
+        if len(numbers) == most_rows:
+            check_count(file, most_rows + 1, most_rows, "rows")
+        if separator and len(row) > width and any(row[width:]):
             faults.add(
                 f"It has more cells than the header's {width}. "
-                f"Does a value hold an unquoted “{header.grid.separator}”?",
+                f"Does a value hold an unquoted “{separator}”?",
                 file=file,
                 row=number,
             )
@@ -135,17 +141,31 @@ def _body(header: Header, file: str, faults: Faults) -> tuple[list[int], dict[st
         numbers.append(number)
         for at, column in wanted:
             column.append(row[at])
+    if separator and number < header.grid.most_rows:
+        _note_swallowed_rows(header, file, options, width)
     return numbers, cells
+
+
+def _note_swallowed_rows(header: Header, file: str, options: Options, width: int) -> None:
+    """Two stray quotation marks make one cell of all the rows between them."""
+    for number, row in enumerate(header.grid.rows(), start=1):
+        for lines in (str(cell).splitlines() for cell in row):
+            if any(line.count(header.grid.separator) >= width - 1 for line in lines[1:]):
+                options.note(
+                    f"{file}: a cell of row {number} has {len(lines)} lines, some of which look"
+                    " like rows. Is a quotation mark astray?"
+                )
+                return
 
 
 def _spelling(
     header: Header, columns: Sequence[Column], cells: dict[str, list[object]], options: Options
 ) -> Spelling:
-    def texts(*kinds: Kind) -> Iterator[tuple[str, str]]:
+    def texts(*kinds: Kind) -> Iterator[tuple[str, Column]]:
         for column in columns:
             if column.kind in kinds:
                 distinct = {cell for cell in cells.get(column.name, []) if isinstance(cell, str)}
-                yield from ((text, column.unit) for text in distinct)
+                yield from ((text, column) for text in distinct)
 
     decimal_mark = options.decimal_mark or find_decimal_mark(
         texts(Kind.NUMBER, Kind.WHOLE), semicolons=header.grid.separator == ";"

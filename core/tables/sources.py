@@ -12,17 +12,10 @@ from pathlib import Path
 from typing import IO
 
 from core.errors import Refused
+from core.tables.archives import open_zip, path_of
+from core.tables.limits import MAX_FILE_BYTES, MAX_ZIP_ENTRIES, check_size
 
-MAX_FILE_BYTES = 256 * 2**20
-MAX_STREAM_BYTES = 32 * 2**30
-MAX_ZIP_ENTRIES = 2_000_000
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
-
-
-def check_size(name: str, size_bytes: int, *, streamed: bool = False) -> None:
-    limit = MAX_STREAM_BYTES if streamed else MAX_FILE_BYTES
-    if size_bytes > limit:
-        raise Refused(f"It is larger than the limit of {limit >> 20:,} MB.", file=name)
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 
 @dataclass(frozen=True)
@@ -109,17 +102,11 @@ class Bundle:
     @classmethod
     @contextmanager
     def unzip(cls, name: str, stream: IO[bytes]) -> Iterator["Bundle"]:
-        try:
-            archive = zipfile.ZipFile(stream)
-        except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as error:
-            raise Refused("It is not a zip file, or it is cut short.", file=name) from error
-        with archive:
-            if len(archive.infolist()) > MAX_ZIP_ENTRIES:
-                raise Refused(f"It holds more than {MAX_ZIP_ENTRIES:,} files.", file=name)
+        with open_zip(name, stream, MAX_ZIP_ENTRIES) as archive:
             entries = {
-                entry.filename.replace("\\", "/"): entry
-                for entry in archive.infolist()
-                if not entry.filename.endswith(("/", "\\"))
+                path_of(each): each
+                for each in archive.infolist()
+                if not path_of(each).endswith("/")
             }
             yield cls(name, entries, lambda path: _packed(archive, entries[path], path))
 

@@ -1,6 +1,9 @@
 """Bytes to text."""
 
 import codecs
+import io
+from dataclasses import replace
+from itertools import islice
 
 from core.errors import Refused
 from core.tables.columns import Options
@@ -17,6 +20,11 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257"]
 
 
 def decode(source: Source, options: Options) -> str:
+    return decoded(source, options)[0]
+
+
+def decoded(source: Source, options: Options) -> tuple[str, str]:
+    """The text, and the name of its encoding."""
     encoding = _marked_encoding(source.content) or options.encoding
     try:
         text = source.content.decode(encoding or "utf-8")
@@ -25,7 +33,7 @@ def decode(source: Source, options: Options) -> str:
             raise Refused(f"It is not valid {encoding} text.", file=source.name) from error
         # A code page's letters pair up into valid UTF-8 only now and then.
         lenient = source.content.decode(errors="replace")
-        if sum(not letter.isascii() for letter in lenient) >= 2 * lenient.count("\ufffd"):
+        if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 2 * lenient.count("\ufffd"):
             line = source.content.count(b"\n", 0, error.start) + 1
             message = (
                 f"Line {line} is not UTF-8, though other text looks like it. Save it as UTF-8, or"
@@ -34,10 +42,10 @@ def decode(source: Source, options: Options) -> str:
             raise Refused(message, file=source.name) from error
         encoding = _code_page(source)
         options.note(f"{source.name} is not UTF-8. It was read as {encoding}: check its accents.")
-        text = source.content.decode(encoding)
+        return decoded(source, replace(options, encoding=encoding))
     if "\0" in text:
         raise Refused("It is not a text file or a workbook.", file=source.name)
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    return text.lstrip("\ufeff").rstrip("\x1a"), (encoding or "utf-8").removesuffix("-sig").upper()
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -55,7 +63,11 @@ def _marked_encoding(content: bytes) -> str | None:
 def _code_page(source: Source) -> str:
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(source.content, cp_isolation=_CODE_PAGES, threshold=1.0)
+    # Only lines with an accent tell, and a few of them may be lost among a long table's numbers.
+    telling = b"\n".join(
+        islice((line for line in io.BytesIO(source.content) if not line.isascii()), 2000)
+    )
+    matches = from_bytes(telling[: 2**18], cp_isolation=_CODE_PAGES, threshold=1.0)
     best = matches.best()
     if best is None:
         raise Refused("Its text encoding is unknown. Save it as UTF-8.", file=source.name)

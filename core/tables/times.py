@@ -7,9 +7,11 @@ from zoneinfo import ZoneInfo
 
 from core.tables.columns import CellError
 
-_DAY_MONTH = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4})(?:,?[ T]+(.+))?")
-_YEAR_FIRST = re.compile(r"(\d{4})[./-](\d{1,2})[./-](\d{1,2})(?:[ T]+(.+))?")
+_DAY_MONTH = re.compile(r"(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4})\.?(?:,?[ T]+(.+))?")
+_YEAR_FIRST = re.compile(r"(\d{4})[./-] ?(\d{1,2})[./-] ?(\d{1,2})\.?(?:[ T]+(.+))?")
 _MONTH_NAME = re.compile(r"(\d{1,2})[ -]([A-Z]{3})[A-Z]*[ -](\d{4})(?:,? +(.+))?")
+_MONTH_FIRST = re.compile(r"^([A-Z]{3,9})\.? (\d{1,2}),? ")
+_SHORT_YEAR = re.compile(r"\d{1,2}([./-])(\d{1,2}|[A-Z]{3})\1\d\d(?!\d)")
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _CLOCK = re.compile(r"(\d{1,2})(:\d\d(?::\d\d(?:\.\d+)?)?)?\s*([AP]M)?\s*(Z|UTC|[+-][\d:]+)?")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
@@ -32,7 +34,9 @@ def find_day_first(texts: Iterable[str]) -> bool | None:
 def parse_moment(cell: object, *, day_first: bool | None) -> datetime:
     """A cell as a time, with its offset only if the cell has one."""
     if isinstance(cell, datetime):
-        moment = cell
+        moment = (cell + timedelta(microseconds=500_000)).replace(
+            microsecond=0
+        )  # a sheet's 16:59:59.999
     elif isinstance(cell, date):
         moment = datetime(cell.year, cell.month, cell.day)
     else:
@@ -41,7 +45,7 @@ def parse_moment(cell: object, *, day_first: bool | None) -> datetime:
             moment = _from_text(text.upper(), day_first)
         except CellError:
             raise
-        except ValueError as error:
+        except (ValueError, OverflowError) as error:
             raise CellError(
                 f"“{text[:40]}” is not a date or time. Write it as 2027-01-31 or 2027-01-31T17:00Z."
             ) from error
@@ -66,6 +70,12 @@ def _from_text(text: str, day_first: bool | None) -> datetime:
         if day <= 12 and match[2] != "." and (day_first is False or month > 12):
             day, month = month, day
         return _with_clock(date(int(match[4]), month, day), match[5])
+    if _SHORT_YEAR.match(text):
+        raise CellError(
+            f"“{text[:40]}” has a year of two digits, which could stand first or last. Write all"
+            " four."
+        )
+    text = _MONTH_FIRST.sub(r"\2 \1 ", text)
     if (match := _MONTH_NAME.fullmatch(text)) and match[2] in _MONTHS:
         return _with_clock(
             date(int(match[3]), _MONTHS.index(match[2]) + 1, int(match[1])), match[4]
@@ -76,7 +86,10 @@ def _from_text(text: str, day_first: bool | None) -> datetime:
 
 
 def _with_clock(day: date, clock: str | None) -> datetime:
-    match = _CLOCK.fullmatch(clock or "0")
+    # Finland and Denmark write 17.00.
+    match = _CLOCK.fullmatch(
+        re.sub(r"^\d{1,2}(\.\d\d){1,2}$", lambda each: each[0].replace(".", ":"), clock or "0")
+    )
     if not match:
         raise ValueError(clock)
     hour = int(match[1])

@@ -1,5 +1,6 @@
 """Reading TOML settings with the same care as tables: typed, exact, every fault at once."""
 
+import re
 import tomllib
 from collections.abc import Collection
 from decimal import Decimal
@@ -9,9 +10,12 @@ from typing import Any
 from core.errors import Faults, Refused
 from core.tables.cells import UNKNOWN_SPELLING, check_number, parse_cell
 from core.tables.columns import CellError, Column, Kind, Options
+from core.tables.limits import MAX_TOML_BYTES, check_size
 from core.tables.numbers import within_reason
 from core.tables.sources import Source
 from core.tables.text import decode
+
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){33}""")
 
 
 class Section:
@@ -22,7 +26,10 @@ class Section:
 
     @classmethod
     def read(cls, source: Source, faults: Faults, options: Options) -> "Section":
+        check_size(source.name, len(source.content), MAX_TOML_BYTES)
         text = decode(source, options).replace("\r\n", "\n").replace("\r", "\n")
+        if _DEEP_KEY.search(text):  # the parser's work grows with the square of a key's depth
+            raise Refused("It has a key with more than the limit of 32 dots.", file=source.name)
         try:
             return cls(tomllib.loads(text, parse_float=Decimal), source.name, faults)
         except (ValueError, RecursionError) as error:

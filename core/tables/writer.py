@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import IO
 
-from core.tables.cells import FORMULA_STARTS
+from core.tables.formulas import guard, looks_guarded
 
 _CHUNK_CHARACTERS = 32_768
 _ROWS_PER_SHEET = 1_048_575
@@ -46,9 +46,8 @@ def _as_text(value: object) -> str:
 
 
 def _csv_cell(value: object) -> str:
-    if isinstance(value, str) and value.startswith(FORMULA_STARTS):
-        return f"'{value}"
-    return _as_text(value)
+    is_figure = isinstance(value, int | float | Decimal | date)
+    return _as_text(value) if is_figure else guard(_as_text(value))
 
 
 def write_xlsx(sheets: Iterable[Sheet], target: IO[bytes]) -> None:
@@ -78,4 +77,7 @@ def write_xlsx(sheets: Iterable[Sheet], target: IO[bytes]) -> None:
                     elif isinstance(value, date) and not isinstance(value, datetime):
                         page.write_datetime(line + 1, at, value, day)
                     elif text := _as_text(value):
-                        page.write_string(line + 1, at, text)
+                        # A text cell never runs, but the reader would take a guard off.
+                        page.write_string(
+                            line + 1, at, guard(text) if looks_guarded(text) else text
+                        )

@@ -55,6 +55,7 @@ register.filter(
 )
 register.filter("points", _unless_empty(lambda value: f"{quantities.show(value)}%"))
 register.filter("gap", _unless_empty(lambda value: f"{value:.4%}"))
+register.filter("lower_first", lambda text: text[:1].lower() + text[1:])
 register.filter("item", lambda values, at: values[at])
 register.filter("is_number", lambda value: not isinstance(value, str))
 register.filter("link_to", link_to)

@@ -66,6 +66,10 @@ class When(Text):
         )
 
 
+class Code(Text):
+    """Exported as it is stored, for programs, and not in words."""
+
+
 class State(Text):
     def render(self, value: str) -> str:
         return tag(value)

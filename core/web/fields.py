@@ -182,6 +182,7 @@ class RowsField(forms.Field):
     """A small table of inputs. Rows that are left as they came are dropped."""
 
     widget: RowsWidget
+    must_be_given = False  # in the API, where leaving it out by a slip would do harm
 
     def __init__(
         self, columns: dict[str, forms.Field], *, count: int, noun: str, **kwargs: Any

@@ -47,6 +47,7 @@ class ActionForm(forms.Form):
     from_model: ClassVar[tuple[type[models.Model], tuple[str, ...]] | None] = None
     identifiers: ClassVar[tuple[str, ...]] = ()  # those of them whose case and spaces do not count
     is_wide = False
+    READ_BY = ("decimal_mark", "dates", "timezone", "encoding", "table")  # how a file is understood
 
     def __init__(
         self, data: Any = None, files: Any = None, *, actor: Actor | None = None, target: Any = None
@@ -103,6 +104,10 @@ class ActionForm(forms.Form):
                 if field.empty_label:
                     field.empty_label = "Choose" if field.required else "None"
 
+    def tell_of_kept(self, names: Mapping[str, str]) -> None:
+        for field, name in names.items():
+            self[field].help_text = f"{name} is kept. Choose a file only to replace it."
+
     def add_faults(self, faults: Iterable[Fault]) -> None:
         for fault in faults:
             beside_field = not fault.file and fault.field in self.fields
@@ -127,6 +132,27 @@ def date_order() -> forms.ChoiceField:
         choices={"": "Tell from the file", "day": "Day first", "month": "Month first"},
         required=False,
         help_text="Needed only if a date such as 03/04/2027 could be read both ways.",
+    )
+
+
+def text_encoding() -> forms.ChoiceField:
+    pages = {
+        "cp1252": "Western",
+        "cp1250": "Central European",
+        "cp1257": "Baltic",
+        "cp1251": "Cyrillic",
+        "cp1253": "Greek",
+        "cp1254": "Turkish",
+    }
+    return forms.ChoiceField(
+        label="Text encoding",
+        choices={
+            "": "Tell from the file",
+            "utf-8": "UTF-8",
+            **{code: f"Windows, {name}" for code, name in pages.items()},
+        },
+        required=False,
+        help_text="Needed only if accents come out wrong.",
     )
 
 

@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from django_tables2 import RequestConfig, Table
 
 from core.tables.writer import Sheet
+from core.web.columns import Code
 
 ROWS_PER_PAGE = 50
 _ROWS_PER_FETCH = 2000
@@ -30,7 +31,7 @@ def paginate(request: HttpRequest, table: Table) -> Table:
     return table
 
 
-def _cell(record: Any, path: list[str]) -> Any:
+def _cell(record: Any, path: list[str], in_words: bool) -> Any:
     """What a table's accessor gives, without its cost: exports have many rows."""
     owner = value = record
     for name in path:
@@ -38,14 +39,20 @@ def _cell(record: Any, path: list[str]) -> Any:
         value = owner.get(name) if isinstance(owner, dict) else getattr(owner, name, None)
         if value is None or value == "":
             return None
-    if isinstance(value, str) and (display := getattr(owner, f"get_{path[-1]}_display", None)):
+    if (
+        in_words
+        and isinstance(value, str)
+        and (display := getattr(owner, f"get_{path[-1]}_display", None))
+    ):
         return display()
     return str(value) if isinstance(value, Model) else value
 
 
 def plain_rows(table: Table, records: Iterable[Any]) -> Iterator[list[Any]]:
-    paths = [column.accessor.bits for column in table.columns]
-    return ([_cell(record, path) for path in paths] for record in records)
+    paths = [
+        (column.accessor.bits, not isinstance(column.column, Code)) for column in table.columns
+    ]
+    return ([_cell(record, *path) for path in paths] for record in records)
 
 
 def keyed_rows(table: Table, records: Iterable[Any]) -> list[dict[str, Any]]:

@@ -20,6 +20,14 @@ def _template(suffix: str, _actor: Actor) -> HttpResponseBase:
     return table_file(Sheet("Units", [column.name for column in COLUMNS], []), suffix)
 
 
+def _own_units(actor: Actor) -> HttpResponseBase:
+    names = [column.name for column in COLUMNS]
+    own = actor.party.units.select_related("control_area").order_by("pk").iterator(2000)
+    return table_file(
+        Sheet("Units", names, ([unit.data[name] for name in names] for unit in own)), "xlsx"
+    )
+
+
 def _document(_actor: Actor, document: Document) -> HttpResponseBase:
     """Always as a download of no known type, so that a browser never runs what a user uploaded."""
     return FileResponse(
@@ -66,6 +74,7 @@ IMPORTS = Resource(
             done="This is how the list was understood.",
         ),
         Download("template-xlsx", "Template, XLSX", partial(_template, "xlsx")),
+        Download("own-units", "Your units in that layout", _own_units),
         Download("template-csv", "Template, CSV", partial(_template, "csv")),
     ),
     on_one=(

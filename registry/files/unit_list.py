@@ -124,7 +124,15 @@ def read_units(
         columns.append(Column(_SELECTOR, heading=layout.select_by, may_be_empty=True))
         starts = tuple(key_of(start) for start in layout.starting_with.split(","))
         only = _SELECTOR, lambda text: key_of(text).startswith(starts)
-    table = read_table(source, columns, faults, layout.options, only=only, keep_faulty_rows=True)
+    table = read_table(
+        source,
+        columns,
+        faults,
+        layout.options,
+        only=only,
+        keep_faulty_rows=True,
+        most_rows=10 * MOST_UNITS,
+    )
     if len(table) > MOST_UNITS:
         raise Refused(
             f"It lists more than {MOST_UNITS:,} units. Select fewer rows.", file=source.name

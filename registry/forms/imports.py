@@ -5,7 +5,7 @@ from django.utils.text import capfirst
 
 from core.actor import Actor
 from core.models import ControlArea
-from core.web.forms import ActionForm, chosen, date_order, decimal_mark
+from core.web.forms import ActionForm, chosen, date_order, decimal_mark, text_encoding
 from registry.files.unit_list import COLUMNS
 from registry.models import Document, Unit
 from registry.operations.imports import COLUMN_PREFIX, DEFAULTS
@@ -37,6 +37,7 @@ class MatchingForm(ActionForm):
     )
     decimal_mark = decimal_mark()
     dates = date_order()
+    encoding = text_encoding()
 
     def __init__(self, *args: Any, actor: Actor | None = None, target: Any = None) -> None:
         super().__init__(*args, target=target)

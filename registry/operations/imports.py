@@ -12,7 +12,8 @@ from core.errors import Faults, Refused
 from core.models import ControlArea, Role
 from core.operation import any_of, field_faults, operation, store
 from core.storage import delete_after_commit
-from core.tables import Options, Source
+from core.tables import Source
+from core.uploads import options_of, source_of
 from registry.files.unit_list import Layout, UnitList, read_units, survey
 from registry.models import Unit, UnitImport, UnitVersion
 from registry.rules import registration
@@ -36,11 +37,7 @@ def _read(upload: UnitImport, source: Source, faults: Faults, notes: list[str]) 
         },
         choices.get("select_by", ""),
         choices.get("starting_with", ""),
-        Options(
-            decimal_mark=choices.get("decimal_mark") or None,
-            day_first={"day": True, "month": False}.get(choices.get("dates", "")),
-            note=notes.append,
-        ),
+        options_of(choices, notes.append),
     )
     areas = list(ControlArea.objects.all())
     defaults = {field: choices.get(field) for field in DEFAULTS}
@@ -106,7 +103,7 @@ def _preview(upload: UnitImport, source: Source) -> None:
 
 @operation(by=any_of(Role.PROVIDER))
 def upload_list(actor: Actor, *, file: "File[Any]") -> UnitImport:
-    source = Source.from_stream((file.name or "units")[-255:], file)
+    source = source_of(file)
     headings, suggested = survey(source)
     choices = {f"{COLUMN_PREFIX}{field}": heading for field, heading in suggested.items()}
     upload = UnitImport(

@@ -1,8 +1,10 @@
 from core.models import Job, Role
 from core.resources import CREATE, EDIT, Action, Resource
+from core.uploads import one_table
 from core.web.forms import ReasonForm
 from registry.doors.cases import PARTIES
 from settlement import lists, serializers
+from settlement.files.check_results import COLUMNS
 from settlement.forms import checks as forms
 from settlement.models import (
     AvailabilityCheck,
@@ -77,6 +79,7 @@ CHECKS = Resource(
             "Upload results",
             checks.upload_checks,
             forms.CheckFileForm,
+            preview=one_table(COLUMNS),
             intro="All of the file's rows are stored, or none.",
             done="The file is being read.",
             returns=Job,

@@ -75,7 +75,7 @@ class CheckFileForm(ActionForm):
         help_text="For times that have no offset, such as Europe/Paris.",
     )
     decimal_mark = decimal_mark()
-    date_order = date_order()
+    dates = date_order()
     reason = reason("Needed if the file corrects results that are stored already.", required=False)
 
 

@@ -11,8 +11,9 @@ from core.jobs import JobKind, Progress, upload_of
 from core.models import Job
 from core.operation import store
 from core.quantities import round_mw
-from core.tables import Options, Stream
+from core.tables import Stream
 from core.tables.columns import key_of
+from core.uploads import options_of
 from registry.models import Cmu, Mechanism
 from settlement.files.check_results import COLUMNS, METHODS, MOST_ROWS
 from settlement.models import CheckFile
@@ -30,7 +31,7 @@ def _read(job: Job, progress: Progress) -> Read:
 
     source, faults, notes = upload_of(job, "checks"), Faults(), list[str]()
     assert source
-    options = Options(**job.parameters["spelling"], note=notes.append)
+    options = options_of(job.parameters["spelling"], notes.append)
     here = Cmu.objects.filter(control_area__tso=job.organisation).select_related("provider")
     cmus = {key_of(str(cmu.code)): cmu for cmu in here.prefetch_related("units")}
     mechanisms = {key_of(each.code): each for each in Mechanism.objects.select_related("zone")}

@@ -3,7 +3,6 @@
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
-from zoneinfo import available_timezones
 
 from django.core.files import File
 
@@ -13,7 +12,8 @@ from core.errors import Faults, NotAllowed, Refused
 from core.models import Job, Role
 from core.operation import any_of, operation, store
 from core.quantities import show_mw
-from core.tables.sources import check_size
+from core.tables.limits import check_size
+from core.uploads import options_of
 from registry.models import Cmu, Mechanism
 from settlement.jobs import READ_CHECKS
 from settlement.models import AvailabilityCheck, PlannedCheck
@@ -93,22 +93,15 @@ def _require_in_force(check: AvailabilityCheck) -> None:
 @operation(by=any_of(Role.TSO))
 def upload_checks(
     actor: Actor,
+    /,
     *,
     file: "File[Any]",
-    timezone: str = "",
-    decimal_mark: str = "",
-    date_order: str = "",
     reason: str = "",
+    **spelling: str,
 ) -> Job:
     """With a reason, rows that differ from stored results correct them."""
-    if timezone and timezone not in available_timezones():
-        raise Refused(f"“{timezone}” is not a time zone such as Europe/Paris.", field="timezone")
+    options_of(spelling)  # a time zone that is mistyped is refused now, beside its field
     check_size(file.name or "checks", file.size)
-    spelling = {
-        "timezone": timezone or None,
-        "decimal_mark": decimal_mark or None,
-        "day_first": {"day": True, "month": False}.get(date_order),
-    }
     job = READ_CHECKS.start(
         actor,
         f"Read the results in {file.name}",

@@ -78,7 +78,7 @@ def test_the_fall_back_is_told_to_the_tsos(market):
 
 
 def test_a_structural_rise_takes_two_weeks_and_stops_at_twenty_percent(market):
-    def raise_default(days=14):
+    def raise_default(days=15):
         limits.raise_default(
             market["tso_no"],
             market.border,
@@ -93,14 +93,14 @@ def test_a_structural_rise_takes_two_weeks_and_stops_at_twenty_percent(market):
         day = market.prepare(after, dear_mw=1)
         assert market.close(day).rises.get().default_percent == percent - 2
         with refused("two weeks' notice"):
-            raise_default(13)
+            raise_default(14)
         raise_default()
         with refused("stops at 20%" if percent == 20 else f"has not needed more than {percent}%"):
             raise_default(20)
         assert f"rises to {percent}%" in market.notices("bsp", "default limit")[0]
         assert f"rises to {percent}%" in market.notices("nra_no", "default limit")[0]
-        market.tick(market.world.now + 10 * DAY, jobs=False)
-        after += 13
+        market.tick(market.world.now + 11 * DAY, jobs=False)
+        after += 14
     day = market.cleared(after)
     assert (day.rises.count(), day.allocations.first().up_mw) == (0, 20)
     assert [each["default_percent"] for each in published(market, "default-limits", day)] == [
@@ -251,7 +251,7 @@ def test_use_and_benefit_are_published(market):
     first = [
         each
         for each in published(market, "benefit", day)
-        if (each["mtu"], each["direction"]) == (1, "Up")
+        if (each["mtu"], each["direction"]) == (1, "up")
     ]
     assert (sum(each["surplus_gain"] for each in first), first[0]["market_value"]) == (400, 40)
 
@@ -272,7 +272,7 @@ def test_publications_name_no_provider_and_show_nothing_before_the_clearing(mark
         "first_mtu": 1,
         "last_mtu": 1,
         "zone": "NO1",
-        "direction": "Up",
+        "direction": "up",
         "price": 10,
         "quantity_mw": 60,
         "accepted_mw": 30,

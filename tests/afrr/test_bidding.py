@@ -157,6 +157,10 @@ def test_a_document_replaces_its_zone_whole_or_not_at_all(market, shared):
     assert [name for name, (zone, _) in standing(day).items() if zone == "NO1"] == ["c"]
     assert send(market, document(day.day, "NO1", [], mrid="none")).status_code == 200
     assert {zone for zone, _ in standing(day).values()} == {"SE3"}
+    stale = send(market, document(day.day, "NO1", [("c", "A01", [(1, 10, 5)])], revision=2))
+    assert "A51" in dict(
+        reasons(parsed(stale.content))
+    )  # a repeat must not say that its bids stand
 
 
 def test_documents_that_the_market_must_refuse(market, shared):
@@ -223,6 +227,40 @@ def test_of_two_submissions_the_later_to_arrive_stands(market):
     with refused("overtaken"):
         bids.replace_bids(early, day, zone="NO1", bids=[row(1, 1, 1, bid="old")])
     assert list(standing(day)) == ["new"]
+    bids.add_bids(
+        replace(early, now=early.now + MINUTE), day, zone="SE3", bids=[row(1, 2, 1, bid="x")]
+    )
+    with refused("overtaken"):
+        bids.add_bids(early, day, zone="SE3", bids=[row(1, 1, 1, bid="x")])
+    bids.add_bids(early, day, zone="SE3", bids=[row(1, 1, 1, bid="y")])
+
+
+def test_requests_that_would_do_harm_by_a_slip(market):
+    client, url = market.world.client("bsp"), f"/api/v1/afrr/days/{market.day().pk}/replace-bids/"
+    assert (
+        "bids: This field is required" in client.post(url, {"zone": "NO1"}, "application/json").text
+    )
+    assert (
+        client.generic(
+            "POST", "/api/v1/afrr/documents/", headers={"Transfer-Encoding": "chunked"}
+        ).status_code
+        == 411
+    )
+    assert (
+        client.post("/api/v1/afrr/documents/", "x", "multipart/related; boundary=a").status_code
+        == 422
+    )
+
+
+def test_a_groups_name_is_its_zones_own(market):
+    lines = [f"{way},{zone},{way},1,1,5,0,1,p" for zone in ("NO1", "SE3") for way in ("up", "down")]
+    heading = "bid,zone,direction,first_mtu,last_mtu,quantity_mw,min_quantity_mw,price,joint"
+    assert (
+        bid_files.upload_bids(
+            market["bsp"], market.day(), file=file("\n".join([heading, *lines]))
+        ).bids.count()
+        == 4
+    )
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux tells when bytes came.")

@@ -7,6 +7,7 @@ import pytest
 
 from afrr.models import Announcement, PriceDay, TradingDay
 from afrr.operations import days, inputs, prices, setup, terms
+from afrr.queries import records
 from afrr.queries.steps import Progress
 from core.errors import Refused
 from core.models import Zone
@@ -100,8 +101,12 @@ def test_missing_figures_stop_the_run_and_are_never_zero(market):
     }
 
 
-def test_a_day_with_no_result_lapses_when_it_begins(market):
-    market.tick(market.day().starts[0])
+def test_a_day_with_no_result_lapses_at_the_day_ahead_gate(market):
+    day = market.close(market.prepare(), jobs=False)
+    market.world.now = datetime(2031, 3, 4, 11, tzinfo=UTC)
+    market.world.run_jobs()  # too late: the capacity is the energy market's
+    market.tick()
+    assert not day.allocations.exists()
     assert market.day().state == "lapsed"
     assert "No bid is accepted" in market.notices("bsp", "not cleared")[0]
 
@@ -170,6 +175,7 @@ def test_prices_are_merged_and_checked(market):
         ("demand", "", "at least one row"),
         ("capacities", "1,NO1,NO1,5", "“NO1 to NO1” is not a border"),
         ("limits", "1,NO1,up,5,\n1,NO1,up,,4", "minimum is above the maximum"),
+        ("limits", "1,NO1+SE3,up,,0", "another TSO's"),
         ("use", "1,NO1,SE3,1", "not cleared"),
     ],
 )
@@ -238,7 +244,7 @@ def test_a_gate_is_delayed_or_reopened_with_an_announcement(market):
     day, gate = market.prepare(), market.day().gate_closes_at
     for when, words in (
         (gate, "Give a time after"),
-        (gate + 4.5 * HOUR, "before the day-ahead gate"),
+        (gate + 3.5 * HOUR, "before the allocation is due"),
     ):
         with refused(words):
             days.delay_gate(market["tso_se"], day, gate_closes_at=when, reason="Why")
@@ -300,6 +306,20 @@ def test_a_cancelled_day_accepts_nothing(market):
     day = market.prepare()
     days.cancel_day(market["tso_se"], day, reason="A fault")
     assert (market.close(day).state, day.prices.count()) == ("lapsed", 0)
+    assert {each.state for each in records.bids(market["bsp"])} == {"not_accepted"}
+    assert not records.bids(market["tso_se"])
+
+
+def test_after_the_gate_tsos_can_only_fill_gaps(market):
+    day = market.close(market.prepare(), jobs=False)
+    market.capacities(day)
+    limit = [{"zones": "NO1", "direction": "up", "max_mw": 0}]
+    for change in (
+        lambda: market.capacities(day, 0),
+        lambda: inputs.enter_limits(market["tso_no"], day, rows=limit),
+    ):
+        with refused("final, since the gate has closed"):
+            change()
 
 
 def test_deadlines_are_warned_of_once_and_then_once_when_late(market):
@@ -315,19 +335,19 @@ def test_deadlines_are_warned_of_once_and_then_once_when_late(market):
 
 def test_a_new_algorithm_is_published_a_month_ahead(market):
     operator = market["tso_se"]
-    with refused("a month ahead", "3 Apr 2031"):
-        terms.set_terms(operator, first_day=date(2031, 4, 2), mtu_minutes=15)
-    new = terms.set_terms(operator, first_day=date(2031, 4, 3), mtu_minutes=15)
+    with refused("a month ahead", "4 Apr 2031"):
+        terms.set_terms(operator, first_day=date(2031, 4, 3), mtu_minutes=15)
+    new = terms.set_terms(operator, first_day=date(2031, 4, 4), mtu_minutes=15)
     assert (new.markup_start, new.gate_announced_at) == (market.first_day, NOW)
-    assert "is 15 minutes" in market.notices("bsp", "algorithm from 3 Apr")[0]
+    assert "is 15 minutes" in market.notices("bsp", "algorithm from 4 Apr")[0]
     market.tick(datetime(2031, 3, 30, tzinfo=UTC), jobs=False)
-    assert [each.mtus for each in TradingDay.objects.filter(day__month=4, day__day__in=(2, 3))] == [
+    assert [each.mtus for each in TradingDay.objects.filter(day__month=4, day__day__in=(3, 4))] == [
         96,
         24,
     ]
     with refused("only until a day opens"):
         terms.withdraw_terms(market["tso_se"], new, reason="No")
-    day = market.cleared(after=29)
+    day = market.cleared(after=30)
     assert (day.result.to_providers, steps(market, day)["algorithm"]) == (
         24 * (30 * 10 + 10 * 50),
         "Done",
@@ -352,8 +372,8 @@ def test_a_new_gate_time_needs_a_consultation_and_four_weeks(market):
     )
     for values, words in (
         ({}, "needs a consultation"),
-        ({"consultation": recent}, "2 Jun 2031"),
-        ({"consultation": old, "first_day": today + 27 * DAY}, "four weeks ahead"),
+        ({"consultation": recent}, "3 Jun 2031"),
+        ({"consultation": old, "first_day": today + 28 * DAY}, "four weeks ahead"),
         (
             {"consultation": old, "gate_time": time(11)},
             "more than an hour before the day-ahead gate",
@@ -365,9 +385,9 @@ def test_a_new_gate_time_needs_a_consultation_and_four_weeks(market):
     ):
         with refused(words):
             terms.set_terms(
-                operator, **{"first_day": today + 28 * DAY, "gate_time": time(8)} | values
+                operator, **{"first_day": today + 29 * DAY, "gate_time": time(8)} | values
             )
-    new = terms.set_terms(operator, first_day=today + 28 * DAY, gate_time=time(8), consultation=old)
+    new = terms.set_terms(operator, first_day=today + 29 * DAY, gate_time=time(8), consultation=old)
     assert "closes at 08:00" in Announcement.objects.first().text
     terms.withdraw_terms(operator, new, reason="Too soon")
     assert Announcement.objects.first().title.endswith("withdrawn")

@@ -3,11 +3,12 @@
 import io
 import json
 import re
+from datetime import date
 
 import pytest
 from django.core.management import CommandError, call_command
 
-from tests.afrr.market import parsed, reasons, valid
+from tests.afrr.market import document, parsed, reasons, valid
 from tests.conftest import ROOT
 from tests.support.commands import as_json, output
 
@@ -90,6 +91,21 @@ def test_older_versions_and_other_encodings_read_alike(tmp_path, namespace, enco
     )
 
 
+def test_a_series_of_one_point_joins_its_curve_in_that_mtu(tmp_path):
+    text = document(
+        date(2027, 1, 4),
+        "NO1",
+        [("a", "A01", [(1, 10, 5), (2, 10, 5)]), ("b", "A01", [(1, 15, 5)])],
+    )
+    curve = "<exclusiveBidsIdentification>c</exclusiveBidsIdentification>"
+    (path := tmp_path / "curve.xml").write_text(text.replace("<Period>", f"{curve}<Period>"))
+    assert [each["exclusive"] for each in as_json("check_bids", path)["bids"]] == [
+        "c-1",
+        "c-2",
+        "c-1",
+    ]
+
+
 def test_quarter_hours_count_from_midnight(tmp_path):
     path = changed(
         tmp_path, "PT60M", "PT15M", "PT60M", "PT15M", "2027-01-04T01:00Z", "2027-01-03T23:30Z"
@@ -121,6 +137,16 @@ def test_quarter_hours_count_from_midnight(tmp_path):
         (">night<", ">morning-8<", "morning-8", "A55", "earlier series"),
         (">night<", "><", "Series 2", "A69", "no mRID"),
         (">night<", ">a&#10;b<", "a\nb", "A55", "one line"),
+        (">14.20<", ">1<b/>0<", "morning", "A94", "what its schema says"),
+        ("<Period>", "<status>A11</status><Period>", "morning", "A94", "what its schema says"),
+        (
+            "<Period>",
+            "<provider_MarketParticipant.mRID>X</provider_MarketParticipant.mRID><Period>",
+            "morning",
+            "A78",
+            "not the document's sender",
+        ),
+        (">night<", ">mor\u200bning<", "morning", "A55", "earlier series"),
         (">B74<", ">B75<", "morning", "A62", "B74"),
         ("direction>A01", "direction>A03", "morning", "A59", "up (A01) or down"),
         ("<divisible>A01</divisible>", "", "morning", "A69", "divisible"),

@@ -85,7 +85,15 @@ def test_each_spelling_reads_as_the_clean_file(spelling):
     [
         ("", "It is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 256)), "t.csv"),
-        (b"PK\x03\x04 cut short", "not a readable workbook"),
+        (b"PK\x03\x04 cut short", "cut short"),
+        (sources.zipped([Source("a.txt", b"")]), "not a readable workbook"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600), "workbook"),
+        (
+            'unit,capacity_mw,clean\nA,1,yes\n"B,2,no\nC,3,no',
+            "Line 3 has a quotation mark that is left open",
+        ),
+        ("unit,capacity_mw,clean\nA\x1b[0m,1,yes", "control character U+001B"),
+        (workbook([HEADINGS, ["A", 1, "#REF!"]]), "“#REF!” is neither yes nor no"),
         (CLEAN.encode() + b"\xe9,1,no", "Line 4 is not UTF-8"),
         (b"PAR1 cut short", "not a readable Parquet"),
         (
@@ -129,6 +137,32 @@ def test_other_numbers_or_an_option_settle_the_decimal_mark(cells, options, valu
     assert [row[1] for row in read(content, **options)] == [D(value) for value in values]
 
 
+def test_semicolons_settle_a_lone_point_only_where_decimals_cannot_be_meant():
+    price = [Column("unit"), Column("price", Kind.NUMBER, places=2)]
+    assert read("unit;price\nA;61.234\nB;60.000", price) == [("A", 61234), ("B", 60000)]
+    with refused("could mean 60 or 60000"):
+        read("unit;price\nA;60.000", price)
+
+
+def test_leading_zeros_survive():
+    book, target = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(HEADINGS)
+    book.active.append([42, 7, "no"])
+    book.active["A2"].number_format = book.active["B2"].number_format = "000000"
+    book.save(target)
+    assert (
+        read(target.getvalue())
+        == read('unit,capacity_mw,clean\n="000042",7,no')
+        == [("000042", 7, False)]
+    )
+
+
+def test_stray_quotation_marks_that_swallow_rows_are_noted():
+    notes = []
+    read('unit,capacity_mw,clean,note\nA,1,yes,"big\nB,2,no,\nC,3,no,5"\n', note=notes.append)
+    assert "row 2 has 3 lines" in notes[0]
+
+
 def times(*cells, **options):
     return [row[0] for row in read("\n".join(["at", *cells]), [Column("at", Kind.TIME)], **options)]
 
@@ -141,8 +175,11 @@ def test_times_in_their_usual_forms():
         "2027/4/3 5:00 PM",
         "46480.708333333",
         "3 April 2027 17:00",
+        '"April 3, 2027 5 PM"',
+        "3.4.2027 17.00",
+        "2027. 04. 03. 17:00",
     ]
-    assert times(*cells, timezone="Europe/Paris") == [datetime(2027, 4, 3, 15, tzinfo=UTC)] * 6
+    assert times(*cells, timezone="Europe/Paris") == [datetime(2027, 4, 3, 15, tzinfo=UTC)] * 9
     assert times("03/04/2027", "13/04/2027", timezone="UTC")[0].date() == date(2027, 4, 3)
     assert times("03/04/2027", timezone="UTC", day_first=False)[0].date() == date(2027, 3, 4)
 
@@ -155,6 +192,7 @@ def test_times_in_their_usual_forms():
         ("2027-03-28 02:00", "Europe/Paris", "the clocks skip it"),
         ("2027-01-01 10:00", None, "has no time zone"),
         ("2027-01-01 17:00 AM", "UTC", "not a date or time"),
+        ("03/04/27", "UTC", "year of two digits"),
         ("17", "UTC", "not a date or time"),
         ("0001-01-01", "UTC", "cannot be meant"),
     ],
@@ -169,25 +207,16 @@ def test_faults_past_the_stated_number_are_counted():
         read("unit,capacity_mw,clean\n" + "A,x,yes\n" * (MOST_FAULTS_SHOWN + 7))
 
 
-def test_a_zip_that_unpacks_too_large_is_refused_before_it_is_read(monkeypatch):
-    monkeypatch.setattr(sources, "MAX_FILE_BYTES", 2**20)
-    archive = sources.zipped([Source("hours.csv", b"0" * 2**21)])
-    with (
-        refused("larger than the limit of 1 MB"),
-        Bundle.unzip("a.zip", io.BytesIO(archive)) as bundle,
-    ):
-        bundle.table("hours")
-
-
 def test_two_files_for_one_table_are_refused():
     with refused("Keep only one"):
         Bundle.of("folder", [Source("offers.csv", b""), Source("Offers.xlsx", b"")]).table("offers")
 
 
 def test_text_never_becomes_a_formula():
-    sheet = Sheet("Sheet", ["name", "mw"], [["=1+1", D(-5)], ["@SUM(A1)", None]])
+    sheet = Sheet("Sheet", ["name", "mw"], [["=1+1", D(-5)], ["@SUM(A1);=2", None]])
     assert (
-        b"".join(csv_chunks(sheet)).decode("utf-8-sig") == "name,mw\r\n'=1+1,-5\r\n'@SUM(A1),\r\n"
+        b"".join(csv_chunks(sheet)).decode("utf-8-sig")
+        == "name,mw\r\n'=1+1,-5\r\n'@SUM(A1);'=2,\r\n"
     )
     target = io.BytesIO()
     write_xlsx([sheet], target)
@@ -198,7 +227,7 @@ def test_text_never_becomes_a_formula():
 @given(
     st.lists(
         st.tuples(
-            st.text('=+@;,"é\n 0a', min_size=1).map(str.strip).filter(bool),
+            st.text("=+@;,\"'é\n 0a", min_size=1).map(str.strip).filter(bool),
             st.decimals(0, 10**7, places=3),
             st.booleans(),
         ),

@@ -21,13 +21,13 @@ from core.tables.toml import Section
 
 STEMS = ("zones", "borders", "hours", "flows")
 _WHEN = (Column("year", Kind.WHOLE, minimum=0), Column("hour", Kind.WHOLE, minimum=0))
-_HOURS = (
+HOURS = (
     *_WHEN,
     Column("zone"),
     Column("ens_mwh", Kind.NUMBER, "MWh", minimum=0),
     Column("margin_mw", Kind.NUMBER, "MW"),
 )
-_FLOWS = (*_WHEN, Column("from"), Column("to"), Column("mw", Kind.NUMBER, "MW"))
+FLOWS = (*_WHEN, Column("from"), Column("to"), Column("mw", Kind.NUMBER, "MW"))
 _ROWS_AT_ONCE = 200_000
 
 
@@ -73,11 +73,11 @@ def read_tables(
     links = [f"border {names[b.start]} - {names[b.end]}" for b in grid.borders if names]
 
     hours = _Rows.of(paths["hours"], [f"zone {name}" for name in names], ("ens_mwh", "margin_mw"))
-    for batch in read_batches(bundle.stream(hours.file), _HOURS, faults, options):
+    for batch in read_batches(bundle.stream(hours.file), HOURS, faults, options):
         progress(0.1, f"Reading row {batch.row_numbers[0]:,} of {hours.file}")
         hours.add(batch, _zones_of(batch, "zone", grid))
     flows = _Rows.of(paths["flows"], links, ("mw",))
-    for batch in read_batches(bundle.stream(flows.file), _FLOWS, faults, options):
+    for batch in read_batches(bundle.stream(flows.file), FLOWS, faults, options):
         progress(0.4, f"Reading row {batch.row_numbers[0]:,} of {flows.file}")
         border, sign = _borders_of(batch, grid, grid_is_sound)
         flows.add(batch, border, mw=batch.numbers["mw"] * sign)

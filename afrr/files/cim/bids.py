@@ -10,7 +10,7 @@ from datetime import date
 from afrr.files.cim import parts
 from afrr.files.cim.acknowledgement import UNKNOWN_PARTY, Code, Heading, Objection
 from afrr.files.cim.parts import Party
-from afrr.files.cim.series import Flaw, SeriesReader, interval_of, moment_of
+from afrr.files.cim.series import Flaw, SeriesReader, groups_by_mtu, interval_of, moment_of, name_of
 from afrr.rules.bids import MOST_BIDS_AT_ONCE, bid_faults
 from afrr.rules.day_ahead import MARKET_TIMEZONE
 from afrr.rules.market import Bid, Settings
@@ -61,8 +61,11 @@ class BidDocument:
 def objections_to(
     bids: Sequence[Bid], series: Sequence[str], settings: Settings, mtus: int
 ) -> Iterator[Objection]:
-    for at, column, message in bid_faults(bids, settings, mtus):
-        yield Objection(_CODES.get(column, Code.MARKET_RULES), message, series[at], column)
+    """A group's name is its zone's own."""
+    for zone in sorted({bid.zone for bid in bids}):
+        own = [at for at, bid in enumerate(bids) if bid.zone == zone]
+        for at, column, message in bid_faults([bids[at] for at in own], settings, mtus):
+            yield Objection(_CODES.get(column, Code.MARKET_RULES), message, series[own[at]], column)
 
 
 def read_bid_document(source: Source, zone_of_eic: Mapping[str, str]) -> BidDocument:
@@ -156,9 +159,19 @@ def _read_bids(root: Element, document: BidDocument, zone_of_eic: Mapping[str, s
         )
     if len(root.findall("Bid_TimeSeries/Period/Point")) > MOST_BIDS_AT_ONCE:
         raise Flaw(Code.UNREADABLE, f"It has more than the limit of {MOST_BIDS_AT_ONCE:,} points.")
-    reader, names = SeriesReader(day, (start, end), zone_of_eic, domain), set[str]()
+    reader, names = (
+        SeriesReader(
+            day,
+            (start, end),
+            zone_of_eic,
+            domain,
+            document.heading.sender.code,
+            groups_by_mtu(listed),
+        ),
+        set[str](),
+    )
     for number, series in enumerate(listed, start=1):
-        mrid = text_of(series, "mRID") or f"Series {number}"
+        mrid = name_of(series, "mRID") or f"Series {number}"
         bids, flaws = reader.read(series)
         if repeated := names & {mrid, *(bid.name for bid in bids)}:
             flaws.append(Flaw(Code.SERIES_ID, f"An earlier series has the id “{min(repeated)}”."))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
@@ -12,6 +12,7 @@ from afrr.files.cim import parts
 from afrr.files.cim.acknowledgement import Code
 from afrr.rules.day_ahead import mtu_starts
 from afrr.rules.market import Bid
+from core.tables.cells import tidy
 from core.tables.columns import CellError
 from core.tables.times import parse_moment
 from core.xml import Element, text_of
@@ -29,6 +30,8 @@ _PERIOD_PARTS = re.compile("timeInterval|resolution|Point")
 _POINT_PARTS = re.compile(
     r"position|(quantity|minimum_Quantity)\.quantity|(energy_P|p)rice\.amount"
 )
+_GROUPS = ("linkedBidsIdentification", "exclusiveBidsIdentification")
+_WITH_PARTS = ("Period", "Point", "Reason", "status", "timeInterval")
 _MAY_REPEAT = ("Period", "Point", "Reason")
 # Path, the values that will do ("" for none), the reason's code, and what to say.
 _FIXED = (
@@ -49,10 +52,16 @@ _FIXED = (
         "every bid is available (A06); leave out one that is not",
     ),
     (
-        "stepIncrementQuantity",
-        ("", "1", "1.0"),
+        "standard_MarketProduct.marketProductType",
+        ("", "A01"),
         Code.MARKET_RULES,
-        "bids are taken in steps of 1 MW",
+        "only the standard product (A01) is bought",
+    ),
+    (
+        "activation_ConstraintDuration.duration",
+        ("", "PT5M"),
+        Code.MARKET_RULES,
+        "the standard product is fully active in PT5M",
     ),
     *(
         (
@@ -79,6 +88,20 @@ class _Terms(NamedTuple):
     price: Decimal
 
 
+def name_of(series: Element, tag: str) -> str:
+    """In the form that a table's reader gives it, which is how the clearing will know it."""
+    return str(tidy(text_of(series, tag)))
+
+
+def _is_split(series: Element) -> bool:
+    return text_of(series, "blockBid") != "A01" and len(series.findall("Period/Point")) > 1
+
+
+def groups_by_mtu(listed: Iterable[Element]) -> set[tuple[str, str]]:
+    """Groups with a series of several bids. Their series of one point must join the right MTU's."""
+    return {(tag, name_of(series, tag)) for series in filter(_is_split, listed) for tag in _GROUPS}
+
+
 def moment_of(parent: Element, path: str) -> datetime:
     text = text_of(parent, path)
     try:
@@ -103,6 +126,9 @@ def _strangers(parent: Element, known: re.Pattern[str]) -> Iterator[Flaw]:
             yield Flaw(Code.MARKET_RULES, f"{tag} has no meaning in the aFRR capacity market.")
         elif count > 1 and tag not in _MAY_REPEAT:
             yield Flaw(Code.MARKET_RULES, f"{tag} is there {count} times.")
+    for child in (each for each in parent if known.fullmatch(each.tag)):
+        if (child.text or "").strip() if child.tag in _WITH_PARTS else len(child):
+            yield Flaw(Code.UNREADABLE, f"{child.tag} does not hold what its schema says.")
 
 
 def _number(point: Element, tag: str, code: Code) -> Decimal:
@@ -143,6 +169,8 @@ class SeriesReader:
     interval: tuple[datetime, datetime]
     zone_of_eic: Mapping[str, str]
     domain: str | None
+    sender: str
+    split_groups: set[tuple[str, str]]
     minutes: int | None = None
 
     def read(self, series: Element) -> tuple[list[Bid], list[Flaw]]:
@@ -157,10 +185,14 @@ class SeriesReader:
         return self.zone_of_eic.get(text_of(series, "connecting_Domain.mRID").upper())
 
     def _flaws_of_heading(self, series: Element) -> Iterator[Flaw]:
-        if not text_of(series, "mRID"):
+        if text_of(series, "provider_MarketParticipant.mRID") not in ("", self.sender):
+            yield Flaw(Code.SENDER, "Its provider is not the document's sender.")
+        if not re.fullmatch(r"(\+?0*1(\.0*)?)?", text_of(series, "stepIncrementQuantity")):
+            yield Flaw(Code.MARKET_RULES, "Bids are taken in steps of 1 MW.")
+        if not name_of(series, "mRID"):
             yield Flaw(Code.MISSING, "It has no mRID.")
-        for tag in ("mRID", "linkedBidsIdentification", "exclusiveBidsIdentification"):
-            if len(text := text_of(series, tag)) > parts.LONGEST_ID or not text.isprintable():
+        for tag in ("mRID", *_GROUPS):
+            if len(text := name_of(series, tag)) > parts.LONGEST_ID or not text.isprintable():
                 yield Flaw(
                     Code.SERIES_ID, f"{tag} is one line of at most {parts.LONGEST_ID} characters."
                 )
@@ -220,9 +252,11 @@ class SeriesReader:
 
     def _bids(self, series: Element, points: dict[int, _Terms], covered: set[int]) -> list[Bid]:
         def bid(first: int, last: int, suffix: str = "") -> Bid:
-            name, joint, exclusive = (
-                (text := text_of(series, tag)) and text + suffix
-                for tag in ("mRID", "linkedBidsIdentification", "exclusiveBidsIdentification")
+            name = name_of(series, "mRID") + suffix
+            joint, exclusive = (
+                (text := name_of(series, tag))
+                and text + f"-{first}" * ((tag, text) in self.split_groups)
+                for tag in _GROUPS
             )
             direction = _DIRECTIONS[text_of(series, "flowDirection.direction")]
             return Bid(

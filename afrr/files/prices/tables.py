@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import islice
 from zoneinfo import ZoneInfo
 
 from afrr.files.prices.clock import Label, instants, lengths_of, read_label
@@ -19,6 +18,8 @@ from core.tables.times import find_day_first
 _TIME = re.compile(r"^(mtu|time|date|hour|start|utc|cet|period|delivery)", re.IGNORECASE)
 _DATE = re.compile(
     r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4}|\d{4}/\d\d?/\d\d?|^[3-6]\d{4}([.,]\d+)?$"
+    r"|\d\d?[ -][A-Za-z]{3,9}[ -]\d{4}|[A-Za-z]{3,9}\.? \d\d?,? \d{4}|\d\d?\. \d\d?\."
+    r" \d{4}|\d\d?[./]\d\d?[./]\d\d\b"
 )
 _ZONE = re.compile(
     r"(BZN\|)?[A-Z]{2}(\d[A-Z]?|M|[-_][A-Z0-9_-]+)?|\d\dY[A-Z0-9-]{13}", re.IGNORECASE
@@ -52,15 +53,18 @@ def _headings(source: Source, options: Options) -> list[str]:
     found = []
     for grid in grids_of(source, replace(options, note=lambda _: None)):
         above: list[list[str]] = []
-        for row in islice(grid.rows(), 30):
+        for row in grid.first_rows(30):
             cells = [as_text(tidy(cell)) for cell in row]
-            if above and len(cells) > 1 and any(map(_DATE.search, cells[:2])):
+            if above and len(cells) > 1 and any(map(_DATE.search, cells)):
                 found.append(max(above, key=lambda each: sum(map(bool, each))))
                 break
             if sum(map(bool, cells)) > 1:
                 above.append(cells)
     if not found:
-        raise Refused("It has no header above rows that start with a time.", file=source.name)
+        raise Refused(
+            "It has no header above rows with a date and time, such as 2027-01-31 17:00.",
+            file=source.name,
+        )
     return max(found, key=len)
 
 
