@@ -33,6 +33,11 @@ def main() -> None:
         gc.freeze()  # nor does the sweep at exit
         return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
 
+    try:
+        import_module(os.environ["DJANGO_SETTINGS_MODULE"])
+    except ImproperlyConfigured as error:
+        sys.exit(f"firmcap cannot start: {error}")
     execute_from_command_line(sys.argv)

@@ -1,5 +1,6 @@
 """Settings. Everything that differs between installations comes from the environment."""
 
+from datetime import timedelta
 from pathlib import Path
 
 import environ
@@ -19,11 +20,22 @@ FIRMCAP_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
 if PRODUCTION:
     SECRET_KEY = env.str("SECRET_KEY")
     ALLOWED_HOSTS = env.list("ALLOWED_HOSTS")
+    if len(SECRET_KEY) < 50 or len(set(SECRET_KEY)) < 5:
+        raise ImproperlyConfigured("SECRET_KEY must be at least 50 random characters.")
+    if not ALLOWED_HOSTS:
+        raise ImproperlyConfigured("ALLOWED_HOSTS must name the server.")
 else:
     SECRET_KEY = env.str("SECRET_KEY", "") or local_secret_key(FIRMCAP_HOME)
     ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost"])
 DEBUG = not PRODUCTION and env.bool("DEBUG", False)
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PRODUCTION
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = PRODUCTION
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = PRODUCTION
+SECURE_HSTS_SECONDS = 365 * 86400 * PRODUCTION
+SESSION_COOKIE_AGE = 12 * 3600
+FIRMCAP_PROXIES = env.int("FIRMCAP_PROXIES", int(PRODUCTION))
+FIRMCAP_RATE_LIMITS = {"signed_in": 1200, "public": 600, "entrance": 120}  # in a minute
+FIRMCAP_RATE_LIMITS |= env.dict("FIRMCAP_RATE_LIMITS", {"value": int}, {})
+FIRMCAP_SECOND_FACTOR_REQUIRED = PRODUCTION
 
 INSTALLED_APPS = [
     "core",
@@ -39,6 +51,10 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "django_filters",
     "django_htmx",
     "django_tables2",
@@ -48,6 +64,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "core.web.guards.outermost",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -57,7 +74,9 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "core.web.guards.rate_limit",
     "core.web.middleware.ActorMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "config.urls"
@@ -89,6 +108,12 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL",
     }
+else:
+    DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    # Compiling a query takes longer than running any of ours.
+    DATABASES["default"]["OPTIONS"] = {"connect_timeout": 10, "options": "-c jit=off"} | DATABASES[
+        "default"
+    ].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "core.User"
@@ -100,6 +125,21 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By both together: by the account alone, a rival could lock a provider out before a gate.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 5, timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_VERBOSE = False
+AXES_USERNAME_FORM_FIELD = "username"
+AXES_SENSITIVE_PARAMETERS = ["username", "email", "ip_address", "code"]
+AXES_USERNAME_CALLABLE = "core.web.guards.signing_in_as"
+AXES_CLIENT_IP_CALLABLE = "core.web.guards.client_address"
+AXES_LOCKOUT_CALLABLE = "core.web.guards.locked_out"
+OTP_TOTP_ISSUER = "firmcap"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 
@@ -113,7 +153,15 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20  # of a body that is not a file, such a
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # served from the packages, so there is no collectstatic step
-MEDIA_ROOT = FIRMCAP_HOME / "files"  # never served by URL: each download checks who is asking
+# Never served by URL: each download checks who is asking.
+MEDIA_ROOT = Path(env.str("FIRMCAP_FILES", str(FIRMCAP_HOME / "files"))).expanduser()
+MEDIA_ROOT.mkdir(mode=0o700, parents=True, exist_ok=True)
+STORAGES = {
+    "default": env.json(
+        "FIRMCAP_STORAGE", {"BACKEND": "django.core.files.storage.FileSystemStorage"}
+    ),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 
 # Links in e-mail start with this.
 FIRMCAP_URL = env.str(
@@ -133,17 +181,33 @@ PASSWORD_RESET_TIMEOUT = 3600
 CELERY_BROKER_URL = env.str(
     "CELERY_BROKER_URL", f"sqla+sqlite:///{FIRMCAP_HOME / 'broker.sqlite3'}"
 )
-CELERY_BROKER_TRANSPORT_OPTIONS = {"global_keyprefix": env.str("FIRMCAP_BROKER_PREFIX", "firmcap:")}
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {
+    "global_keyprefix": env.str("FIRMCAP_BROKER_PREFIX", "firmcap:")
+}
 if CELERY_BROKER_URL.startswith("sqla+"):
     CELERY_BROKER_TRANSPORT_OPTIONS = {}
+if CELERY_BROKER_URL.startswith("redis"):  # else each process counts requests by itself
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": CELERY_BROKER_URL,
+            "KEY_PREFIX": CELERY_BROKER_TRANSPORT_OPTIONS["global_keyprefix"],
+            "OPTIONS": {"socket_connect_timeout": 0.5, "socket_timeout": 0.5},
+        }
+    }
+    CELERY_BROKER_TRANSPORT_OPTIONS |= {"socket_connect_timeout": 2, "max_retries": 1}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_WORKER_REDIRECT_STDOUTS = False
+FIRMCAP_LOST_AFTER_SECONDS = env.float("FIRMCAP_LOST_AFTER_SECONDS", 60)
 CELERY_TASK_DEFAULT_QUEUE = "markets"
 CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("markets", "long")}
 CELERY_TASK_IGNORE_RESULT = True  # the job's row is the record
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE = {
-    "sweep-jobs": {"task": "core.tasks.sweep_jobs", "schedule": 30},
+    "sweep-jobs": {"task": "core.tasks.sweep_jobs", "schedule": FIRMCAP_LOST_AFTER_SECONDS / 2},
+    "tidy-up": {"task": "core.tasks.tidy_up", "schedule": 600},
     "send-mail": {"task": "core.tasks.send_mail", "schedule": 15},
     "remind": {"task": "registry.tasks.remind_of_verifications", "schedule": 600},
     "close-gates": {"task": "auctions.tasks.close_due_gates", "schedule": 10},
@@ -153,7 +217,7 @@ CELERY_BEAT_SCHEDULE = {
 }
 
 FIRMCAP_IMPORTS = Path(env.str("FIRMCAP_IMPORTS", str(FIRMCAP_HOME / "imports"))).expanduser()
-FIRMCAP_GATE_GRACE_SECONDS = env.float("FIRMCAP_GATE_GRACE_SECONDS", 60)
+FIRMCAP_GATE_GRACE_SECONDS = env.float("FIRMCAP_GATE_GRACE_SECONDS", 30)
 FIRMCAP_SOLVER_SECONDS = env.float("FIRMCAP_SOLVER_SECONDS", 600)
 
 REST_FRAMEWORK = {
@@ -180,17 +244,22 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"validatorUrl": None, "docExpansion": "none"},
     # Choices stay inline: several models have a `state`, and shared names would collide.
     "POSTPROCESSING_HOOKS": [],
 }
 
+_LEVEL = env.str("FIRMCAP_LOG_LEVEL", "INFO" if PRODUCTION else "WARNING").upper()
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"console": {"class": "logging.StreamHandler"}},
+    "formatters": {"lines": {"()": "config.logs.JsonFormatter"} if PRODUCTION else {}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "lines"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+    "loggers": {
+        "core": {"level": _LEVEL},
+        "django": {"handlers": [], "level": "ERROR"},
+        "axes": {"level": "ERROR"},
+        "gunicorn.error": {"handlers": [], "level": _LEVEL, "propagate": True},
+        "gunicorn.access": {"handlers": [], "level": "ERROR"},
+    },
 }

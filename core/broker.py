@@ -31,6 +31,13 @@ def prepare() -> None:
             queue.bind(connection.default_channel).declare()
 
 
+def ping() -> None:
+    from config.celery import app
+
+    with app.connection_for_write(connect_timeout=2) as connection:
+        connection.ensure_connection(max_retries=0)
+
+
 def forget_delivered() -> None:
     """The embedded broker only hides a message once it is delivered, and would grow for ever."""
     url: str = settings.CELERY_BROKER_URL

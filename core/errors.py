@@ -66,3 +66,11 @@ class Faults:
     def raise_if_any(self) -> None:
         if self:
             raise Refused(self.in_order())
+
+
+class Conflict(Refused):
+    """The request clashes with an earlier one."""
+
+
+class Stale(Conflict):
+    """The record has changed since its editor read it."""

@@ -90,6 +90,18 @@ class PasswordForm(ActionForm):
     password = _password()
 
 
+class CodeForm(ActionForm):
+    code = forms.CharField(
+        max_length=20, widget=forms.TextInput({"autocomplete": "one-time-code", "class": "moment"})
+    )
+
+
+class ErasureForm(ActionForm):
+    password = forms.CharField(
+        label="Your password", widget=forms.PasswordInput, strip=False, max_length=1000
+    )
+
+
 class AccessDecisionForm(ActionForm):
     decision = one_of(
         {AccessRequest.State.ADMITTED: "Admit", AccessRequest.State.DECLINED: "Decline"}

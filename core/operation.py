@@ -36,12 +36,14 @@ class Operation(Generic[P, R]):
         if not self.allows(actor, *targets):
             raise NotAllowed
         with transaction.atomic():
-            for target in targets:
-                assert isinstance(target, Model)
-                if self.locks:
-                    lock(attrgetter(self.locks)(target))
-                lock(target)
+            self.lock(*targets)
             return self.function(actor, *targets, **values)
+
+    def lock(self, *targets: Any) -> None:
+        for target in targets:
+            if self.locks:
+                lock(attrgetter(self.locks)(target))
+            lock(target)
 
 
 def operation(

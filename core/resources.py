@@ -12,6 +12,7 @@ from operator import attrgetter
 from typing import Any
 
 from django.conf import settings
+from django.db import transaction
 from django.db.models import Model, QuerySet, TextChoices
 from django.http import Http404, HttpResponseBase
 from django.urls import reverse
@@ -19,6 +20,7 @@ from django_tables2 import Table
 from rest_framework.serializers import Serializer
 
 from core.actor import Actor
+from core.concurrency import require_version
 from core.errors import NotAllowed
 from core.links import link_to, route_name
 from core.models import Role
@@ -46,6 +48,30 @@ class Action:
     # For one that takes files: how they are understood, given the form's values.
     preview: Callable[[Mapping[str, Any]], Iterable[Reading]] | None = None
     final: bool = False  # it cannot be undone, and the page says so
+    overwrites: bool = False  # as an edit does, so it must start from the latest version
+
+    @property
+    def has_preview(self) -> bool:
+        return self.preview is not None
+
+    @property
+    def is_edit(self) -> bool:
+        return self.overwrites or self.slug == EDIT
+
+    def perform(
+        self,
+        actor: Actor,
+        targets: tuple[Any, ...],
+        values: Callable[[], Mapping[str, Any]],
+        version: str | None,
+    ) -> Any:
+        """An edit's values are read under its lock: those left out default to the record's."""
+        if not self.is_edit:
+            return self.operation(actor, *targets, **values())
+        with transaction.atomic():
+            self.operation.lock(*targets)
+            require_version(actor, targets[0], version)
+            return self.operation(actor, *targets, **values())
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,18 @@
 """Routes that belong to no resource."""
 
 from django.contrib.auth import views as auth
+from django.contrib.auth.decorators import login_not_required
 from django.urls import path, reverse_lazy
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
+from django.views.generic import TemplateView
 
 from core.api import account
-from core.doors import entrance
+from core.api.schema import Schema
+from core.doors import entrance, security
 from core.views import home
 
 pages = [
     *entrance.pages,
+    *security.pages,
     path("", home.home, name="home"),
     path("sign-in/", auth.LoginView.as_view(extra_context={"title": "Sign in"}), name="sign-in"),
     path("sign-out/", auth.LogoutView.as_view(), name="sign-out"),
@@ -27,8 +30,13 @@ pages = [
 
 api = [
     *entrance.api,
+    *security.api,
     path("me/", account.Me.as_view(), name="me"),
     path("public/sign-in/", account.SignIn.as_view(), name="sign-in"),
-    path("public/schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("public/docs/", SpectacularSwaggerView.as_view(url_name="api:schema"), name="docs"),
+    path("public/schema/", Schema.as_view(), name="schema"),
+    path(
+        "public/docs/",
+        login_not_required(TemplateView.as_view(template_name="core/api_docs.html")),
+        name="docs",
+    ),
 ]

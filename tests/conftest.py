@@ -8,7 +8,7 @@ from hypothesis import settings
 
 from core.models import AuditEvent
 from core.operation import Operation
-from tests.support.world import World
+from tests.support.world import World, lift_audit_guard
 
 pytest_plugins = ["tests.support.platform"]
 settings.register_profile(
@@ -18,7 +18,13 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 
 
-def pytest_collection_modifyitems(items):
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    if not os.environ.get("FIRMCAP_TEST_DATABASE"):
+        config.hook.pytest_deselected(
+            items=[each for each in items if each.get_closest_marker("services")]
+        )
+        items[:] = [each for each in items if not each.get_closest_marker("services")]
     for item in items:
         if {"db", "transactional_db"} & set(item.fixturenames) and not item.get_closest_marker(
             "one_database"
@@ -79,7 +85,8 @@ def world(db, sent, audited):
 @pytest.fixture
 def committed_world(transactional_db, sent):
     """For tests with several connections."""
-    return World()
+    yield World()
+    lift_audit_guard()  # so that the tables can be emptied
 
 
 @pytest.fixture

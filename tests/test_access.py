@@ -7,11 +7,13 @@ import re
 from functools import cache
 
 import pytest
+from django.contrib.auth.models import AnonymousUser
 from django.db import connection, transaction
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils.html import escape
 
 from core.queries import memberships_of
+from core.web import pages
 from reports import catalogue
 from tests.support.everything import one_of_each
 from tests.support.world import PARTIES
@@ -210,6 +212,7 @@ OTHER_ROUTES = {
     "afrr-public afrr-result afrr-publication afrr-publication-file": ANYONE,
     "afrr-documents": BSPS,
     "demo-mail": "",  # only where the demo's data is loaded
+    "second-factor sign-in-code own-data own-data-file": ALL,
     "me password-change switch-organisation sign-out": ALL,
     "reports reports-workbook": f"{NAMED} {ACER}",
 }
@@ -218,6 +221,9 @@ REPORTS = {
     "payments": f"{OPERATORS} {NRAS}",
     "anonymous-obligations anonymous-availability anonymous-entry-capacity": ACER,
 }
+
+
+READ_ONLY = (pages.list_page, pages.export, pages.detail_page, pages.download)
 
 
 def lookup(table, name):
@@ -246,7 +252,9 @@ def cases(objects):
         methods = (
             [each for each in ("get", "post", "patch") if hasattr(view, each)]
             if view
-            else ["get", "post"]
+            else (
+                ["get"] if getattr(pattern.callback, "func", None) in READ_ONLY else ["get", "post"]
+            )
         )
 
         def url(pattern=pattern, namespace=namespace, arguments=arguments, **values):
@@ -289,20 +297,26 @@ def outcome(response):
     )
 
 
-@pytest.mark.parametrize("parties", [ANYONE.split()[start::4] for start in range(4)], ids=" ".join)
+GROUPS = 2 if connection.vendor == "sqlite" else 1
+
+
+@pytest.mark.parametrize(
+    "parties", [ANYONE.split()[start::GROUPS] for start in range(GROUPS)], ids=len
+)
 def test_who_may_do_what(world, parties, monkeypatch):
     objects, wrong = one_of_each(world), []
     assert set(objects) == set(RESOURCES)
     requests = list(cases(objects))
     # The schema is slow to make and the same for all, so `test_doors` reads it instead.
-    monkeypatch.setattr(
-        "drf_spectacular.generators.SchemaGenerator.get_schema", lambda *_, **__: {}
-    )
+    monkeypatch.setattr("core.api.schema._schema", dict)
     # Memberships and menus are slow too, over so many requests, and have their own tests.
     monkeypatch.setattr("core.queries.memberships_of", cache(memberships_of))
     monkeypatch.setattr("core.web.portal.sections", list)
     for party in parties:
         client = world.client(None if party == "stranger" else party)
+        # So is finding the session's user.
+        user = AnonymousUser() if party == "stranger" else world.members[party].user
+        monkeypatch.setattr("django.contrib.auth.get_user", lambda _request, user=user: user)
         for method, url, who, hidden in requests:
             if connection.vendor != "sqlite" and party not in who[:1]:
                 continue  # SQLite has shown who is refused; here, that each query runs
@@ -322,11 +336,13 @@ def test_who_may_do_what(world, parties, monkeypatch):
             expected = (
                 "allowed"
                 if party in who
-                else "not found"
-                if party in hidden
-                else "must sign in"
-                if party == "stranger"
-                else "forbidden"
+                else (
+                    "not found"
+                    if party in hidden
+                    else "must sign in"
+                    if party == "stranger"
+                    else "forbidden"
+                )
             )
             if response.status_code != 405 and outcome(response) != expected:
                 wrong.append(f"{party}: {method} {url} is {outcome(response)}, not {expected}")

@@ -4,9 +4,9 @@ import csv
 import io
 import re
 from datetime import timedelta
-from decimal import Decimal as D
 
 import openpyxl
+import pytest
 from django.core import mail
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -37,18 +37,20 @@ def test_a_preview_shows_the_reading_takes_a_choice_and_counts_only_when_confirm
         Offer.objects.count(),
     )
     table = "cmu price quantity_mw duration_years flexible note\n"
-    table = f"{table}{application.cmu.code} 900 1,234 1 Y x".replace(" ", "\t")
+    table = f"{table}{application.cmu.code} 900,000 300 1 Y x".replace(" ", "\t")
     page = client.post(url, {"file": file(table, "my.tsv"), "preview": ""})
-    assert "could mean 1.234 or 1234" in page.text and "Confirm" not in page.text
+    assert "could mean 900 or 900000" in page.text and "Confirm" not in page.text
     page = client.post(url, {**hidden(page), "decimal_mark": ",", "preview": ""})
-    for words in ("<td>1.234</td>", "with tabs", "note", "my.tsv is kept", "Confirm"):
+    for words in ("<td>900</td>", "with tabs", "note", "my.tsv is kept", "Confirm"):
         assert words in page.text
     changed = client.post(url, {**hidden(page), "decimal_mark": "."})  # not what was shown
-    assert "<td>1234</td>" in changed.text and "Confirm" not in changed.text  # beyond the CMU's MW
+    assert (
+        "<td>900000</td>" in changed.text and "Confirm" not in changed.text
+    )  # above the price cap
     assert "required" in world.client("rival").post(url, {**hidden(page), "decimal_mark": ","}).text
     assert Offer.objects.count() == before
     assert client.post(url, {**hidden(page), "decimal_mark": ","}).status_code == 302
-    assert application.offers.get(state="current").pairs.get().quantity_mw == D("1.234")
+    assert application.offers.get(state="current").pairs.get().price == 900
     assert "required" in client.post(url, {**hidden(page), "decimal_mark": ","}).text
     client.post(url, {"file": file(table), "preview": ""})
     previews.forget_unconfirmed(world.now + timedelta(hours=3))
@@ -172,6 +174,7 @@ def test_what_firmcap_exports_it_imports(world):
         ] == [[each[key] for key in keys] for each in own]
 
 
+@pytest.mark.one_database
 def test_hostile_names_stay_text_everywhere(world):
     objects, name = one_of_each(world), '=1+1;@<b>x</b>"\r\nBcc: a@b.example'
     for party in ("provider", "bsp"):

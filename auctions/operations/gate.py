@@ -1,8 +1,9 @@
 """Opening an auction, and closing its gate."""
 
 import secrets
-from datetime import datetime
+from datetime import datetime, timedelta
 
+from django.conf import settings
 from django.db import transaction
 
 from auctions.jobs import CLEAR_AUCTION
@@ -127,10 +128,12 @@ def close_gate(actor: Actor, auction: Auction, *, reason: str = "") -> Job:
 
 
 def close_due_gates(now: datetime) -> None:
-    due = Auction.objects.filter(state=State.OPEN, gate_closes_at__lte=now)
+    """It waits a little after a gate, for offers that came in time and are still in a queue."""
+    waited = now - timedelta(seconds=settings.FIRMCAP_GATE_GRACE_SECONDS)
+    due = Auction.objects.filter(state=State.OPEN, gate_closes_at__lte=waited)
     for auction in list(due.exclude(entry_gate_closes_at__isnull=False, entry_sold_at=None)):
         with transaction.atomic():
-            if lock(auction).state == State.OPEN and auction.gate_closes_at <= now:
+            if lock(auction).state == State.OPEN and auction.gate_closes_at <= waited:
                 _close(Actor(now), auction)
 
 

@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from auctions.books import Terms
 from auctions.models import Auction, Offer, OfferPair
@@ -14,6 +15,8 @@ from core.operation import any_of, operation, store
 from core.times import show_time
 from registry.models import Application
 from registry.operations.applications import is_applicant
+
+_TERMS = attrgetter("price", "quantity_mw", "duration_years", "flexible")
 
 
 def require_open_gate(actor: Actor, auction: Auction) -> None:
@@ -75,6 +78,12 @@ def _submit(actor: Actor, auction: Auction, application: Application, rows: Rows
     for fault in terms.faults(application, terms.pairs(application, pairs)):
         faults.add(f"Pair {fault.position + 1}: {fault.message}", field="pairs")
     faults.raise_if_any()
+    current = auction.offers.filter(application=application, state=Offer.State.CURRENT).first()
+    if current and list(map(_TERMS, current.pairs.all())) == list(map(_TERMS, pairs)):
+        audit.record(actor, current, "repeated", "It was sent again, and changed nothing.")
+        return current
+    if current and current.submitted_at > actor.now:
+        raise Refused("A revision that you sent after this one has overtaken it.")
     return accept(actor, auction, application, pairs)
 
 

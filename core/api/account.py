@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from axes.utils import reset as reset_attempts
 from django.contrib.auth import authenticate
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -16,9 +17,11 @@ from core.api.inputs import Input
 from core.api.routes import ERRORS
 from core.errors import Refused
 from core.models import User
+from core.operations import second_factor
 from core.operations.account import create_token
 from core.resources import sections
 from core.serializers import TokenSerializer
+from core.web.guards import client_address
 
 
 class WaitingSerializer(serializers.Serializer[Any]):
@@ -57,6 +60,9 @@ class CredentialsInput(Input):
     organisation = serializers.IntegerField(
         required=False, help_text="Needed if you belong to several."
     )
+    code = serializers.CharField(
+        required=False, max_length=20, help_text="Of your second factor, if you have one."
+    )
     name = serializers.CharField(max_length=100, default="API sign-in")
     days = serializers.IntegerField(default=1)
 
@@ -78,6 +84,13 @@ class SignIn(APIView):
         user = authenticate(request._request, username=values["email"], password=values["password"])
         if not isinstance(user, User):
             raise Refused("The e-mail address and the password do not match.")
+        if user.second_factor_at and not second_factor.accepts(user, values.get("code", "")):
+            raise Refused(
+                second_factor.WRONG_CODE
+                if "code" in values
+                else "Give the code of your second factor.",
+                field="code",
+            )
         memberships = list(queries.memberships_of(user))
         chosen = [
             each
@@ -92,5 +105,8 @@ class SignIn(APIView):
                 f"Name one of your organisations: {known or 'you have none'}.", field="organisation"
             )
         actor = Actor.of(chosen[0], arrival(request))
+        if not user.second_factor_at and second_factor.is_required(actor.roles):
+            raise Refused("Your role needs a second factor. Sign in to the pages to set one up.")
+        reset_attempts(username=user.email, ip=client_address(request._request))
         token = create_token(actor, name=values["name"], days=values["days"])
         return Response(TokenSerializer(token).data, status=201)

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from core import queries
 from core.actor import Actor
 from core.models import ApiToken, User
+from core.operations import second_factor
 from core.web.middleware import Request as PageRequest
 
 
@@ -22,6 +23,12 @@ class TokenAuthentication(BaseAuthentication):
         token = queries.valid_token(secret.strip(), arrival(request))
         if token is None:
             raise AuthenticationFailed("This token is unknown, expired or revoked.")
+        actor = Actor.of(token.membership, arrival(request))
+        if not token.membership.user.second_factor_at and second_factor.is_required(actor.roles):
+            raise AuthenticationFailed(
+                "Your role needs a second factor. Sign in to the pages to set one up."
+            )
+        cast("PageRequest", request._request).actor = actor
         return token.membership.user, token
 
     def authenticate_header(self, request: Request) -> str:
@@ -36,15 +43,10 @@ class TokenScheme(OpenApiAuthenticationExtension):
         return {"type": "http", "scheme": "bearer"}
 
 
-def _of_session(request: Request) -> Actor:
+def actor_of(request: Request) -> Actor:
+    """The token's, once that has been taken, and otherwise the session's."""
     return cast("PageRequest", request._request).actor
 
 
 def arrival(request: Request) -> datetime:
-    return _of_session(request).now
-
-
-def actor_of(request: Request) -> Actor:
-    if isinstance(request.auth, ApiToken):
-        return Actor.of(request.auth.membership, arrival(request))
-    return _of_session(request)
+    return actor_of(request).now

@@ -9,7 +9,7 @@ from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from core.errors import Fault, NotAllowed, Refused
+from core.errors import Conflict, Fault, NotAllowed, Refused, Stale
 
 
 class FaultSerializer(serializers.Serializer[Any]):
@@ -32,7 +32,10 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
             f"{fault.field}: {fault}" if fault.field and not fault.file else str(fault)
             for fault in error.faults[:3]
         )
-        return Response({"detail": detail, "faults": list(map(asdict, error.faults))}, status=400)
+        status = 412 if isinstance(error, Stale) else 409 if isinstance(error, Conflict) else 400
+        return Response(
+            {"detail": detail, "faults": list(map(asdict, error.faults))}, status=status
+        )
     if isinstance(error, NotAllowed):
         error = exceptions.PermissionDenied("Your organisation's roles do not allow this.")
     if isinstance(error, Http404):

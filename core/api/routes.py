@@ -1,13 +1,15 @@
 """The API of a resource: the same list, objects and actions as its pages."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
+from hashlib import sha256
 from typing import Any
 
 from django.db.models import Model
-from django.http import HttpResponseBase
+from django.http import HttpResponseBase, QueryDict
 from django.urls import URLPattern, path
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.generics import GenericAPIView
 from rest_framework.negotiation import BaseContentNegotiation
@@ -19,6 +21,7 @@ from core.actor import Actor
 from core.api.authentication import actor_of
 from core.api.errors import ErrorSerializer
 from core.api.inputs import input_serializer, values_for
+from core.concurrency import fingerprint, once, version_of
 from core.links import route_name
 from core.previews import preview_of
 from core.resources import CREATE, EDIT, Action, Download, Resource, open_door, resource_named
@@ -26,7 +29,13 @@ from core.serializers import EventSerializer, PreviewSerializer
 from core.web.filters import filter_set
 from core.web.listing import in_stable_order
 
-ERRORS: dict[Any, Any] = dict.fromkeys((400, 401, 403, 404), ErrorSerializer)
+ERRORS: dict[Any, Any] = dict.fromkeys((400, 401, 403, 404, 429), ErrorSerializer)
+_KEY = OpenApiParameter(
+    "Idempotency-Key", str, "header", description="A retry with the same key acts once."
+)
+_IF_MATCH = OpenApiParameter(
+    "If-Match", str, "header", description="The ETag of the version that you read."
+)
 _UNPAGED = {"pagination_class": None, "filter_backends": ()}
 Handler = Callable[..., HttpResponseBase]
 Serializers = dict[type[Model], type[serializers.Serializer[Any]]]
@@ -99,7 +108,12 @@ def _retrieve(resource: Resource) -> Handler:
 
     def get(_view: GenericAPIView[Any], request: Request, pk: int) -> Response:
         actor = actor_of(request)
-        return Response(serializer(*resource.targets(actor, pk), context={"actor": actor}).data)
+        # Read first: a change between the two reads must leave the tag stale, and not the data.
+        tag = f'"{version_of(actor, resource.model(pk=pk))}"'
+        return Response(
+            serializer(*resource.targets(actor, pk), context={"actor": actor}).data,
+            headers={"ETag": tag},
+        )
 
     return _documented(resource, "read", "Read one", {200: serializer})(get)
 
@@ -150,6 +164,27 @@ def _preview(resource: Resource, door: Action) -> Handler:
     )(post)
 
 
+def _act(door: Action, request: Request, actor: Actor, targets: tuple[Any, ...]) -> Any:
+    tag = request.headers.get("If-Match")
+    version = tag and tag.removeprefix("W/").strip('"')
+    act = partial(
+        door.perform,
+        actor,
+        targets,
+        partial(values_for, door.form, request, actor, targets),
+        version,
+    )
+    if not (key := request.headers.get("Idempotency-Key")):
+        return act()
+    sent = sorted(request.data.lists()) if isinstance(request.data, QueryDict) else request.data
+    return once(
+        actor,
+        sha256(key.encode()).hexdigest(),
+        fingerprint(request.path, sent, request.FILES.dict()),
+        act,
+    )
+
+
 def _perform(resource: Resource, door: Action, outputs: Serializers) -> Handler:
     output = outputs[door.returns or resource.model]
     status = 204 if door.returns_nothing else 201 if door.slug == CREATE or door.returns else 200
@@ -157,9 +192,9 @@ def _perform(resource: Resource, door: Action, outputs: Serializers) -> Handler:
     def perform(_view: GenericAPIView[Any], request: Request, pk: int | None = None) -> Response:
         actor = actor_of(request)
         targets = open_door(resource, door, actor, pk)
-        result = door.operation(actor, *targets, **values_for(door.form, request, actor, targets))
-        if door.returns_nothing:
-            return Response(status=status)
+        result = _act(door, request, actor, targets)
+        if door.returns_nothing or result is None:
+            return Response(status=204)
         seen = (
             [_as_seen(actor, each) for each in result]
             if door.returns_many
@@ -173,9 +208,14 @@ def _perform(resource: Resource, door: Action, outputs: Serializers) -> Handler:
         resource,
         door.slug,
         door.title,
-        {status: None if door.returns_nothing else output(many=door.returns_many)},
+        {
+            status: None if door.returns_nothing else output(many=door.returns_many),
+            409: ErrorSerializer,
+            412: ErrorSerializer,
+        },
         description=door.intro,
         request=_input(resource, door),
+        parameters=[_KEY, *[_IF_MATCH] * door.is_edit],
     )(perform)
 
 

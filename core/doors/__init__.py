@@ -15,6 +15,11 @@ ACCOUNT = Section(
         parties.INVITATIONS,
         account.TOKENS,
     ),
-    (Link("API reference", "api:docs"), Link("Password", "password-change")),
+    (
+        Link("API reference", "api:docs"),
+        Link("Password", "password-change"),
+        Link("Second factor", "second-factor"),
+        Link("Your data", "own-data"),
+    ),
     waiting=parties.waiting,
 )

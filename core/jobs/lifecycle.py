@@ -1,9 +1,11 @@
 """Sending, ending and rescuing jobs. Whoever locks a batch has locked its job first."""
 
+import logging
 from dataclasses import asdict
 from datetime import datetime, timedelta
 from functools import partial
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import F, QuerySet
 
@@ -13,8 +15,9 @@ from core.errors import Fault
 from core.models import Job
 from core.storage import delete_after_commit
 
-PRESUMED_LOST = timedelta(seconds=60)
+PRESUMED_LOST = timedelta(seconds=settings.FIRMCAP_LOST_AFTER_SECONDS)
 MOST_ATTEMPTS = 3
+logger = logging.getLogger(__name__)
 
 
 def send_after_commit(job: Job) -> None:
@@ -48,6 +51,7 @@ def end(job: Job, state: Job.State, now: datetime) -> None:
     """The caller holds the row's lock. Uploads go with the job: a result keeps what it needs."""
     job.state, job.finished_at, job.step, job.awaits_batches = state, now, "", False
     job.save()
+    logger.info("A job ended.", extra={"job": job.pk, "kind": job.kind, "state": state})
     drop_batches(job)
     _drop_files(job)
 

@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
@@ -15,11 +15,11 @@ from core.actor import Actor
 from core.errors import Fault, Refused
 from core.jobs.batches import fan_out, gather
 from core.jobs.kinds import Split, kind_of
-from core.jobs.lifecycle import end, fail, locked
+from core.jobs.lifecycle import PRESUMED_LOST, end, fail, locked
 from core.links import link_to
 from core.models import Job
 
-HEARTBEAT = timedelta(seconds=10)
+HEARTBEAT = PRESUMED_LOST / 6
 
 logger = logging.getLogger(__name__)
 Clock = Callable[[], datetime]

@@ -35,10 +35,24 @@ class Migration(migrations.Migration):
                 ),
                 ("name", models.CharField(max_length=150)),
                 ("is_active", models.BooleanField(default=True)),
+                ("second_factor_at", models.DateTimeField(blank=True, null=True)),
             ],
             options={
                 "abstract": False,
             },
+        ),
+        migrations.CreateModel(
+            name="AuditHead",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.BigIntegerField(default=0)),
+                ("digest", models.CharField(blank=True, max_length=64)),
+            ],
         ),
         migrations.CreateModel(
             name="Letter",
@@ -398,6 +412,8 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("private", models.BooleanField(default=False)),
+                ("number", models.BigIntegerField(null=True, unique=True)),
+                ("digest", models.CharField(blank=True, max_length=64)),
                 (
                     "user",
                     models.ForeignKey(
@@ -452,6 +468,30 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.CASCADE,
                         related_name="appointments",
                         to="core.organisation",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Performed",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=64)),
+                ("request", models.CharField(max_length=64)),
+                ("at", models.DateTimeField(db_index=True)),
+                ("results", models.JSONField(default=list)),
+                ("is_list", models.BooleanField(default=False)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
                     ),
                 ),
             ],
@@ -599,6 +639,10 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(
                 fields=("organisation", "role"), name="one_appointment_per_role"
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="performed",
+            constraint=models.UniqueConstraint(fields=("user", "key"), name="one_request_per_key"),
         ),
         migrations.AddConstraint(
             model_name="border",

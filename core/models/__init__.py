@@ -2,13 +2,14 @@ from core.models.admission import AccessRequest, Invitation
 from core.models.jobs import Job
 from core.models.people import ApiToken, Appointment, Membership, Organisation, Role, User
 from core.models.places import Border, ControlArea, Zone
-from core.models.records import AuditEvent, Letter, Notice
+from core.models.records import AuditEvent, AuditHead, Letter, Notice, Performed
 
 __all__ = [
     "AccessRequest",
     "ApiToken",
     "Appointment",
     "AuditEvent",
+    "AuditHead",
     "Border",
     "ControlArea",
     "Invitation",
@@ -17,6 +18,7 @@ __all__ = [
     "Membership",
     "Notice",
     "Organisation",
+    "Performed",
     "Role",
     "User",
     "Zone",

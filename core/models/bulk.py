@@ -14,13 +14,17 @@ def insert_rows(
     alike: Mapping[str, Any],
     names: Sequence[str],
     rows: Iterable[Sequence[Any]],
+    *,
+    are_repetitive: bool = True,
 ) -> None:
     """Rows give the fields in `names`. Every other field that has no null must be in `alike`."""
     connection = connections[router.db_for_write(model)]
     fields = {each.name: each for each in model._meta.concrete_fields if isinstance(each, Field)}
     fixed = [fields[name].get_db_prep_save(value, connection) for name, value in alike.items()]
     prepare = [
-        lru_cache(2**15)(partial(fields[name].get_db_prep_save, connection=connection))
+        lru_cache(2**15 * are_repetitive)(
+            partial(fields[name].get_db_prep_save, connection=connection)
+        )
         for name in names
     ]
     quote = connection.ops.quote_name
@@ -31,7 +35,7 @@ def insert_rows(
     )
     rows = iter(rows)
     with connection.cursor() as cursor:
-        while batch := list(islice(rows, 10_000)):
+        while batch := list(islice(rows, 10_000 if are_repetitive else 200)):
             prepared = (map(*pair) for pair in zip(prepare, zip(*batch, strict=True), strict=True))
             cursor.executemany(statement, [(*row, *fixed) for row in zip(*prepared, strict=True)])
 

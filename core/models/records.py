@@ -5,6 +5,7 @@ from typing import Any
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
+from core.models.fields import unique
 from core.models.people import Organisation, User
 
 
@@ -20,6 +21,9 @@ class AuditEvent(models.Model):
     summary = models.TextField()
     changes = models.JSONField(default=dict, encoder=DjangoJSONEncoder)  # field: [before, after]
     private = models.BooleanField(default=False)  # drafts: for the acting organisation alone
+    # Its link in the hash chain, added just after its commit.
+    number = models.BigIntegerField(null=True, unique=True)
+    digest = models.CharField(max_length=64, blank=True)
 
     class Meta:
         ordering = ("-pk",)
@@ -32,6 +36,33 @@ class AuditEvent(models.Model):
         if not self._state.adding:
             raise TypeError("An audit event is never changed.")
         super().save(*args, **kwargs)
+
+
+class AuditHead(models.Model):
+    """The one row that says where the chain ends."""
+
+    number = models.BigIntegerField(default=0)
+    digest = models.CharField(max_length=64, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.number}:{self.digest}"
+
+
+class Performed(models.Model):
+    """A request that has been carried out, so that a retry of it is not."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=64)
+    request = models.CharField(max_length=64)  # its fingerprint
+    at = models.DateTimeField(db_index=True)
+    results = models.JSONField(default=list)  # each a model's label and an id
+    is_list = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = (unique("one_request_per_key", "user", "key"),)
+
+    def __str__(self) -> str:
+        return self.key
 
 
 class Notice(models.Model):

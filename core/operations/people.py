@@ -134,7 +134,11 @@ def remove_member(actor: Actor, membership: Membership) -> None:
     if membership.is_admin:
         _step_down(actor, membership)
     audit.record(
-        actor, membership.organisation, "removed", f"Removed {membership.user}.", private=True
+        actor,
+        membership.organisation,
+        "removed",
+        f"Removed person {membership.user_id}.",
+        private=True,
     )
     membership.delete()
 

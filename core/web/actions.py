@@ -1,6 +1,8 @@
 """The page of an action: its form, a preview if it takes files, and then the operation."""
 
+import uuid
 from collections.abc import Mapping
+from functools import partial
 from hashlib import sha256
 from typing import Any
 
@@ -11,7 +13,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
-from core.errors import Refused
+from core.concurrency import earlier_result, fingerprint, once, version_of
+from core.errors import Refused, Stale
 from core.links import link_to, route_name
 from core.previews import KeptFiles, preview_of
 from core.resources import Action, Resource, open_door, resource_named
@@ -46,11 +49,20 @@ def _wants_preview(request: Request, form: ActionForm) -> bool:
     )
 
 
+def _key(request: Request) -> str:
+    """The same form with the same content, as after a double click or a reload."""
+    if not request.POST.get("once"):
+        return ""
+    return fingerprint(request.path, sorted(request.POST.lists()), request.FILES.dict())
+
+
 @require_http_methods(["GET", "HEAD", "POST"])
 def action_page(
     request: Request, resource: Resource, door: Action, pk: int | None = None
 ) -> HttpResponse:
-    actor, targets = request.actor, open_door(resource, door, request.actor, pk)
+    actor = request.actor
+    opened = door.is_edit and request.method != "POST" and version_of(actor, resource.model(pk=pk))
+    targets = open_door(resource, door, actor, pk)
     kept = KeptFiles(request.POST.get("kept", ""), f"{request.user.pk} {request.path}")
     files = kept.opened() | request.FILES.dict()
     form = door.form(
@@ -59,8 +71,11 @@ def action_page(
         target=targets[0] if targets else None,
     )
     context: dict[str, Any] = {}
+    version, key = request.POST.get("version"), _key(request)
     if not form.is_bound:
         form.preselect(request.GET)
+    elif key and (done := earlier_result(actor, key, key)):
+        return _onward(request, resource, door, *done)
     elif form.is_valid() and door.preview and _wants_preview(request, form):
         context = {
             "preview": preview_of(door, actor, targets, form.cleaned_data),
@@ -68,8 +83,10 @@ def action_page(
         }
     elif form.is_valid():
         try:
-            result = door.operation(actor, *targets, **form.cleaned_data)
+            act = partial(door.perform, actor, targets, lambda: form.cleaned_data, version)
+            result = once(actor, key, key, act) if key else act()
         except Refused as refusal:
+            version = None if isinstance(refusal, Stale) else version  # sent again, it is meant
             form.add_faults(refusal.faults)
         else:
             kept.drop()
@@ -86,6 +103,8 @@ def action_page(
         "action": door,
         "form": form,
         "kept": kept,
+        "once": uuid.uuid4(),
+        "version": door.is_edit and (version or opened or version_of(actor, targets[0])),
         "object": targets[0] if targets else None,
         "back": link_to(*targets) if targets else reverse(f"{resource.name}-list"),
     }

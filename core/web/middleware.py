@@ -1,22 +1,28 @@
 """Gives each request its actor, and turns a refusal of permission into a 403."""
 
+import logging
 from collections.abc import Callable
 from datetime import datetime
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
+from django.utils.http import urlencode
 from django.views.defaults import permission_denied
 
 from core import queries
 from core.actor import Actor
 from core.errors import Fault, NotAllowed, Refused
 from core.models import Membership, User
+from core.operations import second_factor
 from core.web.arrival import arrival_of
 
-ORGANISATION_KEY = "organisation"
+logger = logging.getLogger(__name__)
+ORGANISATION_KEY, _VERIFIED_KEY = "organisation", "second factor"
 
 
 class Request(HttpRequest):
@@ -24,6 +30,7 @@ class Request(HttpRequest):
 
     actor: Actor
     memberships: list[Membership]
+    lacks_second_factor: bool
 
 
 class ActorMiddleware:
@@ -34,17 +41,59 @@ class ActorMiddleware:
         if refusal := _unreadable(request):
             return refusal
         request.actor = _actor(request, arrival_of(request))
-        response = self.get_response(request)
+        response = _second_factor_first(request) or self.get_response(request)
         add_never_cache_headers(response)
         return response
 
     def process_exception(self, request: Request, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, OperationalError | InterfaceError):
+            logger.error("The database did not answer.", exc_info=exception)
+            request.actor, request.memberships = (
+                Actor(request.actor.now),
+                [],
+            )  # the menus need it too
+            return error_response(
+                request,
+                503,
+                "The database did not answer. Send it again: an action is stored whole or not at"
+                " all.",
+            )
         if isinstance(exception, NotAllowed):
             return permission_denied(request, PermissionDenied())
         if isinstance(exception, Refused):  # outside a form, such as a bad filter in a link
             context = {"title": "There is a problem", "faults": exception.faults}
             return render(request, "core/refused.html", context, status=400)
         return None
+
+
+def mark_verified(request: HttpRequest, user: User) -> None:
+    request.session.cycle_key()
+    request.session[_VERIFIED_KEY] = str(user.second_factor_at)
+
+
+def _second_factor_first(request: Request) -> HttpResponse | None:
+    """Until it is given or set up, a session can do nothing else but sign out."""
+    user, roles = (
+        request.actor.user,
+        [role for each in request.memberships for role in each.organisation.roles],
+    )
+    request.lacks_second_factor = bool(
+        user and not user.second_factor_at and second_factor.is_required(roles)
+    )
+    is_unverified = (
+        user
+        and user.second_factor_at
+        and request.session.get(_VERIFIED_KEY) != str(user.second_factor_at)
+    )
+    if not (is_unverified or request.lacks_second_factor):
+        return None
+    request.actor, request.memberships = Actor(request.actor.now, user), []
+    page = reverse("sign-in-code" if is_unverified else "second-factor")
+    if request.path in (page, reverse("sign-out")):
+        return None
+    if request.path.startswith("/api/"):
+        return error_response(request, 403, f"Your session needs its second factor. Go to {page}")
+    return redirect(f"{page}?{urlencode({'next': request.get_full_path()})}")
 
 
 def _unreadable(request: HttpRequest) -> HttpResponse | None:

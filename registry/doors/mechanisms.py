@@ -94,6 +94,7 @@ PERIODS = Resource(
             "Set de-rating factors",
             operations.set_derating_factors,
             forms.DeratingForm,
+            overwrites=True,
             intro="Prequalification uses them, unless you give a CMU a factor of its own.",
         ),
         Action(EDIT, "Change the last day to apply", operations.change_period, forms.PeriodForm),

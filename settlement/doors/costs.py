@@ -50,6 +50,7 @@ BUDGETS = Resource(
             "Specify the coverage",
             costs.specify_coverage,
             forms.CoverageForm,
+            overwrites=True,
             offered=lambda each: bool(each.borne),
         ),
         Action(
@@ -57,6 +58,7 @@ BUDGETS = Resource(
             "Report the costs incurred",
             costs.report_actual,
             forms.ActualForm,
+            overwrites=True,
             offered=lambda each: each.allowed_at_home is None,
         ),
         Action(

@@ -204,7 +204,7 @@ def test_a_bid_that_arrived_in_time_counts_however_late_its_turn(market):
     in_time, late = (
         replace(market["bsp_two"], now=day.gate_closes_at - gap) for gap in (SECOND, 0 * SECOND)
     )
-    market.tick(day.gate_closes_at + 59 * SECOND)
+    market.tick(day.gate_closes_at + 29 * SECOND)
     assert market.day().state == "open"
     begun = market.close(day, jobs=False).job
     with refused("The gate closed on 4 Mar 2031, 07:30 CET"):

@@ -127,8 +127,10 @@ def test_the_gate_closes_on_the_second_whether_or_not_a_task_has_run(world):
         world.offer(auction, greek, (2, 1))
     with refused("The gate closed"):
         offers.withdraw_offer(world["provider"], offer)
-    gate.close_due_gates(world.now)
-    gate.close_due_gates(world.now)
+    gate.close_due_gates(world.now + timedelta(seconds=29))  # it waits for offers in the queue
+    assert not Job.objects.filter(kind="clear_auction").exists()
+    gate.close_due_gates(world.now + timedelta(seconds=30))
+    gate.close_due_gates(world.now + timedelta(seconds=31))
     assert Job.objects.filter(kind="clear_auction").count() == 1
 
 

@@ -161,8 +161,8 @@ def test_the_schema_is_valid_with_no_warning(db, tmp_path):
     ("given", "command", "cause"),
     [
         ({"ALLOWED_HOSTS": "x"}, "check", "SECRET_KEY"),
-        ({"SECRET_KEY": "x"}, "check", "ALLOWED_HOSTS"),
-        ({"SECRET_KEY": "x", "ALLOWED_HOSTS": "x"}, "demo", "refuses it"),
+        ({"SECRET_KEY": "abcde" * 10}, "check", "ALLOWED_HOSTS"),
+        ({"SECRET_KEY": "abcde" * 10, "ALLOWED_HOSTS": "x"}, "demo", "refuses it"),
     ],
 )
 def test_production_demands_its_secrets_and_refuses_the_demo(tmp_path, given, command, cause):

@@ -103,7 +103,10 @@ def test_it_serves_invented_data_works_by_itself_stops_and_keeps_its_data(tmp_pa
         )  # one CMU pays in both mechanisms for January's stress
 
         # The scheduler closes a gate that is due, and the worker clears the auction.
-        query("UPDATE auctions_auction SET gate_closes_at = datetime('now') WHERE state = 'open'")
+        query(
+            "UPDATE auctions_auction SET gate_closes_at = datetime('now', '-1 minute') WHERE state"
+            " = 'open'"
+        )
         eventually(lambda: "provisional" in query("SELECT state FROM auctions_auction"))
 
         os.killpg(process.pid, signal.SIGINT)  # what a terminal does on Ctrl-C

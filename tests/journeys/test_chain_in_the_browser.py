@@ -2,11 +2,14 @@
 
 from datetime import timedelta
 
+import pytest
+
 from tests.journeys.steps import act, follow, sees, send
 from tests.support.platform import browsing
 from tests.support.world import study_zip
 
 
+@pytest.mark.one_database
 def test_each_role_finds_its_way(chromium, committed_world, platform, tmp_path):
     world = committed_world
     assert world.greek_period

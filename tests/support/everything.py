@@ -4,15 +4,18 @@ from datetime import date, timedelta
 from decimal import Decimal as D
 
 from django.core.files.base import ContentFile
+from django.db import connection
 
 from adequacy.models import Recommendation, Simulation
 from adequacy.operations import simulations
 from afrr.operations import curtailments, oversight
 from afrr.operations import terms as afrr_terms
 from afrr.operations import transfers as afrr_transfers
+from auctions.models import Offer, OfferPair, PairOutcome
 from auctions.operations import entry_sale, gate, results, setup
 from core.models import AccessRequest, Border
 from core.operations import account, admission, people
+from registry.models import Application, Cmu, Holding, Obligation, Unit, UnitVersion
 from registry.operations import (
     contests,
     documents,
@@ -22,6 +25,7 @@ from registry.operations import (
     stress,
     transfers,
 )
+from settlement.models import AvailabilityCheck, PlannedCheck, Statement
 from settlement.operations import checks, costs, excuses, revenue, statements, terms
 from tests.afrr.market import CODES, Market
 from tests.support.world import PASSWORD, system_zip
@@ -209,3 +213,42 @@ def one_of_each(world):
     ]
     things += _of_afrr(world)
     return {thing._meta.model_name: thing for thing in things}
+
+
+def multiply(objects, count):
+    """Copy the one CMU, with its unit, application, offer, award and check."""
+    start = Cmu.objects.count()
+
+    def copies(model, original, **varying):
+        fields = {
+            field.attname: getattr(original, field.attname)
+            for field in model._meta.concrete_fields
+            if not field.primary_key
+        }
+        rows = (
+            model(**{**fields, **{name: values[at] for name, values in varying.items()}})
+            for at in range(count)
+        )
+        return [row.pk for row in model.objects.bulk_create(rows, batch_size=500)]
+
+    names = [f"X{start + at:015}" for at in range(count)]
+    units = copies(Unit, objects["unit"], eic=names, name=names)
+    copies(UnitVersion, objects["unitversion"], unit_id=units, eic=names)
+    cmus = copies(Cmu, objects["cmu"], code=names)
+    Cmu.units.through.objects.bulk_create(
+        Cmu.units.through(cmu_id=cmu, unit_id=unit) for cmu, unit in zip(cmus, units, strict=True)
+    )
+    applications = copies(Application, objects["application"], cmu_id=cmus)
+    for model in (Obligation, Holding, AvailabilityCheck):
+        copies(model, objects[model._meta.model_name], cmu_id=cmus)
+    copies(PlannedCheck, objects["plannedcheck"], cmu_id=cmus)
+    contracts = Obligation.objects.filter(cmu__gte=cmus[0]).values_list("pk", flat=True)
+    copies(Statement, objects["statement"], obligation_id=list(contracts))
+    offers = copies(Offer, objects["offer"], application_id=applications, receipt=names)
+    copies(
+        PairOutcome,
+        objects["pairoutcome"],
+        pair_id=copies(OfferPair, objects["pairoutcome"].pair, offer_id=offers),
+    )
+    with connection.cursor() as cursor:
+        cursor.execute("ANALYZE")

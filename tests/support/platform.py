@@ -47,7 +47,7 @@ def listens(port):
 
 class Platform:
     def __init__(self, home):
-        self.port = free_port()
+        self.home, self.port = home, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.prefix = f"firmcap-test-{uuid.uuid4().hex}:"
         name = connection.settings_dict["NAME"]
@@ -59,7 +59,8 @@ class Platform:
         self.environment = {
             **os.environ,
             "DJANGO_SETTINGS_MODULE": "tests.settings",
-            "FIRMCAP_TEST_HOME": str(settings.FIRMCAP_HOME),
+            "FIRMCAP_TEST_FILES": str(settings.MEDIA_ROOT),
+            "SECRET_KEY": settings.SECRET_KEY,
             "FIRMCAP_TEST_DATABASE": database,
             "FIRMCAP_TEST_BROKER": (
                 os.environ.get("FIRMCAP_TEST_BROKER") or f"sqla+sqlite:///{home}/broker.sqlite3"
@@ -68,19 +69,30 @@ class Platform:
         }
         self.processes = []
 
-    def start(self, *command):
-        arguments = [sys.executable, "manage.py", *command, "--verbosity=0", "--skip-checks"]
-        self.processes.append(subprocess.Popen(arguments, cwd=ROOT, env=self.environment))
+    def start(self, *command, module="config", **environment):
+        """Only the stored files are shared: as on another machine, each has a home of its own."""
+        arguments = [sys.executable, "-m", module, *command, "--verbosity=0", "--skip-checks"]
+        own = {
+            "FIRMCAP_TEST_HOME": str(self.home / f"home-{len(self.processes)}"),
+            "C_FORCE_ROOT": "1",
+        }
+        environment = self.environment | own | environment
+        self.processes.append(
+            subprocess.Popen(arguments, cwd=ROOT, env=environment, process_group=0)
+        )
         return self.processes[-1]
+
+    def probe(self, name):
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            f"{self.url}/{name}/", timeout=60
+        ) as response:
+            return json.load(response)
 
     def stop(self):
         for process in self.processes:
-            process.send_signal(signal.SIGINT if "serve" in process.args else signal.SIGTERM)
-        for process in self.processes:
-            try:
-                process.wait(20)
-            except subprocess.TimeoutExpired:
-                process.kill()
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+                process.wait()
         if url := os.environ.get("FIRMCAP_TEST_BROKER"):
             keys = redis.from_url(url)
             for key in keys.scan_iter(f"{self.prefix}*"):
@@ -88,15 +100,18 @@ class Platform:
 
 
 @pytest.fixture
-def platform(committed_world, tmp_path):
-    platform = Platform(tmp_path)
-    try:
-        platform.start("serve", f"--port={platform.port}", "--workers=1")
-        platform.start("worker", "--concurrency=1")
-        eventually(lambda: listens(platform.port))
-        yield platform
-    finally:
-        platform.stop()
+def machines(committed_world, tmp_path):
+    """With nothing started yet."""
+    yield (platform := Platform(tmp_path))
+    platform.stop()
+
+
+@pytest.fixture
+def platform(machines):
+    machines.start("serve", f"--port={machines.port}", "--workers=1")
+    machines.start("worker", "--concurrency=1")
+    eventually(lambda: listens(machines.port))
+    return machines
 
 
 class Api:

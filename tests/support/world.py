@@ -14,6 +14,7 @@ import pytest
 from django.apps import apps
 from django.contrib.auth.hashers import make_password
 from django.core.files.base import ContentFile
+from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
@@ -324,3 +325,13 @@ class World:
 
     def hour(self, days_ago=10):
         return (self.now - timedelta(days=days_ago)).replace(minute=0, second=0, microsecond=0)
+
+
+def lift_audit_guard():
+    """As someone with the database's password could. A flush or a rollback brings it back."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SET CONSTRAINTS ALL IMMEDIATE; DROP FUNCTION audit_refuse CASCADE")
+        else:
+            for name in ("change", "relink", "removal"):
+                cursor.execute(f"DROP TRIGGER audit_no_{name}")

@@ -9,6 +9,5 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         from config.celery import app
 
-        level = "INFO" if options["verbosity"] else "WARNING"
         # Every task looks for what is due in the database, so the scheduler need keep no state.
-        app.start(["--quiet", "beat", "--scheduler=celery.beat:Scheduler", f"--loglevel={level}"])
+        app.start(["--quiet", "beat", "--scheduler=celery.beat:Scheduler"])

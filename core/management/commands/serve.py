@@ -1,17 +1,24 @@
+import gc
 import os
+from importlib import import_module
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
+from django.db import connections
 
 
 class Command(BaseCommand):
     help = "Serve the pages and the API with gunicorn. Jobs also need `worker` and `scheduler`."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--host", default="127.0.0.1")
+        parser.add_argument("--host", default=os.environ.get("FIRMCAP_HOST") or "127.0.0.1")
         parser.add_argument("--port", type=int, default=os.environ.get("PORT") or "8000")
         parser.add_argument(
-            "--workers", type=int, default=2, help="processes, each with four threads"
+            "--workers",
+            type=int,
+            default=os.environ.get("WEB_CONCURRENCY") or "2",
+            help="processes, each with four threads",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -26,9 +33,15 @@ class Command(BaseCommand):
                 self.cfg.set("threads", 4)
                 self.cfg.set("graceful_timeout", 5)
                 self.cfg.set("control_socket_disable", True)
-                self.cfg.set("loglevel", "info" if options["verbosity"] else "warning")
+                self.cfg.set("logconfig_dict", settings.LOGGING)
 
             def load(self) -> Any:
                 return application
 
+        # Loaded once for all workers, and kept out of the collections that would pause requests.
+        import_module(settings.ROOT_URLCONF)
+        gc.freeze()
+        connections.close_all()  # or the workers would share it
+        if options["verbosity"] and not settings.PRODUCTION:
+            self.stdout.write(f"Serving on http://{options['host']}:{options['port']}/")
         Server().run()

@@ -27,7 +27,6 @@ class Command(BaseCommand):
                 "--quiet",
                 "worker",
                 f"--concurrency={options['concurrency']}",
-                f"--loglevel={'INFO' if options['verbosity'] else 'WARNING'}",
                 f"--queues={options['queue'] or ','.join(Job.Queue.values)}",
                 "--without-gossip",
                 "--without-mingle",

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from django.db import transaction
 from django.db.models import Model, Q, QuerySet
 
 from core.actor import Actor
+from core.audit.chain import link_new_events
 from core.models import AuditEvent
 
 Changes = Mapping[str, Any]
@@ -48,6 +50,7 @@ def record(
 
 def record_all(events: Iterable[AuditEvent]) -> None:
     AuditEvent.objects.bulk_create(events, batch_size=500)
+    transaction.on_commit(link_new_events, robust=True)  # if it fails, the sweep links them
 
 
 def changes(instance: Model, values: Mapping[str, Any]) -> dict[str, list[Any]]:

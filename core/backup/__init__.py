@@ -1,0 +1,1 @@
+"""One zip of the database and the stored files. It is the same from SQLite and from PostgreSQL."""

@@ -1,0 +1,87 @@
+"""Backing up a running installation. It holds up no writer."""
+
+import json
+import shutil
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from typing import IO, Any
+
+from django.apps import apps
+from django.core.files.storage import default_storage
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+
+from core.audit import chain
+from core.backup import layout
+from core.errors import Refused
+
+
+@contextmanager
+def _snapshot() -> Iterator[None]:
+    """Not `atomic`, which on SQLite takes the write lock."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "BEGIN"
+            + " ISOLATION LEVEL REPEATABLE READ READ ONLY" * (connection.vendor == "postgresql")
+        )
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")
+
+
+def _stored_names(folder: str = "") -> Iterator[str]:
+    folders, names = default_storage.listdir(folder)
+    yield from (folder + name for name in names)
+    for each in folders:
+        if folder + each != "previews":
+            yield from _stored_names(f"{folder}{each}/")
+
+
+def _copy_files(archive: zipfile.ZipFile, done: dict[str, int]) -> None:
+    for name in _stored_names():
+        # One may be deleted meanwhile, or still be growing.
+        with suppress(FileNotFoundError):
+            if done.get(name) != default_storage.size(name):
+                with (
+                    default_storage.open(name) as file,
+                    archive.open(layout.FILES + name, "w", force_zip64=True) as packed,
+                ):
+                    shutil.copyfileobj(file, packed)
+                    done[name] = file.tell()
+
+
+def save(target: IO[bytes], now: datetime) -> dict[str, Any]:
+    """Files are copied before and after the snapshot begins, so that none is missed."""
+    executor, files, counts = MigrationExecutor(connection), dict[str, int](), {}
+    if executor.migration_plan(migrations := executor.loader.graph.leaf_nodes()):
+        raise Refused(
+            "The database is not migrated. Back it up with the release that it was last used with."
+        )
+    chain.link_new_events()
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        _copy_files(archive, files)
+        with _snapshot():
+            anchor = str(chain.head())
+            _copy_files(archive, files)
+            for name, model in layout.tables(apps).items():
+                columns, counts[name] = list(layout.fields_of(model)), 0
+                with archive.open(name, "w", force_zip64=True) as packed:
+                    packed.write(json.dumps(columns).encode() + b"\n")
+                    for row in (
+                        model._base_manager.order_by("pk").values_list(*columns).iterator(500)
+                    ):
+                        packed.write(json.dumps(row, default=layout.as_json).encode() + b"\n")
+                        counts[name] += 1
+        manifest = {
+            "format": layout.FORMAT,
+            "made_at": now.isoformat(),
+            "migrations": migrations,
+            "rows": counts,
+            "files": len(files),
+            "audit_anchor": anchor,
+        }
+        archive.writestr(layout.MANIFEST, json.dumps(manifest, indent=1))
+    return manifest

@@ -1,0 +1,38 @@
+import argparse
+import re
+from itertools import islice
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from core.audit import chain
+
+
+def _anchor(text: str) -> tuple[int, str]:
+    if not (found := re.fullmatch(r"(\d+):([0-9a-f]{64})?", text.strip())):
+        raise argparse.ArgumentTypeError(
+            "it is a number, a colon and a digest, as this command prints"
+        )
+    return int(found[1]), found[2] or ""
+
+
+class Command(BaseCommand):
+    help = "Check that no event of the audit trail was altered or removed."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--anchor",
+            type=_anchor,
+            action="append",
+            default=[],
+            help="one that an earlier run printed, or the log holds",
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        chain.link_new_events()
+        head = chain.head()
+        if found := list(islice(chain.breaks(head, dict(options["anchor"])), 100)):
+            raise CommandError("\n".join(["The audit trail is broken.", *found]))
+        self.stdout.write(
+            f"All {head.number:,} events are whole. Keep this anchor elsewhere: {head}"
+        )

@@ -1,0 +1,106 @@
+"""What stands before every page: probes, the log, the content policy and rate limits."""
+
+import logging
+import time
+from collections.abc import Callable
+from hashlib import sha256
+
+from django.conf import settings
+from django.core.cache import cache
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from redis import RedisError
+
+from core import health
+from core.web.middleware import error_response
+
+logger = logging.getLogger("core.requests")
+Handler = Callable[[HttpRequest], HttpResponse]
+CONTENT_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src"
+    " 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+
+
+def outermost(get_response: Handler) -> Handler:
+    """Probes come over plain HTTP and name no host, so they are answered before those checks."""
+
+    def handle(request: HttpRequest) -> HttpResponse:
+        if request.path == "/health/":
+            return JsonResponse({"status": "alive"})
+        if request.path == "/ready/":
+            is_ready, report = health.readiness()
+            return JsonResponse(report, status=200 if is_ready else 503)
+        began = time.monotonic()
+        response = get_response(request)
+        response.headers["Content-Security-Policy"] = CONTENT_POLICY
+        actor = getattr(request, "actor", None)
+        facts = {
+            "method": request.method,
+            "route": request.resolver_match.route if request.resolver_match else "",
+            "status": response.status_code,
+            "milliseconds": round(1000 * (time.monotonic() - began)),
+            "user": actor and actor.user and actor.user.pk,
+            "organisation": actor and actor.organisation and actor.organisation.pk,
+        }
+        logger.info("Answered.", extra=facts)
+        return response
+
+    return handle
+
+
+def client_address(request: HttpRequest) -> str:
+    """Each proxy of ours adds one address. Those before them are the client's to invent."""
+    forwarded = [
+        each.strip()
+        for each in request.headers.get("X-Forwarded-For", "").split(",")
+        if each.strip()
+    ]
+    proxies = settings.FIRMCAP_PROXIES
+    return (
+        forwarded[-proxies]
+        if 0 < proxies <= len(forwarded)
+        else str(request.META.get("REMOTE_ADDR", ""))
+    )
+
+
+def _allowance(request: HttpRequest) -> tuple[str, str]:
+    """Which limit applies, and to whom."""
+    is_own_api = request.path.startswith("/api/") and not request.path.startswith("/api/v1/public/")
+    if is_own_api and (token := request.headers.get("Authorization")):
+        return "signed_in", sha256(token.encode()).hexdigest()
+    if request.user.is_authenticated:
+        return "signed_in", str(request.user.pk)
+    return "public" if request.method in ("GET", "HEAD") else "entrance", client_address(request)
+
+
+def rate_limit(get_response: Handler) -> Handler:
+    def handle(request: HttpRequest) -> HttpResponse:
+        kind, who = _allowance(request)
+        minute, second = divmod(int(time.time()), 60)
+        if most := settings.FIRMCAP_RATE_LIMITS.get(kind):
+            try:
+                key = f"rate:{kind}:{minute}:{sha256(who.encode()).hexdigest()[:32]}"
+                count = 1 if cache.add(key, 1, 120) else cache.incr(key)
+            except (RedisError, ValueError):  # a gate must stay open while Redis is away
+                count = 0
+            if count > most:
+                response = error_response(
+                    request, 429, f"That is more than {most:,} requests in a minute. Wait a little."
+                )
+                response["Retry-After"] = 60 - second
+                return response
+        return get_response(request)
+
+    return handle
+
+
+def locked_out(request: HttpRequest, *_details: object) -> HttpResponse:
+    return error_response(
+        request,
+        429,
+        "There were too many wrong passwords for this address. Try again in 15 minutes.",
+    )
+
+
+def signing_in_as(request: HttpRequest, credentials: dict[str, str] | None) -> str:
+    return str((credentials or request.POST).get("username") or "").strip().lower()[:254]
