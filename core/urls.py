@@ -2,7 +2,7 @@
 
 from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
-from django.urls import path, reverse_lazy
+from django.urls import path
 from django.views.generic import TemplateView
 
 from core.api import account
@@ -16,15 +16,6 @@ pages = [
     path("", home.home, name="home"),
     path("sign-in/", auth.LoginView.as_view(extra_context={"title": "Sign in"}), name="sign-in"),
     path("sign-out/", auth.LogoutView.as_view(), name="sign-out"),
-    path(
-        "password/",
-        auth.PasswordChangeView.as_view(
-            template_name="core/form.html",
-            success_url=reverse_lazy("home"),
-            title="Change your password",
-        ),
-        name="password-change",
-    ),
     path("switch-organisation/", home.switch_organisation, name="switch-organisation"),
 ]
 

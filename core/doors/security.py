@@ -2,10 +2,11 @@
 
 from base64 import b32encode
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import segno
 from django.contrib import auth, messages
+from django.contrib.auth.views import PasswordChangeView
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import path
@@ -24,7 +25,7 @@ from core.api.inputs import input_serializer, values_for
 from core.api.routes import ERRORS
 from core.errors import Refused
 from core.models import User
-from core.operations import privacy, second_factor
+from core.operations import people, privacy, second_factor
 from core.web.forms import ActionForm
 from core.web.middleware import Request, mark_verified
 
@@ -117,6 +118,18 @@ def set_up(request: Request) -> HttpResponse:
     )
 
 
+class PasswordChange(PasswordChangeView):
+    template_name, title = "core/form.html", "Change your password"
+    extra_context = {"intro": "This also revokes your API tokens."}  # noqa: RUF012
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        actor, password = cast(Request, self.request).actor, form.cleaned_data["new_password1"]
+        user = people.change_password(actor, _user(actor), password=password)
+        auth.update_session_auth_hash(self.request, user)
+        messages.success(self.request, "Your password is changed.")
+        return redirect("home")
+
+
 @_form_page
 def own_data(request: Request) -> HttpResponse:
     def erase(password: str) -> HttpResponse:
@@ -160,6 +173,7 @@ class Erasure(APIView):
 
 
 pages = [
+    path("password/", PasswordChange.as_view(), name="password-change"),
     path("sign-in/code/", verify, name="sign-in-code"),
     path("second-factor/", set_up, name="second-factor"),
     path("my-data/", own_data, name="own-data"),

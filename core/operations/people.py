@@ -176,6 +176,11 @@ def reset_password(actor: Actor, user: User, *, password: str) -> User:
         Actor(actor.now, user),
         user,
         "password_reset",
-        "Reset the password, and revoked all API tokens.",
+        "Set a new password, and revoked all API tokens.",
     )
     return _set_password(user, password)
+
+
+@operation(by=lambda actor, user: actor.user == user)
+def change_password(actor: Actor, user: User, *, password: str) -> User:
+    return reset_password(actor, user, password=password)

@@ -9,7 +9,7 @@ from django_otp import devices_for_user
 from core import audit
 from core.actor import Actor
 from core.errors import Refused
-from core.models import AccessRequest, ApiToken, AuditEvent, Invitation, Letter, User
+from core.models import AccessRequest, ApiToken, AuditEvent, Invitation, Letter, Role, User
 from core.operation import anyone, lock, operation, store
 
 
@@ -54,7 +54,8 @@ def erase(actor: Actor, user: User) -> None:
     """Only `erase_own_account` and a command on the server lead here."""
     for membership in user.memberships.order_by("organisation_id"):
         others = lock(membership.organisation).memberships.exclude(user=user)
-        if others.exists() and not others.filter(is_admin=True).exists():
+        must_go_on = others.exists() or Role.REGISTRY in membership.organisation.roles
+        if must_go_on and not others.filter(is_admin=True).exists():
             raise Refused(
                 f"This is the last admin of {membership.organisation}. Make someone else an admin"
                 " first."

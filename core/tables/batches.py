@@ -87,7 +87,7 @@ def read_batches(
             if not plain and options.decimal_mark != stated_mark:
                 _require_same_mark(piece, present, options)
             batch, spelling = plain or _careful(piece, present, faults, options)
-            if any((values % 1).any() for values in batch.numbers.values()):
+            if not options.decimal_mark and _rests_on(spelling.decimal_mark, piece, batch):
                 options = replace(options, decimal_mark=spelling.decimal_mark)
             options = replace(options, day_first=spelling.day_first)
             if batch:
@@ -96,6 +96,15 @@ def read_batches(
                 return
     except Refused as refusal:
         faults.extend(refusal.faults)
+
+
+def _rests_on(mark: str | None, piece: Piece, batch: Batch) -> bool:
+    """Whether a number was read with that mark. 1.000 was, though it comes out whole."""
+    if any((values % 1).any() for values in batch.numbers.values()):
+        return True
+    if not mark or piece.header.grid.separator in ("", mark):
+        return False
+    return f"{mark}000".encode() in piece.source().content
 
 
 def _plain(

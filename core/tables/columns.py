@@ -71,7 +71,10 @@ class Options:
 
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 _OTHER_UNITS = re.compile(
-    r"\b([kGT]Wh?|[km]EUR|GBP|USD|[SND][EOK]K|PLN|CHF|000s?)\b|[£$]|\b[km]€", re.IGNORECASE
+    r"\b([kGT]Wh?|[km]EUR|GBP|USD|[SND][EOK]K|PLN|CHF|000s?)\b|[£$]|\b[km]€"
+    r"|\b(CZK|HUF|RON|BGN|ISK|RSD|MKD|UAH|TRY|zł|Kč|kr|Ft|lei|ct|cents?|TEUR|thousands?|millions?|Wh?)\b"
+    r"|(/|per )\s*(month|week|day)\b",
+    re.IGNORECASE,
 )
 _OTHER_THAN = {
     "fractions": re.compile(r"%|‰|per ?cent|pct", re.IGNORECASE),

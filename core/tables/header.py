@@ -1,13 +1,16 @@
 """Finding a table's header among a file's sheets, separators and title rows."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from difflib import get_close_matches
 from pathlib import PurePosixPath
+from zoneinfo import ZoneInfo
 
 from core.errors import Faults, Refused
 from core.tables.cells import as_text, tidy
-from core.tables.columns import Column, Options
+from core.tables.columns import Column, Kind, Options
 from core.tables.grids import Grid, grids_of
 from core.tables.limits import MAX_COLUMNS, check_count
 from core.tables.sources import Source
@@ -65,6 +68,14 @@ def _header(
     return Header(grid, row, headings, {name: at for name, at in positions.items() if at})
 
 
+def _other_clock(heading: str, timezone: str | None) -> str:
+    named = re.search(r"\b(UTC|[CEW]ET)\b", heading, re.IGNORECASE)
+    if not (named and timezone):
+        return ""
+    in_winter = datetime(2020, 1, 1, tzinfo=ZoneInfo(timezone)).tzname()
+    return "" if in_winter == named[0].upper() else named[0]
+
+
 def check_header(header: Header, columns: Sequence[Column], file: str, options: Options) -> None:
     faults = Faults()
     used = {index for indexes in header.positions.values() for index in indexes}
@@ -76,6 +87,14 @@ def check_header(header: Header, columns: Sequence[Column], file: str, options: 
             problem = f"This column appears {len(at)} times."
         elif at and (unit := column.other_unit(header.headings[at[0]])):
             problem = f"It is headed as {unit}, and must be in {column.unit}."
+        elif (
+            at
+            and column.kind is Kind.TIME
+            and (clock := _other_clock(header.headings[at[0]], options.timezone))
+        ):
+            problem = (
+                f"It is headed as {clock}, and the time zone that is chosen is {options.timezone}."
+            )
         elif not at:
             nearest = get_close_matches(column.name, spare, n=1, cutoff=0.5)
             if not column.may_be_absent:

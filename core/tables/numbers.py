@@ -79,6 +79,8 @@ def parse_number(text: str, *, unit: str = "", decimal_mark: str | None) -> Deci
     readings = _readings(text, unit)
     if not readings:
         raise CellError(f"“{text[:40]}” is not a number{f' in {unit}' if unit else ''}.")
+    if decimal_mark and decimal_mark not in readings:
+        raise CellError(f"“{text[:40]}” does not fit the decimal mark “{decimal_mark}”.")
     if len(set(readings.values())) == 1:
         return within_reason(next(iter(readings.values())))
     if decimal_mark is None:

@@ -67,6 +67,8 @@ def _from_text(text: str, day_first: bool | None) -> datetime:
                 f"“{text}” could have the day or the month first. "
                 "Write it as year-month-day, or state the order."
             )
+        if match[2] != "." and day_first is not None and (month if day_first else day) > 12:
+            raise CellError(f"“{text}” does not have the {'day' if day_first else 'month'} first.")
         if day <= 12 and match[2] != "." and (day_first is False or month > 12):
             day, month = month, day
         return _with_clock(date(int(match[4]), month, day), match[5])

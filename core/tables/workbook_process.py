@@ -13,7 +13,7 @@ import zlib
 from contextlib import suppress
 from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 _NUMBER_CELL = re.compile(rb'<c (r="\w+") s="(\d+)"(?: t="n")?><v>(\d+)</v>')
 
@@ -66,7 +66,8 @@ def read(content: bytes, most_cells: int) -> dict[str, Any] | str | None:
         workbook = CalamineWorkbook.from_filelike(
             io.BytesIO(_as_shown(content) if content.startswith(b"PK") else content)
         )
-        for name in workbook.sheet_names:
+        listed = workbook.sheets_metadata
+        for name in (each.name for each in listed if each.visible == SheetVisibleEnum.Visible):
             sheet = workbook.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (0, 0)
             if (cells := cells + (last_row + 1) * (last_column + 1)) > most_cells:

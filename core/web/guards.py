@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from redis import RedisError
 
 from core import health
-from core.web.middleware import error_response
+from core.web.middleware import DATABASE_AWAY, database_away, error_response
 
 logger = logging.getLogger("core.requests")
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -66,8 +66,8 @@ def client_address(request: HttpRequest) -> str:
 def _allowance(request: HttpRequest) -> tuple[str, str]:
     """Which limit applies, and to whom."""
     is_own_api = request.path.startswith("/api/") and not request.path.startswith("/api/v1/public/")
-    if is_own_api and (token := request.headers.get("Authorization")):
-        return "signed_in", sha256(token.encode()).hexdigest()
+    if is_own_api and (token := request.headers.get("Authorization", "").strip()):
+        return "signed_in", token.rpartition(" ")[2].strip()
     if request.user.is_authenticated:
         return "signed_in", str(request.user.pk)
     return "public" if request.method in ("GET", "HEAD") else "entrance", client_address(request)
@@ -75,7 +75,10 @@ def _allowance(request: HttpRequest) -> tuple[str, str]:
 
 def rate_limit(get_response: Handler) -> Handler:
     def handle(request: HttpRequest) -> HttpResponse:
-        kind, who = _allowance(request)
+        try:
+            kind, who = _allowance(request)
+        except DATABASE_AWAY as error:
+            return database_away(error)
         minute, second = divmod(int(time.time()), 60)
         if most := settings.FIRMCAP_RATE_LIMITS.get(kind):
             try:

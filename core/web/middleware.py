@@ -22,6 +22,7 @@ from core.operations import second_factor
 from core.web.arrival import arrival_of
 
 logger = logging.getLogger(__name__)
+DATABASE_AWAY = (OperationalError, InterfaceError)
 ORGANISATION_KEY, _VERIFIED_KEY = "organisation", "second factor"
 
 
@@ -40,24 +41,17 @@ class ActorMiddleware:
     def __call__(self, request: Request) -> HttpResponse:
         if refusal := _unreadable(request):
             return refusal
-        request.actor = _actor(request, arrival_of(request))
+        try:
+            request.actor = _actor(request, arrival_of(request))
+        except DATABASE_AWAY as error:
+            return database_away(error)
         response = _second_factor_first(request) or self.get_response(request)
         add_never_cache_headers(response)
         return response
 
     def process_exception(self, request: Request, exception: Exception) -> HttpResponse | None:
-        if isinstance(exception, OperationalError | InterfaceError):
-            logger.error("The database did not answer.", exc_info=exception)
-            request.actor, request.memberships = (
-                Actor(request.actor.now),
-                [],
-            )  # the menus need it too
-            return error_response(
-                request,
-                503,
-                "The database did not answer. Send it again: an action is stored whole or not at"
-                " all.",
-            )
+        if isinstance(exception, DATABASE_AWAY):
+            return database_away(exception)
         if isinstance(exception, NotAllowed):
             return permission_denied(request, PermissionDenied())
         if isinstance(exception, Refused):  # outside a form, such as a bad filter in a link
@@ -107,9 +101,17 @@ def _unreadable(request: HttpRequest) -> HttpResponse | None:
         status, detail = 411, "Send the body with a Content-Length, and not in chunks."
     elif length.isdecimal() and int(length) > most_mb * 2**20:
         status, detail = 413, f"The request is larger than the limit of {most_mb:,} MB."
+        detail += " Sign in to send more." * (most_mb != settings.FIRMCAP_UPLOAD_MB)
     else:
         return None
     return error_response(request, status, detail)
+
+
+def database_away(error: Exception) -> HttpResponse:
+    """Not as a page, whose frame needs the database too."""
+    logger.error("The database did not answer.", exc_info=error)
+    detail = "The database did not answer. Send it again: an action is stored whole or not at all."
+    return JsonResponse({"detail": detail, "faults": []}, status=503)
 
 
 def error_response(request: HttpRequest, status: int, detail: str) -> HttpResponse:

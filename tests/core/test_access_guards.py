@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import pytest
 from django.apps import apps
+from django.db import OperationalError, connection
 from django.test import Client
 from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
@@ -226,3 +227,25 @@ def test_a_persons_data_is_exported_and_erased_and_the_record_stays_whole(world,
     assert not Membership.objects.filter(user__is_active=False)
     assert "Erased person" in world.client("provider").get(f"/units/{unit.pk}/").text
     assert "are whole" in output("verify_audit", f"--anchor={anchor}")
+
+
+def test_a_new_password_revokes_tokens_and_keeps_the_session(world, colleague):
+    client, new = world.client("ottoline"), "another long password"
+    client.post(
+        "/password/", {"old_password": PASSWORD, "new_password1": new, "new_password2": new}
+    )
+    assert (
+        client.get("/units/").status_code,
+        bearer(colleague).get("/api/v1/me/").status_code,
+    ) == (200, 401)
+    assert token_for("ottoline", new).status_code == 201
+    assert "last admin" in refusal("person", "erase", "registry@test.example")
+
+
+def test_with_the_database_away_a_session_is_told_to_try_again(world):
+    def away(*_):
+        raise OperationalError
+
+    client = world.client("provider")
+    with connection.execute_wrapper(away):
+        assert [client.get(url).status_code for url in ("/", "/api/v1/me/")] == [503, 503]

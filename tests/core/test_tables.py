@@ -12,7 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.errors import MOST_FAULTS_SHOWN, Faults
-from core.tables import Bundle, Column, Kind, Options, Source, read_table, sources
+from core.tables import Bundle, Column, Kind, Options, Source, Stream, read_table, sources
+from core.tables.batches import read_batches
 from core.tables.writer import Sheet, csv_chunks, write_xlsx
 from tests.support.world import refused
 
@@ -241,3 +242,48 @@ def test_what_firmcap_exports_it_can_import(rows, as_workbook):
     if as_workbook:
         write_xlsx([sheet], target)
     assert read(target.getvalue() or b"".join(csv_chunks(sheet))) == rows
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "column", "options", "cause"),
+    [
+        ("a (CZK)", "1", Column("a", Kind.NUMBER, "EUR"), {}, "headed as CZK"),
+        ("a (EUR/MW/month)", "1", Column("a", Kind.NUMBER, "EUR"), {}, "headed as EUR/MW/month"),
+        (
+            "a (UTC)",
+            "2027-01-15 17:00",
+            Column("a", Kind.TIME),
+            {"timezone": "Europe/Athens"},
+            "headed as UTC",
+        ),
+        ("a", "03/14/2027", Column("a", Kind.DATE), {"day_first": True}, "not have the day first"),
+        (
+            "a",
+            '"45,5"',
+            Column("a", Kind.NUMBER),
+            {"decimal_mark": "."},
+            "does not fit the decimal mark",
+        ),
+    ],
+)
+def test_a_file_that_contradicts_what_is_expected(heading, cell, column, options, cause):
+    with refused(cause):
+        read(f"{heading}\n{cell}", [column], **options)
+
+
+def test_a_hidden_sheet_is_not_read():
+    book = openpyxl.load_workbook(
+        io.BytesIO(workbook([HEADINGS, ["Example", 1, 1]], [HEADINGS, ["Mine", 2, 0]]))
+    )
+    book.worksheets[1].sheet_state = "hidden"
+    book.save(target := io.BytesIO())
+    assert read(target.getvalue()) == [("Mine", 2, False)]
+
+
+def test_a_long_table_never_reads_one_text_in_two_ways():
+    stream, faults = (
+        Stream.of(Source("t", b"zone\tmw\n" + b"A\t1.000\n" * 300_000 + b"B\t2,5\n")),
+        Faults(),
+    )
+    list(read_batches(stream, [Column("zone"), Column("mw", Kind.NUMBER)], faults, Options()))
+    assert "decimal mark differs" in str(faults.found)

@@ -29,7 +29,12 @@ def act(page, title, fields=None):
 
 def send(page, fields=None):
     fill(page, fields or {})
-    page.locator("main form[method=post] button").first.click()
+    button = page.locator("main form[method=post] button").first
+    is_upload = button.inner_text() == "Preview"
+    button.click()
+    if is_upload:
+        sees(page, "as understood")
+        page.get_by_role("button", name="Confirm").click()
 
 
 def sees(page, *texts):
