@@ -18,8 +18,7 @@ lint: .venv/dev
 	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/python manage.py makemigrations --check --dry-run
 
 pytest: .venv/dev
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
-	@$(BIN)/python -m tests.support.services $(BIN)/python -m pytest -n auto --maxprocesses 4 -m database
+	@$(BIN)/python -m tests.support.services $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 format: .venv/dev
 	$(BIN)/ruff format .

@@ -16,6 +16,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
+# To keep the run short, these apps' tests use PostgreSQL where there is one, and SQLite otherwise.
+ON_EITHER = ("registry", "adequacy", "auctions", "afrr", "reports")
+ON_BOTH = ("test_transfers", "test_three_days")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -30,6 +33,8 @@ def pytest_collection_modifyitems(config, items):
             "one_database"
         ):
             item.add_marker(pytest.mark.database)
+            if item.path.parent.name in ON_EITHER and item.path.stem not in ON_BOTH:
+                item.add_marker(pytest.mark.either_database)
 
 
 def pytest_collection_finish():

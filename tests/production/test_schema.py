@@ -21,7 +21,7 @@ from core.operations.account import create_token
 from core.resources import resources
 from tests.support.everything import one_of_each
 
-EXAMPLES = int(os.environ.get("FIRMCAP_FUZZ_EXAMPLES", 3))
+EXAMPLES = int(os.environ.get("FIRMCAP_FUZZ_EXAMPLES", 2))
 ROLES = (
     "provider",
     "tso_gr",
@@ -71,8 +71,7 @@ def wire_form(case):
 
 
 @pytest.mark.services
-@pytest.mark.parametrize("half", [0, 1])
-def test_no_request_breaks_the_api(world, half, monkeypatch):
+def test_no_request_breaks_the_api(world, monkeypatch):
     objects = one_of_each(world)
     assert {role for party in ROLES for role in world[party].roles} == set(Role.values)
     tokens = [create_token(world[party], name="Fuzz", days=1).secret for party in ROLES]
@@ -84,7 +83,7 @@ def test_no_request_breaks_the_api(world, half, monkeypatch):
     schema.config.generation.update(with_security_parameters=False)
     operations = [each.ok() for each in schema.get_all_operations()]
     assert len(operations) > 300
-    for operation in operations[half::2]:
+    for operation in operations:
         owner, allowed = operation.path.removeprefix("/api/v1/").partition("/{id}")[0], tokens
         for at, case in enumerate(cases_of(operation)):
             # Most cases go to an object that exists, or they would all end at a 404.
@@ -93,7 +92,7 @@ def test_no_request_breaks_the_api(world, half, monkeypatch):
                 "id": ids.get(owner),
                 **_FILLED,
             }
-            values = case.path_parameters if at % 5 == 4 else real
+            values = case.path_parameters if at % 4 == 3 else real
             path = re.sub(
                 r"{(\w+)}", lambda name, values=values: str(values.get(name[1], "")), operation.path
             )

@@ -1,4 +1,4 @@
-"""Runs a command with the tests pointed at PostgreSQL and Redis, or says why it cannot."""
+"""Runs pytest on SQLite, and then on PostgreSQL with Redis, or says why it cannot."""
 
 import getpass
 import os
@@ -34,17 +34,20 @@ def find_redis():
     return url
 
 
-def main(command):
+def main(pytest):
     database, broker = find_postgres(), find_redis()
     if not (database and broker):
+        failed = subprocess.call(pytest)
         print(
             "Skipped the run on PostgreSQL with Redis: one of them does not answer. "
             "FIRMCAP_TEST_POSTGRES and FIRMCAP_TEST_REDIS name them."
         )
-        return 1 if os.environ.get("CI") else 0
-    print("Again, on PostgreSQL with Redis:", flush=True)
+        return failed or bool(os.environ.get("CI"))
+    if failed := subprocess.call([*pytest, "-m", "not either_database"]):
+        return failed
+    print("On PostgreSQL with Redis:", flush=True)
     environment = {**os.environ, "FIRMCAP_TEST_DATABASE": database, "FIRMCAP_TEST_BROKER": broker}
-    return subprocess.call(command, env=environment)
+    return subprocess.call([*pytest, "-m", "database"], env=environment)
 
 
 if __name__ == "__main__":
