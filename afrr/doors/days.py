@@ -8,6 +8,7 @@ from afrr.doors import previews
 from afrr.doors.messages import xml_file
 from afrr.doors.setup import OVERSEERS, PARTIES
 from afrr.files.bid_sheet import BID_SHEET
+from afrr.files.folder import row_of
 from afrr.forms import afterwards as after_forms
 from afrr.forms import bids as bid_forms
 from afrr.forms import days as forms
@@ -77,7 +78,7 @@ def _bid_sheet(actor: Actor, day: TradingDay) -> HttpResponseBase:
         .exclude(state=ReserveBid.State.REPLACED)
         .select_related("zone")
     )
-    rows = ([*vars(each.as_rule()).values()][: len(BID_SHEET)] for each in own)
+    rows = (row_of(each.as_rule(), BID_SHEET) for each in own)
     return table_file(
         Sheet(f"afrr bids {day.day}", [each.name for each in BID_SHEET], rows), "xlsx"
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 from afrr.files.bid_sheet import BID_SHEET
 from afrr.files.cim.bids import read_bid_document
+from afrr.files.folder import row_of
 from afrr.files.inputs import TABLES
 from afrr.files.prices import read_prices
 from afrr.operations.bid_files import MOST_BYTES
@@ -35,7 +36,7 @@ def of_bids(values: Mapping[str, Any]) -> Iterator[Reading]:
         }
     reading.show(
         [each.name for each in BID_SHEET],
-        ([*vars(bid).values()][: len(BID_SHEET)] for bid in document.bids),
+        (row_of(bid, BID_SHEET) for bid in document.bids),
     )
     yield reading
 

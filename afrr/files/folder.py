@@ -1,6 +1,7 @@
 """The folder that `clear_afrr` reads."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from afrr.files.columns import DIRECTION, MTU, MtuTables
@@ -139,6 +140,11 @@ def _limits(tables: MtuTables, known: set[str] | None, mtus: int) -> list[Limit]
     ]
     table.refuse_repeats(keys, "zones", "MTU, zones and direction")
     return limits
+
+
+def row_of(bid: Bid, columns: Sequence[Column]) -> list[Any]:
+    """For `BIDS`, or the first few of them."""
+    return [getattr(bid, "name" if each.name == "bid" else each.name) for each in columns]
 
 
 def bids_of(table: Table) -> list[Bid]:

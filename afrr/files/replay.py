@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 from decimal import Decimal
 
-from afrr.files.folder import BIDS, DEMAND, LIMITS
+from afrr.files.folder import BIDS, DEMAND, LIMITS, row_of
 from afrr.rules.market import Market
 from core.tables import Source
 from core.tables.writer import Sheet, csv_chunks
@@ -50,7 +50,7 @@ def write_market(name: str, market: Market) -> list[Source]:
         _table(
             "bids",
             [each.name for each in BIDS],
-            ([*vars(bid).values()][: len(BIDS)] for bid in market.bids),
+            (row_of(bid, BIDS) for bid in market.bids),
         ),
         _table(
             "demand",

@@ -6,7 +6,7 @@ from datetime import timedelta
 from core import audit, jobs, queries
 from core.actor import Actor
 from core.errors import Refused
-from core.models import ApiToken, Job, Membership, Notice
+from core.models import ApiToken, Job, Membership, Notice, User
 from core.operation import operation, store
 
 LONGEST_TOKEN_DAYS = 366
@@ -44,6 +44,10 @@ def revoke_token(actor: Actor, token: ApiToken) -> ApiToken:
         raise Refused("This token is revoked already.")
     audit.record(actor, token, "revoked", "Revoked.")
     return store(token, revoked_at=actor.now)
+
+
+def revoke_all_tokens(actor: Actor, user: User) -> None:
+    ApiToken.objects.filter(membership__user=user, revoked_at=None).update(revoked_at=actor.now)
 
 
 @operation(by=owns)

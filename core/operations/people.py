@@ -11,8 +11,9 @@ from django.urls import reverse
 from core import audit, mail, queries
 from core.actor import Actor
 from core.errors import Fault, Refused
-from core.models import ApiToken, Invitation, Membership, Organisation, User
+from core.models import Invitation, Membership, Organisation, User
 from core.operation import anyone, lock, operation, store
+from core.operations.account import revoke_all_tokens
 
 INVITATION_LASTS = timedelta(days=7)
 State = Invitation.State
@@ -171,7 +172,7 @@ def user_to_reset(_actor: Actor, secret: str) -> User:
 @operation(by=anyone)
 def reset_password(actor: Actor, user: User, *, password: str) -> User:
     """Whoever had the old password may have made tokens with it, so they end too."""
-    ApiToken.objects.filter(membership__user=user, revoked_at=None).update(revoked_at=actor.now)
+    revoke_all_tokens(actor, user)
     audit.record(
         Actor(actor.now, user),
         user,

@@ -9,8 +9,9 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from core import audit
 from core.actor import Actor
 from core.errors import Refused
-from core.models import AccessRequest, ApiToken, User
+from core.models import AccessRequest, User
 from core.operation import anyone, operation, store
+from core.operations.account import revoke_all_tokens
 
 RECOVERY_CODES = 8
 WRONG_CODE = "This code is wrong or has been used. Wait a moment, and give the next one."
@@ -38,10 +39,6 @@ def accepts(user: User, code: str, *, confirmed: bool = True) -> bool:
     return bool(device and device.verify_token(code))
 
 
-def _end_tokens(actor: Actor, user: User) -> None:
-    ApiToken.objects.filter(membership__user=user, revoked_at=None).update(revoked_at=actor.now)
-
-
 @operation(by=lambda actor, user: actor.user == user)
 def turn_on(actor: Actor, user: User) -> list[str]:
     """Once `accepts` has taken a code of the draft. Returns the recovery codes."""
@@ -53,7 +50,7 @@ def turn_on(actor: Actor, user: User) -> list[str]:
         [StaticToken.random_token() for _ in range(RECOVERY_CODES)],
     )
     StaticToken.objects.bulk_create(StaticToken(device=spare, token=code) for code in codes)
-    _end_tokens(actor, user)
+    revoke_all_tokens(actor, user)
     store(user, second_factor_at=actor.now)
     audit.record(
         actor,
@@ -69,7 +66,7 @@ def reset(actor: Actor, user: User) -> None:
     """Its owner has given a code, or an administrator asks on the server."""
     for device in devices_for_user(user, confirmed=None):
         device.delete()
-    _end_tokens(actor, user)
+    revoke_all_tokens(actor, user)
     store(user, second_factor_at=None)
     audit.record(
         actor, user, "second_factor", "Removed the second factor, and revoked all API tokens."
