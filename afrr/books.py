@@ -72,15 +72,11 @@ def _each_mtu(given: DayInput) -> list[tuple[int, Decimal]]:
 def book_of(day: TradingDay) -> Book:
     if lacks := Progress(day).lacks:
         raise Refused(Fault(each.text) for each in lacks)
-    zones, borders = (
-        {each.code: each for each in market.zones_on(day.day)},
-        list(market.borders_on(day.day)),
-    )
-    inputs, settings, values = (
-        list(day.inputs.all()),
-        day.terms.settings(day.seed),
-        energy_values(day, borders),
-    )
+    zones = {each.code: each for each in market.zones_on(day.day)}
+    borders = list(market.borders_on(day.day))
+    inputs = list(day.inputs.all())
+    settings = day.terms.settings(day.seed)
+    values = energy_values(day, borders)
     standing = day.bids.filter(state=ReserveBid.State.CURRENT).select_related("zone", "provider")
     bids = {_named(row): row for row in standing}
     demand = {

@@ -70,10 +70,8 @@ def _merged(row: PriceDay, new: list[Price]) -> int:
 
 def keep_prices(actor: Actor, name: str, prices: list[Price], notes: list[str]) -> PriceFile:
     lock(market.the_market())
-    zones, grouped = (
-        {zone.code: zone for zone in market.zones_on()},
-        defaultdict[tuple[str, date], list[Price]](list),
-    )
+    zones = {zone.code: zone for zone in market.zones_on()}
+    grouped = defaultdict[tuple[str, date], list[Price]](list)
     for each in prices:
         grouped[each.zone, day_of(each.start, MARKET_TIMEZONE)].append(each)
     first, last = min(day for _, day in grouped), max(day for _, day in grouped)

@@ -88,11 +88,9 @@ def _still_stands(sent: Submission) -> bool:
 
 def _receive(actor: Actor, source: Source, chosen: TradingDay | None) -> Submission:
     document = read_bid_document(source, {zone.eic: zone.code for zone in market.zones_on()})
-    heading, digest, day = (
-        document.heading,
-        sha256(source.content).hexdigest(),
-        _day_of(document, chosen),
-    )
+    heading = document.heading
+    digest = sha256(source.content).hexdigest()
+    day = _day_of(document, chosen)
     sent = Submission.objects.filter(
         provider=actor.party,
         document=heading.mrid,

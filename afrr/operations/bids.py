@@ -62,10 +62,8 @@ def beyond_prequalification(
         if bid.zone not in allowed:
             yield at, f"You are not prequalified in {bid.zone} on {show_day(day.day)}."
         elif 1 <= bid.first_mtu <= bid.last_mtu <= day.mtus:
-            node, limit_mw = (
-                max(bid.nodes, key=most_mw.__getitem__),
-                allowed[bid.zone].mw(bid.direction),
-            )
+            node = max(bid.nodes, key=most_mw.__getitem__)
+            limit_mw = allowed[bid.zone].mw(bid.direction)
             if most_mw[node] > limit_mw:
                 yield (
                     at,

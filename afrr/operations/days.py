@@ -32,10 +32,8 @@ def open_due_days(now: datetime) -> None:
     ahead = [market.today(actor) + count * DAY for count in range(1, _MOST_DAYS_AHEAD + 1)]
 
     def due() -> list[TradingDay]:
-        opened, all_terms = (
-            set(TradingDay.objects.filter(day__in=ahead).values_list("day", flat=True)),
-            list(ReserveTerms.objects.all()),
-        )
+        opened = set(TradingDay.objects.filter(day__in=ahead).values_list("day", flat=True))
+        all_terms = list(ReserveTerms.objects.all())
         return [
             TradingDay(
                 market_id=terms.market_id,

@@ -228,10 +228,8 @@ def copy_figures(actor: Actor, day: TradingDay, *, source: TradingDay) -> Tradin
     """The TSO's own figures, where this day has none. MTUs match by the clock."""
     if source.terms.mtu_minutes != day.terms.mtu_minutes:
         raise Refused("That day's MTUs have another length.", field="source")
-    draft, matches = (
-        _Draft(actor, day, Faults()),
-        matching_mtus(day.day, source.day, day.terms.mtu_minutes),
-    )
+    draft = _Draft(actor, day, Faults())
+    matches = matching_mtus(day.day, source.day, day.terms.mtu_minutes)
     figures = [
         Figure(each.kind, each.place, each.direction, first, last, mw, Fault(f"{each}: "))
         for each in source.inputs.exclude(kind=Kind.USE)

@@ -34,10 +34,8 @@ def _keep_bids(day: TradingDay, book: Book, outcomes: list[dict[str, Any]]) -> N
         bid, mw = book.bids[each["bid"]], each["accepted_mw"]
         bid.state = {0: State.NOT_ACCEPTED, bid.quantity_mw: State.ACCEPTED}.get(mw, State.PARTLY)
         bid.accepted_mw, bid.payment, bid.cause = mw, each["payment"], each["cause"]
-        bid.reason, bid.withholding = (
-            each["reason"].removeprefix(prefix_of(bid)),
-            withheld.get(bid.zone_id) if mw else None,
-        )
+        bid.reason = each["reason"].removeprefix(prefix_of(bid))
+        bid.withholding = withheld.get(bid.zone_id) if mw else None
     update_rows(
         ReserveBid,
         book.bids.values(),
@@ -98,10 +96,8 @@ def _exchange_lines(day: TradingDay, book: Book, result: Result) -> list[list[An
     ledger = Ledger()
     for each, money in result.money.transfers.items():
         exporter, importer = (book.zones[code].tso_id for code in (each.start, each.end))
-        detail, mwh = (
-            f"{each.start} to {each.end}, {each.direction}",
-            result.selection.exchanges_mw[each] * day.mtu_hours,
-        )
+        detail = f"{each.start} to {each.end}, {each.direction}"
+        mwh = result.selection.exchanges_mw[each] * day.mtu_hours
         ledger.add(importer, Role.TSO, "Imports", detail, mwh, -money.importer_pays)
         ledger.add(exporter, Role.TSO, "Exports", detail, mwh, money.exporter_receives)
         for tso, income in (
@@ -119,10 +115,8 @@ def _tell_providers(actor: Actor, day: TradingDay, book: Book) -> None:
     for bid in book.bids.values():
         by_provider[bid.provider].append(bid)
     for provider, bids in by_provider.items():
-        accepted, paid = (
-            sum(bool(bid.accepted_mw) for bid in bids),
-            sum((bid.payment or ZERO for bid in bids), Decimal(0)),
-        )
+        accepted = sum(bool(bid.accepted_mw) for bid in bids)
+        paid = sum((bid.payment or ZERO for bid in bids), Decimal(0))
         body = (
             f"{accepted:,} of your {len(bids):,} bids are accepted, for {show_eur(paid)}. Accepted"
             " reserve must be fully available for activation."

@@ -126,10 +126,8 @@ def set_terms(actor: Actor, /, *, markup_start: date | None = None, **values: An
         faults.add("That day's gate would have closed already.", field="first_day")
     elif not market.zones_on(terms.first_day).exists():
         faults.add("The market has no zone on that day. Add its zones first.", field="first_day")
-    new_gate, new_algorithm = (
-        _differ(terms, before, terms.GATE),
-        _differ(terms, before, terms.ALGORITHM),
-    )
+    new_gate = _differ(terms, before, terms.GATE)
+    new_algorithm = _differ(terms, before, terms.ALGORITHM)
     store(
         terms,
         faults,

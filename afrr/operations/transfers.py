@@ -117,10 +117,8 @@ def _require_room(transfer: ObligationTransfer) -> None:
         .filter(provider=transfer.receiver, zone=transfer.zone)
         .first()
     )
-    limit_mw, held_mw = (
-        allowed.mw(transfer.direction) if allowed else 0,
-        obligations_mw(transfer.day, transfer.receiver),
-    )
+    limit_mw = allowed.mw(transfer.direction) if allowed else 0
+    held_mw = obligations_mw(transfer.day, transfer.receiver)
     if over := [
         node.mtu for node in _nodes(transfer) if held_mw[node] + transfer.quantity_mw > limit_mw
     ]:

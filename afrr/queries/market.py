@@ -43,10 +43,8 @@ def prequalified_on(day: date) -> QuerySet[Prequalification]:
 
 
 def tsos() -> QuerySet[Organisation]:
-    connecting, operating = (
-        ReserveZone.objects.values("tso"),
-        ReserveMarket.objects.values("operator"),
-    )
+    connecting = ReserveZone.objects.values("tso")
+    operating = ReserveMarket.objects.values("operator")
     return Organisation.objects.filter(Q(pk__in=connecting) | Q(pk__in=operating))
 
 

@@ -58,10 +58,8 @@ def _surplus(result: Result, prices: Mapping[Node, Decimal]) -> dict[Node, Surpl
         for node in bid.nodes:
             found[node].providers += (prices[node] - bid.price) * mw * hours
     for each, mw in selection.exchanges_mw.items():
-        income, key = (
-            (prices[each.importer] - prices[each.exporter]) * mw * hours,
-            exporters_key(market, each),
-        )
+        income = (prices[each.importer] - prices[each.exporter]) * mw * hours
+        key = exporters_key(market, each)
         found[each.exporter].congestion_income += income * key
         found[each.importer].congestion_income += income * (1 - key)
     return found

@@ -74,10 +74,8 @@ class Monitor:
     def __init__(self) -> None:
         self._pairs = defaultdict[str, list[tuple[Decimal, Decimal]]](list)
         self._markups = defaultdict[str, dict[date, int]](dict)
-        self._above, self._highest = (
-            defaultdict[str, _Taken](_Taken),
-            defaultdict[str, Decimal](Decimal),
-        )
+        self._above = defaultdict[str, _Taken](_Taken)
+        self._highest = defaultdict[str, Decimal](Decimal)
         self._all, self._structural = (
             defaultdict[tuple[str, Decimal], _Taken](_Taken) for _ in range(2)
         )

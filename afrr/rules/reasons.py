@@ -133,10 +133,8 @@ class Reasons:
     def of_exchange(self, exchange: Exchange) -> Reason:
         selection, border = self._selection, exchange.border
         there, value = self._prices.get(exchange.importer, ZERO), self._market.energy_values[border]
-        here, is_used = (
-            self._prices.get(exchange.exporter, ZERO),
-            exchange in selection.exchanges_mw,
-        )
+        here = self._prices.get(exchange.exporter, ZERO)
+        is_used = exchange in selection.exchanges_mw
         left = (
             bid.price
             for bid in self._market.bids_at.get(exchange.exporter, ())

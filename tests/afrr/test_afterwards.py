@@ -160,11 +160,9 @@ def test_a_receiver_needs_room_and_must_accept_in_time(market):
     given = market.prequalified["bsp_two", "NO1"]
     given.up_mw = 19
     given.save()
-    big, small, dropped = (
-        offer(market, day),
-        offer(market, day, quantity_mw=5),
-        offer(market, day, quantity_mw=5),
-    )
+    big = offer(market, day)
+    small = offer(market, day, quantity_mw=5)
+    dropped = offer(market, day, quantity_mw=5)
     with refused("more than the 19 MW"):
         transfers.answer_transfer(market["bsp_two"], big, answer="accepted")
     transfers.answer_transfer(market["bsp_two"], big, answer="declined")

@@ -76,10 +76,8 @@ def test_a_full_day(shared, name):
         "day-96",
         *(each.name for each in CASES.iterdir()),
     }
-    result, known = (
-        as_json("clear_afrr", cases / name),
-        json.loads((cases / name / "expected.json").read_text()),
-    )
+    result = as_json("clear_afrr", cases / name)
+    known = json.loads((cases / name / "expected.json").read_text())
     assert (result["unmet_mw"], result["above_default_mw"]) == (0, 0)
     assert result["gap"] <= 1e-4
     # Each solution is at least the other's lower bound.

@@ -366,10 +366,8 @@ def test_a_new_gate_time_needs_a_consultation_and_four_weeks(market):
         consult(today - 13 * DAY, today - DAY)
     with refused("once it has ended"):
         consult(today - 20 * DAY, today)
-    recent, old = (
-        consult(today - 14 * DAY, today - DAY),
-        consult(today - 200 * DAY, today - 150 * DAY),
-    )
+    recent = consult(today - 14 * DAY, today - DAY)
+    old = consult(today - 200 * DAY, today - 150 * DAY)
     for values, words in (
         ({}, "needs a consultation"),
         ({"consultation": recent}, "3 Jun 2031"),

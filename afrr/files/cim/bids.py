@@ -159,17 +159,15 @@ def _read_bids(root: Element, document: BidDocument, zone_of_eic: Mapping[str, s
         )
     if len(root.findall("Bid_TimeSeries/Period/Point")) > MOST_BIDS_AT_ONCE:
         raise Flaw(Code.UNREADABLE, f"It has more than the limit of {MOST_BIDS_AT_ONCE:,} points.")
-    reader, names = (
-        SeriesReader(
-            day,
-            (start, end),
-            zone_of_eic,
-            domain,
-            document.heading.sender.code,
-            groups_by_mtu(listed),
-        ),
-        set[str](),
+    reader = SeriesReader(
+        day,
+        (start, end),
+        zone_of_eic,
+        domain,
+        document.heading.sender.code,
+        groups_by_mtu(listed),
     )
+    names = set[str]()
     for number, series in enumerate(listed, start=1):
         mrid = name_of(series, "mRID") or f"Series {number}"
         bids, flaws = reader.read(series)

@@ -71,11 +71,9 @@ def _prices(series: Element, period: Element, file: str, options: Options) -> It
         raise CellError(
             f"The resolution “{resolution}” with curve type {curve} is not one of prices."
         )
-    start, end, step = (
-        _moment(period, "start"),
-        _moment(period, "end"),
-        timedelta(minutes=_MINUTES[resolution]),
-    )
+    start = _moment(period, "start")
+    end = _moment(period, "end")
+    step = timedelta(minutes=_MINUTES[resolution])
     count, rest = divmod(end - start, step)
     if rest or not start < end <= start + _LONGEST_PERIOD:
         raise CellError(f"It must last a whole number of {resolution}, and at most 400 days.")

@@ -18,10 +18,8 @@ def shadow_prices(model: Model, selection: Selection) -> dict[Element, Decimal]:
     Its limits are those that were applied, and its demand is what was met.
     """
     programme, values = model.programme, model.values(selection)
-    rows, moves = (
-        programme.rows,
-        np.isin(model.kind, (Kind.VOLUME, Kind.EXCHANGE)) & ~model.is_block,
-    )
+    rows = programme.rows
+    moves = np.isin(model.kind, (Kind.VOLUME, Kind.EXCHANGE)) & ~model.is_block
     activity = rows.matrix @ values  # with nothing unmet and nothing above the defaults
     applied = replace(
         rows,
