@@ -8,9 +8,9 @@ from django.conf import settings
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
-from afrr.books import Book, book_of
 from afrr.files.selection import write_selection
 from afrr.models import TradingDay
+from afrr.queries.books import Book, book_of
 from afrr.rules.market import Market
 from core.actor import Actor
 from core.jobs import JobKind, Progress

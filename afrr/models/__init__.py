@@ -1,17 +1,10 @@
 from afrr.models.afterwards import Curtailment, FirmnessCost, ObligationTransfer, ReserveStatement
 from afrr.models.bids import Prequalification, ReserveBid, Submission
 from afrr.models.days import DayInput, PriceDay, PriceFile, TradingDay
-from afrr.models.market import (
-    Announcement,
-    Consultation,
-    DefaultLimit,
-    ReserveBorder,
-    ReserveMarket,
-    ReserveTerms,
-    ReserveZone,
-)
+from afrr.models.market import DefaultLimit, ReserveBorder, ReserveMarket, ReserveZone
 from afrr.models.oversight import LimitRise, Withholding, YearlyReport
 from afrr.models.results import Allocation, DayResult, ZoneBenefit, ZonePrice
+from afrr.models.terms import Announcement, Consultation, ReserveTerms
 
 __all__ = [
     "Allocation",

@@ -42,9 +42,6 @@ class Prequalification(models.Model):
     def __str__(self) -> str:
         return f"{self.provider} in {self.zone}"
 
-    def mw(self, direction: str) -> int:
-        return self.up_mw if direction == Direction.UP else self.down_mw
-
 
 class Submission(models.Model):
     """Bids as they were sent, with the reply. A rejected one is kept only if it was a document."""

@@ -8,7 +8,8 @@ from hashlib import sha256
 from django.db import models
 
 from afrr.models.fields import DIRECTIONS
-from afrr.models.market import ReserveMarket, ReserveTerms, ReserveZone
+from afrr.models.market import ReserveMarket, ReserveZone
+from afrr.models.terms import ReserveTerms
 from afrr.rules.day_ahead import MARKET_TIMEZONE, Price, mtu_starts
 from afrr.rules.timetable import ALLOCATION_BEFORE_DAY_AHEAD_GATE, on_the_eve
 from core.models import Job, Organisation

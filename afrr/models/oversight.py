@@ -17,9 +17,8 @@ class LimitRise(models.Model):
     default_percent = models.DecimalField(max_digits=5, decimal_places=2)
     highest_percent = models.DecimalField(max_digits=5, decimal_places=2)
     highest_mw = models.PositiveIntegerField()
-    by_mtu = (
-        models.JSONField()
-    )  # each with `mtu`, `percent`, `allocated_mw`, `above_default_mw`, `reason`
+    # Each with `mtu`, `percent`, `allocated_mw`, `above_default_mw` and `reason`.
+    by_mtu = models.JSONField()
     explanation = models.TextField("why bids were short", blank=True)
 
     class Meta:

@@ -20,12 +20,12 @@ from afrr.files.cim.parts import LONGEST_ID, Party
 from afrr.files.zones import zone_name
 from afrr.models import Prequalification, ReserveBid, Submission, TradingDay
 from afrr.queries import market
-from afrr.rules.bids import MOST_BIDS_AT_ONCE, most_accepted_mw
+from afrr.rules.bids import MOST_BIDS_AT_ONCE, beyond_prequalification
 from afrr.rules.market import Bid, Direction
 from core import audit
 from core.actor import Actor
 from core.errors import Fault, Refused
-from core.models import Organisation, Role
+from core.models import Role
 from core.operation import any_of, operation
 from core.tables.cells import tidy
 from core.times import show_day, show_time
@@ -48,44 +48,30 @@ class Entry:
     digest: str = ""
 
 
-def beyond_prequalification(
-    day: TradingDay, provider: Organisation, bids: Sequence[Bid]
-) -> Iterator[tuple[int, str]]:
-    """Each bid's position, and the cause."""
-    allowed = {
-        each.zone.code: each for each in market.prequalified_on(day.day).filter(provider=provider)
-    }
-    most_mw = most_accepted_mw(
-        bid for bid in bids if 1 <= bid.first_mtu <= bid.last_mtu <= day.mtus
-    )
-    for at, bid in enumerate(bids):
-        if bid.zone not in allowed:
-            yield at, f"You are not prequalified in {bid.zone} on {show_day(day.day)}."
-        elif 1 <= bid.first_mtu <= bid.last_mtu <= day.mtus:
-            node = max(bid.nodes, key=most_mw.__getitem__)
-            limit_mw = allowed[bid.zone].mw(bid.direction)
-            if most_mw[node] > limit_mw:
-                yield (
-                    at,
-                    (
-                        f"Your bids {bid.direction} in {bid.zone} come to {most_mw[node]} MW in MTU"
-                        f" {node.mtu}, and you are prequalified for {limit_mw} MW."
-                    ),
-                )
-
-
 def _gate_objection(actor: Actor, day: TradingDay) -> str:
     """The time that counts is the request's arrival, and not its turn at the lock."""
     if actor.now >= day.gate_closes_at:
         arrival, gate = (show_time(each, day.timezone) for each in (actor.now, day.gate_closes_at))
         return f"The gate closed on {gate}, and this arrived on {arrival}."
-    return (
-        ""
-        if day.is_under_way
-        else (
+    if not day.is_under_way:
+        return (
             "It arrived in time, but the day was closed before its turn came. Tell the market's"
             " operator."
         )
+    return ""
+
+
+def _is_overtaken(actor: Actor, day: TradingDay, entry: Entry) -> bool:
+    """Only additions of different bids come to the same in either order."""
+    later = day.submissions.filter(
+        provider=actor.party,
+        state=Submission.State.ACCEPTED,
+        received_at__gt=actor.now,
+        zones__code__in=entry.zones,
+    )
+    return any(
+        entry.replaces or replaced or name is None or name in entry.series
+        for replaced, name in set(later.values_list("replaces", "bids__name"))
     )
 
 
@@ -98,31 +84,22 @@ def _outgoing(
     )
     if entry.replaces:
         return standing, []
-    ended = {(bid.zone, bid.name) for bid in entry.bids} | {
-        (each.zone.code, each.name) for each in entry.drops
-    }
-    rows = {each: (each.zone.code, each.name) in ended for each in standing.select_related("zone")}
-    return standing.filter(pk__in=[each.pk for each, ends in rows.items() if ends]), [
-        each.as_rule() for each, ends in rows.items() if not ends
-    ]
+    named = {(bid.zone, bid.name) for bid in entry.bids}
+    named |= {(each.zone.code, each.name) for each in entry.drops}
+    ended, kept = [], []
+    for each in standing.select_related("zone"):
+        if (each.zone.code, each.name) in named:
+            ended.append(each.pk)
+        else:
+            kept.append(each.as_rule())
+    return standing.filter(pk__in=ended), kept
 
 
 def objections(actor: Actor, day: TradingDay, entry: Entry) -> list[Objection]:
     """The caller holds the day's lock."""
     if why := _gate_objection(actor, day):
         return [Objection(Code.GATE, why)]
-    later = day.submissions.filter(
-        provider=actor.party,
-        state=Submission.State.ACCEPTED,
-        received_at__gt=actor.now,
-        zones__code__in=entry.zones,
-    )
-    # Only additions of different bids come to the same in either order.
-    touched = set(later.values_list("replaces", "bids__name"))
-    if any(
-        entry.replaces or replaced or name is None or name in entry.series
-        for replaced, name in touched
-    ):
+    if _is_overtaken(actor, day, entry):
         return [
             Objection(Code.VERSION, "A submission that you sent after this one has overtaken it.")
         ]
@@ -138,16 +115,11 @@ def objections(actor: Actor, day: TradingDay, entry: Entry) -> list[Objection]:
             )
         ]
     found = list(objections_to(bids, series, day.terms.settings(), day.mtus))
-    for at, why in beyond_prequalification(day, actor.party, bids):
+    allowed_mw = market.prequalified_mw(day.day, actor.party)
+    for at, why in beyond_prequalification(bids, allowed_mw, day.day, day.mtus):
         if at < len(entry.bids):
-            found.append(
-                Objection(
-                    Code.NO_CONTRACT,
-                    why,
-                    series[at],
-                    "quantity_mw" if bids[at].zone in known else "zone",
-                )
-            )
+            column = "quantity_mw" if bids[at].zone in known else "zone"
+            found.append(Objection(Code.NO_CONTRACT, why, series[at], column))
     return found
 
 

@@ -6,8 +6,8 @@ from typing import Any
 from django.db.models import Q
 
 from afrr.models import Prequalification, ReserveBid, ReserveZone, TradingDay
-from afrr.operations.bids import beyond_prequalification
 from afrr.queries import market
+from afrr.rules.bids import beyond_prequalification
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Faults, NotAllowed
@@ -75,9 +75,9 @@ def change_prequalification(
             provider=given.provider, zone=given.zone, state=ReserveBid.State.CURRENT
         )
         standing = [bid.as_rule() for bid in bids.select_related("zone")]
-        if day.state == TradingDay.State.OPEN and (
-            why := next(beyond_prequalification(day, given.provider, standing), None)
-        ):
+        allowed_mw = market.prequalified_mw(day.day, given.provider)
+        why = next(beyond_prequalification(standing, allowed_mw, day.day, day.mtus), None)
+        if why and day.state == TradingDay.State.OPEN:
             system = Actor(actor.now)  # the TSO must not learn what was bid
             audit.record_all(
                 audit.event(system, bid, "withdrawn", f"Withdrawn. {why[1]}") for bid in bids

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from afrr.books import Book, prefix_of
 from afrr.jobs.benefit import start_estimate
 from afrr.models import Allocation, DayResult, ReserveBid, TradingDay, Withholding, ZonePrice
 from afrr.operations.limits import report_rises
 from afrr.operations.statements import Ledger, restate
 from afrr.queries import market
+from afrr.queries.books import Book, prefix_of
 from afrr.rules.clearing import Result
 from afrr.rules.market import Exchange
 from afrr.rules.rises import percent_applied

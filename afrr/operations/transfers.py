@@ -112,12 +112,8 @@ def _require_pending(transfer: ObligationTransfer) -> None:
 
 
 def _require_room(transfer: ObligationTransfer) -> None:
-    allowed = (
-        market.prequalified_on(transfer.day.day)
-        .filter(provider=transfer.receiver, zone=transfer.zone)
-        .first()
-    )
-    limit_mw = allowed.mw(transfer.direction) if allowed else 0
+    allowed_mw = market.prequalified_mw(transfer.day.day, transfer.receiver)
+    limit_mw = allowed_mw.get((transfer.zone.code, transfer.direction), 0)
     held_mw = obligations_mw(transfer.day, transfer.receiver)
     if over := [
         node.mtu for node in _nodes(transfer) if held_mw[node] + transfer.quantity_mw > limit_mw

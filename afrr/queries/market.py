@@ -6,6 +6,7 @@ from django.db.models import Q, QuerySet
 
 from afrr.models import Prequalification, ReserveBorder, ReserveMarket, ReserveTerms, ReserveZone
 from afrr.rules.day_ahead import MARKET_TIMEZONE
+from afrr.rules.market import Direction
 from core.actor import Actor
 from core.errors import Refused
 from core.models import Organisation, Role
@@ -40,6 +41,15 @@ def prequalified_on(day: date) -> QuerySet[Prequalification]:
     return Prequalification.objects.filter(
         lasts, first_day__lte=day, zone__first_day__lte=day
     ).select_related("zone")
+
+
+def prequalified_mw(day: date, provider: Organisation) -> dict[tuple[str, str], int]:
+    """By zone and direction."""
+    return {
+        (each.zone.code, direction): mw
+        for each in prequalified_on(day).filter(provider=provider)
+        for direction, mw in ((Direction.UP, each.up_mw), (Direction.DOWN, each.down_mw))
+    }
 
 
 def tsos() -> QuerySet[Organisation]:

@@ -1,10 +1,12 @@
-"""Which bids are valid (NMR Art. 4)."""
+"""Which bids are valid (NMR Art. 4 and 5(1))."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 
 from afrr.rules.market import Bid, Direction, Node, Settings
 from core.quantities import has_more_places, show
+from core.times import show_day
 
 MOST_BIDS_AT_ONCE = 20_000
 
@@ -21,6 +23,28 @@ def most_accepted_mw(bids: Iterable[Bid]) -> Counter[Node]:
     for (node, _), mw in largest.items():
         total[node] += mw
     return total
+
+
+def beyond_prequalification(
+    bids: Sequence[Bid], prequalified_mw: Mapping[tuple[str, str], int], day: date, mtus: int
+) -> Iterator[tuple[int, str]]:
+    """Each as the bid's position, and the cause. The MW are by zone and direction."""
+
+    def is_in_the_day(bid: Bid) -> bool:
+        return 1 <= bid.first_mtu <= bid.last_mtu <= mtus
+
+    most_mw = most_accepted_mw(filter(is_in_the_day, bids))
+    for at, bid in enumerate(bids):
+        if (limit_mw := prequalified_mw.get((bid.zone, bid.direction))) is None:
+            yield at, f"You are not prequalified in {bid.zone} on {show_day(day)}."
+        elif is_in_the_day(bid):
+            node = max(bid.nodes, key=most_mw.__getitem__)
+            if most_mw[node] > limit_mw:
+                cause = (
+                    f"Your bids {bid.direction} in {bid.zone} come to {most_mw[node]} MW in MTU"
+                    f" {node.mtu}, and you are prequalified for {limit_mw} MW."
+                )
+                yield at, cause
 
 
 def bid_faults(
