@@ -1,15 +1,29 @@
 """What the tables of a market's folder have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 from afrr.rules.market import Direction, Settings
 from core.errors import Faults
 from core.tables import Bundle, Column, Kind, Options, Source, Table, read_table
+from core.tables.writer import Sheet, csv_chunks
 
 MTU = Column("mtu", Kind.WHOLE, minimum=1)
 DIRECTION = Column("direction", choices=tuple(Direction))
+ENDS = (Column("from"), Column("to"))
+MOST_MW = 1_000_000
 _LONGEST_DAY_MINUTES = 25 * 60
+
+
+def percent_problem(percent: Decimal) -> str:
+    """One below 1 is taken for a fraction that was written by a slip."""
+    return "Give a percentage, such as 12 for 12%." if 0 < percent < 1 else ""
+
+
+def write_table(stem: str, columns: Sequence[Column], rows: Iterable[Sequence[object]]) -> Source:
+    sheet = Sheet(stem, [each.name for each in columns], rows)
+    return Source(f"{stem}.csv", b"".join(csv_chunks(sheet)))
 
 
 @dataclass(frozen=True)

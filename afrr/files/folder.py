@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from afrr.files.columns import DIRECTION, MTU, MtuTables
+from afrr.files.columns import DIRECTION, MOST_MW, MTU, MtuTables
 from afrr.files.grid import FLOW_BASED, read_borders, read_flow_based
 from afrr.files.settings import read_settings
 from afrr.files.zones import zone_name
@@ -14,7 +14,7 @@ from core.errors import Faults, Refused
 from core.tables import Bundle, Column, Kind, Options, Table
 from core.tables.toml import Section
 
-MOST_BIDS, MOST_DEMAND_MW = 500_000, 1_000_000
+MOST_BIDS = 500_000
 _OPTIONAL: dict[str, Any] = {"may_be_absent": True, "may_be_empty": True}
 BIDS = (
     Column("bid"),
@@ -111,8 +111,8 @@ def _demand(tables: MtuTables) -> dict[Node, int]:
     nodes = [Node(row["mtu"], zone_name(row["zone"]), Direction(row["direction"])) for row in table]
     table.refuse_repeats(nodes, "zone", "MTU, zone and direction")
     for row in table:
-        if row["demand_mw"] > MOST_DEMAND_MW:
-            table.fault(row.number, "demand_mw", f"It is at most {MOST_DEMAND_MW:,} MW.")
+        if row["demand_mw"] > MOST_MW:
+            table.fault(row.number, "demand_mw", f"It is at most {MOST_MW:,} MW.")
     if table.whole and not table:
         table.fault(None, "", "It has no rows.")
     return dict(zip(nodes, table.columns["demand_mw"], strict=True))
@@ -128,8 +128,8 @@ def _limits(tables: MtuTables, known: set[str] | None, mtus: int) -> list[Limit]
             table.fault(row.number, "mtu", f"The day's MTUs are 1 to {mtus}.")
         if row["max_mw"] is not None and (row["min_mw"] or 0) > row["max_mw"]:
             table.fault(row.number, "min_mw", "The minimum is above the maximum.")
-        if max(row["min_mw"] or 0, row["max_mw"] or 0) > MOST_DEMAND_MW:
-            table.fault(row.number, "max_mw", f"A limit is at most {MOST_DEMAND_MW:,} MW.")
+        if max(row["min_mw"] or 0, row["max_mw"] or 0) > MOST_MW:
+            table.fault(row.number, "max_mw", f"A limit is at most {MOST_MW:,} MW.")
         limits.append(
             Limit(row["mtu"], zones, Direction(row["direction"]), row["min_mw"], row["max_mw"])
         )

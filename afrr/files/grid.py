@@ -3,19 +3,20 @@
 from collections import defaultdict
 from decimal import Decimal
 
-from afrr.files.columns import MTU, MtuTables
+from afrr.files.columns import ENDS, MOST_MW, MTU, MtuTables, percent_problem
 from afrr.files.zones import zone_name
 from afrr.rules.market import Border, Element, flow_based_loads, net_transfer_limit
 from core.tables import Column, Kind, Row, Table
 from core.tables.columns import key_of
 
 FLOW_BASED = ("routes", "elements", "ptdfs")
-_HIGHEST_VALUE, _MOST_MW = 1_000_000, 1_000_000
+_HIGHEST_VALUE = 1_000_000
 _PERCENT = Column(
     "default_percent", Kind.NUMBER, "%", minimum=0, may_be_absent=True, may_be_empty=True
 )
-_ROUTES = (MTU, Column("from"), Column("to"), Column("energy_value", Kind.NUMBER, "EUR", minimum=0))
-_BORDERS = (*_ROUTES, Column("capacity_mw", Kind.NUMBER, "MW", minimum=0), _PERCENT)
+_VALUE = Column("energy_value", Kind.NUMBER, "EUR", minimum=0)
+_ROUTES = (MTU, *ENDS, _VALUE)
+BORDERS = (MTU, *ENDS, Column("capacity_mw", Kind.NUMBER, "MW", minimum=0), _VALUE, _PERCENT)
 _ELEMENTS = (MTU, Column("element"), Column("margin_mw", Kind.NUMBER, "MW", minimum=0), _PERCENT)
 _PTDFS = (MTU, Column("element"), Column("zone"), Column("ptdf", Kind.NUMBER, minimum=-1, places=5))
 Grid = tuple[dict[Border, Decimal], list[Element]]
@@ -36,18 +37,18 @@ def _limits(
     tables: MtuTables, table: Table, row: Row, column: str
 ) -> tuple[Decimal, Decimal, Decimal]:
     settings, given = tables.settings, row["default_percent"]
-    if row[column] > _MOST_MW:
-        table.fault(row.number, column, f"It is at most {_MOST_MW:,} MW.")
+    if row[column] > MOST_MW:
+        table.fault(row.number, column, f"It is at most {MOST_MW:,} MW.")
     if given is not None and given > settings.max_percent:
         message = f"It is above the highest limit of {settings.max_percent}% (CZC Art. 5(1)(c))."
         table.fault(row.number, "default_percent", message)
-    elif given and given < 1:
-        table.fault(row.number, "default_percent", "Give a percentage, such as 12 for 12%.")
+    elif given and (problem := percent_problem(given)):
+        table.fault(row.number, "default_percent", problem)
     return row[column], settings.default_percent if given is None else given, settings.max_percent
 
 
 def read_borders(tables: MtuTables) -> Grid:
-    table = tables.read("borders", _BORDERS)
+    table = tables.read("borders", BORDERS)
     rows = list(zip(_borders(table), table, strict=True))
     elements = [
         net_transfer_limit(border, *_limits(tables, table, row, "capacity_mw"))

@@ -5,24 +5,22 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from afrr.files.columns import DIRECTION, MTU
-from afrr.files.folder import DEMAND, LIMITS, MOST_DEMAND_MW
+from afrr.files.columns import DIRECTION, ENDS, MTU
+from afrr.files.folder import DEMAND, LIMITS
 from afrr.files.zones import zone_name
 from core.errors import Fault, Faults
 from core.tables import Column, Kind, Options, Source, read_table
 
-MOST_MW = MOST_DEMAND_MW
 _MOST_ROWS = 50_000
-_BORDER = (Column("from"), Column("to"))
 _WHEN = (
     replace(MTU, aliases=("first_mtu",)),
     Column("last_mtu", Kind.WHOLE, may_be_absent=True, may_be_empty=True),
 )
 TABLES = {
     "demand": (*_WHEN, *DEMAND[1:]),
-    "capacities": (*_WHEN, *_BORDER, Column("capacity_mw", Kind.NUMBER, "MW", minimum=0, places=3)),
+    "capacities": (*_WHEN, *ENDS, Column("capacity_mw", Kind.NUMBER, "MW", minimum=0, places=3)),
     "limits": (*_WHEN, *LIMITS[1:]),
-    "use": (*_WHEN, *_BORDER, Column("used_mw", Kind.NUMBER, "MW", minimum=0, places=3)),
+    "use": (*_WHEN, *ENDS, Column("used_mw", Kind.NUMBER, "MW", minimum=0, places=3)),
 }
 _KINDS = {
     "demand_mw": "demand",
@@ -63,10 +61,10 @@ def figures_of(table: str, row: Mapping[str, Any], mtus: int, origin: Fault) -> 
             sorted({zone_name(zone) for zone in row.get("zones", row.get("zone")).split("+")})
         )
     first, last = row.get("first_mtu", row.get("mtu")), row.get("last_mtu")
-    first, last = (
-        1 if first is None else first,
-        next(each for each in (last, first, mtus) if each is not None),
-    )
+    if last is None:
+        last = mtus if first is None else first
+    if first is None:
+        first = 1
     for column in (each.name for each in TABLES[table] if each.name in _KINDS):
         mw = None if row.get(column) is None else Decimal(row[column])
         yield Figure(_KINDS[column], place, row.get(DIRECTION.name, ""), first, last, mw, origin)

@@ -1,14 +1,14 @@
 """Writing the folder that `clear_afrr` reads."""
 
 import json
-from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 from decimal import Decimal
 
+from afrr.files.columns import write_table
 from afrr.files.folder import BIDS, DEMAND, LIMITS, row_of
+from afrr.files.grid import BORDERS
 from afrr.rules.market import Market
 from core.tables import Source
-from core.tables.writer import Sheet, csv_chunks
 
 
 def _toml(value: object) -> str:
@@ -32,10 +32,6 @@ def _settings(name: str, market: Market) -> Source:
     return Source("market.toml", "\n".join([*lines, ""]).encode())
 
 
-def _table(stem: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Source:
-    return Source(f"{stem}.csv", b"".join(csv_chunks(Sheet(stem, headings, rows))))
-
-
 def write_market(name: str, market: Market) -> list[Source]:
     """Of a market whose limits are its borders' own capacities."""
     assert not market.flow_based
@@ -47,20 +43,8 @@ def write_market(name: str, market: Market) -> list[Source]:
     limits = ((each.mtu, "+".join(each.zones), *astuple(each)[2:]) for each in market.limits)
     return [
         _settings(name, market),
-        _table(
-            "bids",
-            [each.name for each in BIDS],
-            (row_of(bid, BIDS) for bid in market.bids),
-        ),
-        _table(
-            "demand",
-            [each.name for each in DEMAND],
-            ((*node, mw) for node, mw in market.demand_mw.items()),
-        ),
-        _table(
-            "borders",
-            ["mtu", "from", "to", "capacity_mw", "energy_value", "default_percent"],
-            borders,
-        ),
-        _table("limits", [each.name for each in LIMITS], limits),
+        write_table("bids", BIDS, (row_of(bid, BIDS) for bid in market.bids)),
+        write_table("demand", DEMAND, ((*node, mw) for node, mw in market.demand_mw.items())),
+        write_table("borders", BORDERS, borders),
+        write_table("limits", LIMITS, limits),
     ]

@@ -1,17 +1,16 @@
 """A published selection, as `accepted.csv` and `exchanges.csv` beside a market's other files."""
 
-from afrr.files.columns import DIRECTION, MTU, MtuTables
+from afrr.files.columns import DIRECTION, ENDS, MTU, MtuTables, write_table
 from afrr.files.zones import zone_name
 from afrr.rules.market import Direction, Exchange, Market
 from afrr.rules.selection import Selection
 from core.errors import Faults
 from core.tables import Bundle, Column, Kind, Options, Source
-from core.tables.writer import Sheet, csv_chunks
 
 _MW = Column("mw", Kind.WHOLE, "MW", minimum=0)
 _TABLES = {
     "accepted": (Column("bid"), _MW),
-    "exchanges": (MTU, Column("from"), Column("to"), DIRECTION, _MW),
+    "exchanges": (MTU, *ENDS, DIRECTION, _MW),
 }
 
 
@@ -42,8 +41,4 @@ def write_selection(selection: Selection) -> list[Source]:
         "accepted": sorted(selection.accepted_mw.items()),
         "exchanges": [(*each, mw) for each, mw in selection.exchanges_mw.items()],
     }
-    sheets = (
-        Sheet(stem, [each.name for each in columns], rows[stem])
-        for stem, columns in _TABLES.items()
-    )
-    return [Source(f"{sheet.title}.csv", b"".join(csv_chunks(sheet))) for sheet in sheets]
+    return [write_table(stem, columns, rows[stem]) for stem, columns in _TABLES.items()]

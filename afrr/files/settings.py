@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from afrr.files.columns import percent_problem
 from afrr.files.zones import zone_name
 from afrr.rules.market import Settings
 from core.tables import Column, Kind
@@ -39,8 +40,8 @@ def read_settings(root: Section) -> Declared:
         if getattr(settings, name) > most:
             root.fault(name, f"It is at most {most:,}.")
     for name in ("default_percent", "max_percent"):
-        if 0 < getattr(settings, name) < 1:
-            root.fault(name, "Give a percentage, such as 12 for 12%.")
+        if problem := percent_problem(getattr(settings, name)):
+            root.fault(name, problem)
     if settings.default_percent > settings.max_percent:
         root.fault("default_percent", f"It is above the highest, {settings.max_percent}%.")
     listed = root.table("tsos")

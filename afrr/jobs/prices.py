@@ -7,7 +7,7 @@ from datetime import date, datetime
 from afrr.files.prices import read_prices
 from afrr.models import PriceDay, PriceFile
 from afrr.queries import market
-from afrr.rules.day_ahead import MARKET_TIMEZONE, QUARTER, Price, mtu_starts
+from afrr.rules.day_ahead import MARKET_TIMEZONE, Price, mtu_starts
 from core import audit
 from core.actor import Actor
 from core.errors import Fault, Refused
@@ -54,11 +54,7 @@ def _merged(row: PriceDay, new: list[Price]) -> int:
     """Puts them in the row, by the hour if that loses nothing. Counts the changed quarters."""
 
     def by_quarter(prices: list[Price]) -> dict[datetime, str]:
-        return {
-            each.start + at * QUARTER: f"{each.price.normalize():f}"
-            for each in prices
-            for at in range(each.minutes // 15)
-        }
+        return {start: f"{each.price.normalize():f}" for each in prices for start in each.quarters}
 
     before, given = by_quarter(list(row.each()) if row.pk else []), by_quarter(new)
     quarters = list(map((before | given).get, mtu_starts(row.day, 15)))

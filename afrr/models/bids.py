@@ -150,8 +150,12 @@ class ReserveBid(models.Model):
         return self.name
 
     @property
+    def mtus(self) -> range:
+        return range(self.first_mtu, self.last_mtu + 1)
+
+    @property
     def when(self) -> str:
-        return name_mtus(range(self.first_mtu, self.last_mtu + 1))
+        return name_mtus(self.mtus)
 
     def as_rule(self) -> Bid:
         return Bid(

@@ -11,7 +11,7 @@ from afrr.models.fields import DIRECTIONS
 from afrr.models.market import ReserveMarket, ReserveZone
 from afrr.models.terms import ReserveTerms
 from afrr.rules.day_ahead import MARKET_TIMEZONE, Price, mtu_starts
-from afrr.rules.timetable import ALLOCATION_BEFORE_DAY_AHEAD_GATE, on_the_eve
+from afrr.rules.timetable import ALLOCATION_BEFORE_DAY_AHEAD_GATE, DEMAND_BEFORE_GATE, on_the_eve
 from core.models import Job, Organisation
 from core.models.fields import unique
 from core.times import show_day
@@ -70,6 +70,10 @@ class TradingDay(models.Model):
         return on_the_eve(self.day, self.terms.day_ahead_gate_time)
 
     @property
+    def demand_due_at(self) -> datetime:
+        return self.gate_closes_at - DEMAND_BEFORE_GATE
+
+    @property
     def allocation_due_at(self) -> datetime:
         return self.day_ahead_gate - ALLOCATION_BEFORE_DAY_AHEAD_GATE
 
@@ -123,6 +127,10 @@ class DayInput(models.Model):
 
     def __str__(self) -> str:
         return f"{self.place} {self.direction}".strip()
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.kind, self.place, self.direction
 
     @property
     def mw(self) -> list[Decimal | None]:

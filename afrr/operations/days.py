@@ -163,6 +163,11 @@ def send_alerts(now: datetime) -> None:
                     _alert(Actor(now), day, f"{word}: {step.key} in {day}", step.lacks, deadline)
 
 
+def _require_under_way(day: TradingDay) -> None:
+    if not day.is_under_way:
+        raise Refused("The day is over, and a result is firm (Methodology, Art. 9(2)).")
+
+
 def _move_gate(
     actor: Actor, day: TradingDay, closes_at: datetime, what: str, reason: str
 ) -> TradingDay:
@@ -208,8 +213,7 @@ def delay_gate(
 def reopen_gate(
     actor: Actor, day: TradingDay, *, gate_closes_at: datetime, reason: str
 ) -> TradingDay:
-    if not day.is_under_way:
-        raise Refused("The day is over, and a result is firm (Methodology, Art. 9(2)).")
+    _require_under_way(day)
     if actor.now < day.gate_closes_at:
         raise Refused("The gate is still open. You can delay it.")
     return _move_gate(actor, day, gate_closes_at, "reopened", reason)
@@ -229,6 +233,5 @@ def run_again(actor: Actor, day: TradingDay) -> TradingDay:
 
 @operation(by=market.operates)
 def cancel_day(actor: Actor, day: TradingDay, *, reason: str) -> TradingDay:
-    if not day.is_under_way:
-        raise Refused("The day is over, and a result is firm (Methodology, Art. 9(2)).")
+    _require_under_way(day)
     return _lapse(actor, day, f"The operator has cancelled it. {reason}")

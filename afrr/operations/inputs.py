@@ -8,13 +8,13 @@ from typing import Any
 
 from django.core.files import File
 
-from afrr.files.inputs import MOST_MW, Figure, figures_of, read_figures
+from afrr.files.columns import MOST_MW
+from afrr.files.inputs import Figure, figures_of, read_figures
 from afrr.models import DayInput, TradingDay
 from afrr.queries import market
 from afrr.queries.positions import left_of
 from afrr.rules.day_ahead import matching_mtus
-from afrr.rules.series import name_mtus, runs
-from afrr.rules.timetable import DEMAND_BEFORE_GATE
+from afrr.rules.series import name_mtus, runs, stretch_problem
 from core import audit
 from core.actor import Actor
 from core.errors import Fault, Faults, Refused
@@ -33,9 +33,7 @@ class _Draft:
 
     def __init__(self, actor: Actor, day: TradingDay, faults: Faults) -> None:
         self.actor, self.day, self.faults = actor, day, faults
-        self.before = {
-            (each.kind, each.place, each.direction): each.values for each in day.inputs.all()
-        }
+        self.before = {each.key: each.values for each in day.inputs.all()}
         self.after: dict[Key, list[str | None]] = {}
         self.given: dict[tuple[Key, int], Figure] = {}
         self.zones = {each.code: frozenset({each.tso_id}) for each in market.zones_on(day.day)}
@@ -80,14 +78,17 @@ class _Draft:
             elif over := [mtu for mtu in figure.mtus if mw > self.allocated_mw[figure.place, mtu]]:
                 yield f"It is more than was allocated and not curtailed in {name_mtus(over)}."
         elif figure.kind == Kind.DEMAND:
-            due = day.gate_closes_at - DEMAND_BEFORE_GATE
-            changed = [mtu for mtu in figure.mtus if values[mtu - 1] not in (None, figure.text)]
-            if changed and self.actor.now > due:
-                yield (
-                    f"Demand in {name_mtus(changed)} has been final since"
-                    f" {show_time(due, day.timezone)}, two hours before the gate. To change it, the"
-                    " operator must delay or reopen the gate."
-                )
+            yield from self._final_demand(figure, values)
+
+    def _final_demand(self, figure: Figure, values: list[str | None]) -> Iterator[str]:
+        """After its deadline, only gaps can be filled (NMR Art. 6(2))."""
+        changed = [mtu for mtu in figure.mtus if values[mtu - 1] not in (None, figure.text)]
+        if changed and self.actor.now > self.day.demand_due_at:
+            due = show_time(self.day.demand_due_at, self.day.timezone)
+            yield (
+                f"Demand in {name_mtus(changed)} has been final since {due}, two hours before the"
+                " gate. To change it, the operator must delay or reopen the gate."
+            )
 
     def _check_gate(self, figure: Figure, values: list[str | None]) -> None:
         """Once TSOs can read the bids, they can only fill the gaps that stop the clearing."""
@@ -102,11 +103,8 @@ class _Draft:
         key, mtus = (figure.kind, figure.place, figure.direction), self.day.mtus
         if problem := self._place_fault(figure.kind, figure.place):
             return self.fault(figure, problem)
-        if not 1 <= figure.first_mtu <= figure.last_mtu <= mtus:
-            return self.fault(
-                figure,
-                f"The day's MTUs are 1 to {mtus}, and the last must not come before the first.",
-            )
+        if problem := stretch_problem(figure.first_mtu, figure.last_mtu, mtus):
+            return self.fault(figure, problem)
         if twice := [
             mtu
             for mtu in figure.mtus
@@ -120,9 +118,8 @@ class _Draft:
         for problem in self._faults_of(figure, values):
             self.fault(figure, problem)
         for mtu in figure.mtus:
-            if (
-                figure.mw is not None or (key, mtu) not in self.given
-            ):  # a minimum and a maximum may have a row each
+            # A minimum and a maximum may have a row each.
+            if figure.mw is not None or (key, mtu) not in self.given:
                 values[mtu - 1], self.given[key, mtu] = figure.text, figure
         return None
 
@@ -233,8 +230,7 @@ def copy_figures(actor: Actor, day: TradingDay, *, source: TradingDay) -> Tradin
     figures = [
         Figure(each.kind, each.place, each.direction, first, last, mw, Fault(f"{each}: "))
         for each in source.inputs.exclude(kind=Kind.USE)
-        if (each.kind, each.place, each.direction) not in draft.before
-        and draft.is_own(each.kind, each.place)
+        if each.key not in draft.before and draft.is_own(each.kind, each.place)
         for first, last, mw in runs([each.mw[at] for at in matches])
         if mw is not None
     ]

@@ -10,6 +10,7 @@ from afrr.jobs.prices import READ_PRICES, check_prices, keep_prices
 from afrr.models import PriceFile, ReserveZone
 from afrr.queries import market
 from afrr.rules.day_ahead import Price, mtu_starts
+from afrr.rules.series import stretch_problem
 from core import audit
 from core.actor import Actor
 from core.errors import Faults, Refused
@@ -47,12 +48,8 @@ def enter_prices(
     for number, row in enumerate(rows, start=1):
         first = row["first_mtu"]
         last = first if row.get("last_mtu") is None else row["last_mtu"]
-        if not 1 <= first <= last <= len(starts):
-            faults.add(
-                f"Row {number}: the day's MTUs are 1 to {len(starts)}, and the last must not come"
-                " before the first.",
-                field="rows",
-            )
+        if problem := stretch_problem(first, last, len(starts)):
+            faults.add(f"Row {number}: {problem}", field="rows")
         elif not prices.keys().isdisjoint(mtus := range(first, last + 1)):
             faults.add(f"Row {number}: an earlier row gives one of its MTUs.", field="rows")
         else:

@@ -45,7 +45,7 @@ def _ledger(day: TradingDay) -> Ledger:
         )
 
     for bid in day.bids.filter(accepted_mw__gt=0).select_related("zone"):
-        mwh = (bid.accepted_mw or 0) * (bid.last_mtu - bid.first_mtu + 1) * hours
+        mwh = (bid.accepted_mw or 0) * len(bid.mtus) * hours
         pay(
             bid.provider_id, "Accepted bids", bid.zone.code, bid.direction, mwh, bid.payment or ZERO
         )
@@ -53,42 +53,16 @@ def _ledger(day: TradingDay) -> Ledger:
         "zone"
     ):
         mwh = each.quantity_mw * len(each.mtus) * hours
-        pay(
-            each.giver_id,
-            "Obligations transferred",
-            each.zone.code,
-            each.direction,
-            -mwh,
-            -each.payment,
-        )
-        pay(
-            each.receiver_id,
-            "Obligations taken over",
-            each.zone.code,
-            each.direction,
-            mwh,
-            each.payment,
-        )
+        where = each.zone.code, each.direction
+        pay(each.giver_id, "Obligations transferred", *where, -mwh, -each.payment)
+        pay(each.receiver_id, "Obligations taken over", *where, mwh, each.payment)
     for tso, item, detail, exchanged, amount in result.exchange_lines:
         ledger.add(tso, Role.TSO, item, detail, Decimal(exchanged), Decimal(amount))
     for cost in FirmnessCost.objects.filter(curtailment__day=day, state=FirmnessCost.State.AGREED):
         if cost.tso_id != (requester := cost.curtailment.tso_id):
-            ledger.add(
-                cost.tso_id,
-                Role.TSO,
-                "Firmness costs recovered",
-                str(cost.curtailment.border),
-                ZERO,
-                cost.claimed,
-            )
-            ledger.add(
-                requester,
-                Role.TSO,
-                "Firmness costs borne",
-                str(cost.curtailment.border),
-                ZERO,
-                -cost.claimed,
-            )
+            border, claimed = str(cost.curtailment.border), cost.claimed
+            ledger.add(cost.tso_id, Role.TSO, "Firmness costs recovered", border, ZERO, claimed)
+            ledger.add(requester, Role.TSO, "Firmness costs borne", border, ZERO, -claimed)
     return ledger
 
 

@@ -11,7 +11,7 @@ from afrr.operations.statements import restate
 from afrr.queries import market
 from afrr.queries.positions import obligations_mw
 from afrr.rules.market import Direction, Node
-from afrr.rules.series import name_mtus
+from afrr.rules.series import name_mtus, stretch_problem
 from afrr.rules.timetable import TRANSFER_BEFORE_DELIVERY
 from core import audit, inbox
 from core.actor import Actor
@@ -27,11 +27,8 @@ State = ObligationTransfer.State
 def require_mtus(day: TradingDay, first_mtu: int, last_mtu: int) -> None:
     if not day.is_cleared:
         raise Refused("The day is not cleared.")
-    if not 1 <= first_mtu <= last_mtu <= day.mtus:
-        raise Refused(
-            f"The day's MTUs are 1 to {day.mtus}, and the last must not come before the first.",
-            field="last_mtu",
-        )
+    if problem := stretch_problem(first_mtu, last_mtu, day.mtus):
+        raise Refused(problem, field="last_mtu")
 
 
 def _nodes(transfer: ObligationTransfer) -> list[Node]:

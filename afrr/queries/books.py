@@ -45,7 +45,7 @@ def _named(row: ReserveBid) -> Bid:
 
 
 def _limits(inputs: list[DayInput], mtus: int) -> list[Limit]:
-    given = {(each.kind, each.place, each.direction): each.mw for each in inputs}
+    given = {each.key: each.mw for each in inputs}
     limits = []
     for place, direction in sorted(
         {key[1:] for key in given if key[0] in (Kind.MINIMUM, Kind.MAXIMUM)}

@@ -51,10 +51,7 @@ def allocation_result(day: TradingDay, provider: Organisation) -> bytes:
             each.series,
             each.submission.document,
             each.accepted_mw or 0,
-            [
-                prices[each.zone_id, each.direction, mtu]
-                for mtu in range(each.first_mtu, each.last_mtu + 1)
-            ],
+            [prices[each.zone_id, each.direction, mtu] for mtu in each.mtus],
             each.reason,
         )
         for each in bids.defer("submission__acknowledgement")

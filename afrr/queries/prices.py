@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -85,11 +85,10 @@ def energy_values(
         first, day.day - DAY, terms.mtu_minutes, set(filter(None, references.values()))
     )
     found = {}
-    for border, (start, markup) in starts.items():
+    for border, (start, first_markup) in starts.items():
         forecast, reference = forecasts.of(border), references[border]
         assert reference
-        for later in range(1, (day.day - start).days + 1):
-            markup = rules.next(markup, forecast.mean_error(start + later * DAY))
+        *_, (_, markup) = forecast.markups(replace(rules, start=first_markup), start, day.day)
         values = [round_half_up(each, 4) for each in forecast.values(day.day, markup)]
         found[border] = EnergyValues(reference, markup, values)
     return found

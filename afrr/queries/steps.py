@@ -32,7 +32,7 @@ Need = tuple[str, str, Iterable[int], frozenset[int]]
 class Progress:
     def __init__(self, day: TradingDay) -> None:
         self.day = day
-        self._inputs = {(each.kind, each.place, each.direction): each for each in day.inputs.all()}
+        self._inputs = {each.key: each for each in day.inputs.all()}
         self._operator = frozenset({day.market.operator_id})
 
     @cached_property
@@ -62,7 +62,7 @@ class Progress:
             for zone in market.zones_on(self.day.day)
             for each in Direction
         )
-        due_at = self.day.gate_closes_at - timetable.DEMAND_BEFORE_GATE
+        due_at = self.day.demand_due_at
         return Step(
             "demand", "Demand is published", "Rules 6(2)", due_at, *self._given(Kind.DEMAND, needs)
         )

@@ -11,6 +11,15 @@ from core.times import show_day
 MOST_BIDS_AT_ONCE = 20_000
 
 
+def groups_of(bids: Sequence[Bid], column: str) -> dict[str, list[int]]:
+    """By name, the positions of the bids in each `joint` pair, or each `exclusive` bid curve."""
+    groups = defaultdict(list)
+    for at, bid in enumerate(bids):
+        if name := getattr(bid, column):
+            groups[name].append(at)
+    return groups
+
+
 def most_accepted_mw(bids: Iterable[Bid]) -> Counter[Node]:
     """Of a bid curve, only its largest bid counts."""
     total, largest = Counter[Node](), Counter[tuple[Node, str]]()
@@ -51,15 +60,10 @@ def bid_faults(
     bids: Sequence[Bid], settings: Settings, mtus: int
 ) -> Iterator[tuple[int, str, str]]:
     """Each as the bid's position, the column, and the cause."""
-    pairs, curves = defaultdict(list), defaultdict(list)
     for at, bid in enumerate(bids):
         yield from ((at, *fault) for fault in _faults_of(bid, settings, mtus))
-        if bid.joint:
-            pairs[bid.joint].append(at)
-        if bid.exclusive:
-            curves[bid.exclusive].append(at)
-    for column, groups in (("joint", pairs), ("exclusive", curves)):
-        for name, members in groups.items():
+    for column in ("joint", "exclusive"):
+        for name, members in groups_of(bids, column).items():
             if problem := _group_problem(column, [bids[at] for at in members]):
                 yield from ((at, column, f"“{name}” {problem}") for at in members)
 

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from core.times import span_of
 
 MARKET_TIMEZONE = "Europe/Brussels"  # CET and CEST
-QUARTER = timedelta(minutes=15)
+_QUARTER = timedelta(minutes=15)
 
 
 class Price(NamedTuple):
@@ -20,6 +20,11 @@ class Price(NamedTuple):
     zone: str
     minutes: int
     price: Decimal
+
+    @property
+    def quarters(self) -> list[datetime]:
+        """The start of each quarter of an hour that it covers."""
+        return [self.start + at * _QUARTER for at in range(self.minutes // 15)]
 
 
 @cache
@@ -58,8 +63,7 @@ class History:
         self._quarters: dict[str, dict[datetime, Price]] = {zone: {} for zone in zones}
         for each in prices:
             if each.zone in self._quarters:
-                for at in range(each.minutes // 15):
-                    self._quarters[each.zone][each.start + at * QUARTER] = each
+                self._quarters[each.zone].update(dict.fromkeys(each.quarters, each))
         starts = (min(own) for own in self._quarters.values() if own)
         self.first_day = min(starts).date() if any(self._quarters.values()) else date.max
 

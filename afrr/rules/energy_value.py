@@ -97,11 +97,12 @@ class Forecast:
         return sum(kept, ZERO) / len(kept) if kept else None
 
     def markups(self, rules: MarkupRules, start: date, last: date) -> Iterator[tuple[date, int]]:
-        day, markup = start, rules.start
-        while day <= last:
+        markup = rules.start
+        for later in range((last - start).days + 1):
+            day = start + later * DAY
+            if later:
+                markup = rules.next(markup, self.mean_error(day))
             yield day, markup
-            day += DAY
-            markup = rules.next(markup, self.mean_error(day))
 
     def values(self, day: date, markup: int) -> list[Decimal]:
         spreads = self._matched(day, reference_day(self._history, day))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
+from afrr.rules.bids import groups_of
 from afrr.rules.clearing import Result
 from afrr.rules.market import Bid, Exchange, Limit, Node
 from afrr.rules.prices import margin
@@ -32,11 +33,8 @@ class Reasons:
 
     @cached_property
     def _pairs(self) -> dict[str, list[Bid]]:
-        found: dict[str, list[Bid]] = {}
-        for bid in self._market.bids:
-            if bid.joint:
-                found.setdefault(bid.joint, []).append(bid)
-        return found
+        bids = self._market.bids
+        return {name: [bids[at] for at in pair] for name, pair in groups_of(bids, "joint").items()}
 
     @cached_property
     def _chosen_in(self) -> dict[str, str]:

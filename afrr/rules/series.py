@@ -25,6 +25,12 @@ def runs(values: Sequence[T]) -> Iterator[tuple[int, int, T]]:
         yield first, last, value
 
 
+def stretch_problem(first_mtu: int, last_mtu: int, mtus: int) -> str:
+    if 1 <= first_mtu <= last_mtu <= mtus:
+        return ""
+    return f"The day's MTUs are 1 to {mtus}, and the last must not come before the first."
+
+
 def name_mtus(mtus: Iterable[int]) -> str:
     """Such as "MTUs 1 to 4, 9"."""
     chosen = set(mtus)

@@ -75,8 +75,8 @@ def write_acknowledgement(
     add_party(root, "receiver", heading.sender, parts.PROVIDER)
     for tag, value, valid in (
         ("mRID", heading.mrid, f".{{1,{parts.LONGEST_ID}}}"),
-        ("revisionNumber", heading.revision, "[1-9][0-9]{0,2}"),
-        ("type", heading.type, "A24|A37|B40"),
+        ("revisionNumber", heading.revision, parts.REVISION),
+        ("type", heading.type, "|".join(parts.BID_TYPES)),
         ("process.processType", heading.process, "A4[67]|A5[12]"),
     ):
         if re.fullmatch(valid, value):

@@ -23,7 +23,6 @@ _NAMESPACES = {
     *(f"urn:iec62325.351:tc57wg16:451-7:reservebiddocument:7:{each}" for each in "124"),
     "urn:iec62325:ediel:nbm:reservebiddocument:7:2",
 }
-_TYPES = ("B40", "A24", "A37")
 _SCHEMES = ("A01", "A10", "NDK", "NFI", "NNO", "NSE")
 _PARTS = re.compile(
     r"mRID|revisionNumber|type|process\.processType|createdDateTime|domain\.mRID|Bid_TimeSeries"
@@ -116,12 +115,11 @@ def _check_heading(root: Element, document: BidDocument) -> None:
     heading = document.heading
     if not 0 < len(heading.mrid) <= parts.LONGEST_ID:
         document.object(Code.VERSION, f"Its mRID must have 1 to {parts.LONGEST_ID} characters.")
-    if not re.fullmatch("[1-9][0-9]{0,2}", heading.revision):
+    if not re.fullmatch(parts.REVISION, heading.revision):
         document.object(Code.VERSION, "Its revisionNumber must be from 1 to 999.")
-    if heading.type not in _TYPES:
-        document.object(
-            Code.UNREADABLE, f"Its type is “{heading.type}”, and not one of {', '.join(_TYPES)}."
-        )
+    if heading.type not in parts.BID_TYPES:
+        types = ", ".join(parts.BID_TYPES)
+        document.object(Code.UNREADABLE, f"Its type is “{heading.type}”, and not one of {types}.")
     if heading.process != parts.AFRR_PROCESS:
         product = " (mFRR)" * (heading.process == "A47")
         document.object(

@@ -12,6 +12,8 @@ from core.xml import Element
 
 AFRR_PROCESS = "A51"
 DIRECTION_CODES = {Direction.UP: "A01", Direction.DOWN: "A02"}
+BID_TYPES = ("B40", "A24", "A37")
+REVISION = "[1-9][0-9]{0,2}"
 ALLOCATOR, PROVIDER, PUBLIC = "A34", "A46", "A33"
 LONGEST_ID, LONGEST_PARTY, _LONGEST_REASON = 60, 16, 512
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

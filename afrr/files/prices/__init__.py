@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from afrr.files.prices.documents import read_document
 from afrr.files.prices.tables import read_price_table
-from afrr.rules.day_ahead import QUARTER, Price
+from afrr.rules.day_ahead import Price
 from core.errors import Faults, Refused
 from core.tables import Options, Source
 from core.xml import is_xml
@@ -40,7 +40,7 @@ def _without_coarser(prices: list[Price], options: Options) -> list[Price]:
         return prices
     kept, covered, dropped = [], set[tuple[object, ...]](), Counter[str]()
     for each in sorted(prices, key=lambda each: each.minutes):
-        quarters = {(each.zone, each.start + at * QUARTER) for at in range(each.minutes // 15)}
+        quarters = {(each.zone, start) for start in each.quarters}
         if covered.isdisjoint(quarters):
             kept.append(each)
             covered |= quarters

@@ -28,10 +28,8 @@ def read_document(source: Source, options: Options) -> list[Price]:
     faults, prices, others = Faults(), list[Price](), 0
     for series in root.iterfind("TimeSeries"):
         sequence = text_of(series, "classificationSequence_AttributeInstanceComponent.position")
-        if sequence not in ("", "1") or text_of(series, "contract_MarketAgreement.type") not in (
-            "",
-            "A01",
-        ):
+        contract = text_of(series, "contract_MarketAgreement.type")
+        if sequence not in ("", "1") or contract not in ("", "A01"):
             others += 1
             continue
         for period in series.iterfind("Period"):
