@@ -9,7 +9,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from math import ceil
 from typing import Any
 
-from afrr.rules.market import Bid, Market
+from afrr.rules.market import Bid, Limit, Market
 from core.errors import Fault, Refused
 
 Document = Mapping[str, Any]
@@ -91,7 +91,7 @@ class _Check:
             if limit.max_mw is not None and mw > limit.max_mw:
                 yield f"{'+'.join(limit.zones)} procures above its maximum in MTU {limit.mtu}."
 
-    def under_limits(self) -> Iterator[tuple[Any, int]]:
+    def under_limits(self) -> Iterator[tuple[Limit, int]]:
         for limit in self.market.limits:
             yield (
                 limit,
@@ -202,10 +202,10 @@ class _Check:
                 or (price > base[key] and key not in justified)
             ):
                 yield f"The price of {_where(key)} is {price}, and the rules give {base[key]}."
-        yield from self.balances(given)
+        yield from self.capacity_prices(given)
+        yield from self.money(given)
 
-    def balances(self, prices: Mapping[Key, Decimal]) -> Iterator[str]:
-        market, money = self.market, self.document["money"]
+    def money(self, prices: Mapping[Key, Decimal]) -> Iterator[str]:
         paid = {each["bid"]: _exact(each["payment"]) for each in self.document["bids"]}
         net: dict[str, Decimal] = defaultdict(Decimal)
         providers: dict[str, Decimal] = defaultdict(Decimal)
@@ -216,10 +216,7 @@ class _Check:
             if paid.pop(bid.name) != due:
                 yield f"{bid.name} is not paid its {due}."
         yield from (f"{name} is paid, and not accepted." for name, eur in paid.items() if eur)
-        shadows = {
-            (each["mtu"], each["element"]): each.get("shadow_price")
-            for each in self.document["elements"]
-        }
+        keys = self.market.income_keys
         for each in self.document["exchanges"]:
             exporter, importer = _ends(each)
             receives, pays = (
@@ -227,9 +224,7 @@ class _Check:
             )
             shares = _exact(each["income_to_exporter"]), _exact(each["income_to_importer"])
             pair = exporter[1], importer[1]
-            key = market.income_keys.get(
-                pair, 1 - market.income_keys.get(pair[::-1], Decimal("0.5"))
-            )
+            key = keys.get(pair, 1 - keys.get(pair[::-1], Decimal("0.5")))
             stated = _exact(each["exporter_receives"]), _exact(each["importer_pays"]), sum(shares)
             if (
                 stated != (receives, pays, pays - receives)
@@ -238,6 +233,32 @@ class _Check:
                 yield f"The exchange from {_where(exporter)} to {importer[1]} does not balance."
             net[exporter[1]] -= receives + shares[0]
             net[importer[1]] += pays - shares[1]
+        yield from self.accounts(net, providers)
+
+    def accounts(
+        self, net: Mapping[str, Decimal], providers: Mapping[str, Decimal]
+    ) -> Iterator[str]:
+        """`net` is each zone's cost."""
+        money = self.document["money"]
+        by_tso: dict[str, Decimal] = defaultdict(Decimal)
+        for zone, eur in net.items():
+            by_tso[self.market.tsos.get(zone, zone)] += eur
+        for kind, costs in (("zones", net), ("tsos", by_tso)):
+            given = {name: each["net_cost"] for name, each in money[kind].items()}
+            yield from _differences(kind, given, costs)
+        yield from _differences("providers", money["providers"], providers)
+        tsos_pay = sum(_exact(each["net_cost"]) for each in money["tsos"].values())
+        if tsos_pay != sum(providers.values()):
+            yield "What the TSOs pay is not what the providers get."
+
+    def capacity_prices(self, prices: Mapping[Key, Decimal]) -> Iterator[str]:
+        market = self.market
+        shadows = {
+            (each["mtu"], each["element"]): each.get("shadow_price")
+            for each in self.document["elements"]
+        }
+        for each in self.document["exchanges"]:
+            exporter, importer = _ends(each)
             expected = difference = prices[importer] - prices[exporter]
             if market.flow_based:
                 border: Any = _border(each)
@@ -254,18 +275,6 @@ class _Check:
                 yield (
                     f"The capacity from {_where(exporter)} to {importer[1]} should cost {expected}."
                 )
-        by_tso: dict[str, Decimal] = defaultdict(Decimal)
-        for zone, eur in net.items():
-            by_tso[market.tsos.get(zone, zone)] += eur
-        for kind, costs in (("zones", net), ("tsos", by_tso)):
-            yield from _differences(
-                kind, {name: each["net_cost"] for name, each in money[kind].items()}, costs
-            )
-        yield from _differences("providers", money["providers"], providers)
-        if sum(_exact(each["net_cost"]) for each in money["tsos"].values()) != sum(
-            providers.values()
-        ):
-            yield "What the TSOs pay is not what the providers get."
 
 
 def _differences(kind: str, given: Mapping[str, Any], due: Mapping[str, Decimal]) -> Iterator[str]:
