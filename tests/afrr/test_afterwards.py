@@ -1,7 +1,7 @@
 """Raised limits, transfers, curtailments, statements, publications and the yearly report."""
 
 import io
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal as D
 
 import openpyxl
@@ -13,6 +13,7 @@ from afrr.operations import curtailments, inputs, limits, oversight, setup, tran
 from afrr.queries import records
 from afrr.queries.positions import obligations_in_runs
 from afrr.queries.steps import Progress, next_report
+from afrr.rules.monitoring import Monitor, Observation
 from core.errors import NotAllowed
 from tests.afrr.market import CODES, DAY, MINUTE
 from tests.support.world import refused
@@ -112,6 +113,29 @@ def test_a_structural_rise_takes_two_weeks_and_stops_at_twenty_percent(market):
         20,
         10,
     ]
+
+
+def test_the_report_tells_what_only_a_raised_default_allowed():
+    monitor = Monitor()
+    monitor.add(
+        Observation(
+            day=date(2031, 3, 5),
+            border="A to B",
+            hours=D("0.25"),
+            capacity_mw=D(200),
+            default_percent=D(14),
+            percent_applied=D(16),
+            allocated_mw=32,
+            above_default_mw=4,
+            markup=5,
+            forecast=D(7),
+            actual=D(3),
+            congestion_income=D(0),
+        )
+    )
+    # Of the 32 MW, 20 are the usual 10%, 8 the raised default's, and 4 that day's rise.
+    assert monitor.energy_market()["rows"] == [["A to B", 14, 1, 8, 56, 24, 0, 0, 2, 6]]
+    assert monitor.rises()["rows"] == [["A to B", 1, 1, 16, 1, 7, 3, 0]]
 
 
 def offer(market, day, giver="bsp", receiver="bsp_two", **changes):

@@ -176,6 +176,25 @@ def test_a_raised_default_is_free_to_use_and_a_rise_is_reported(cleared):
     ]
 
 
+@pytest.mark.parametrize(
+    ("local_mw", "exchanged_mw", "cut_mw"), [(100, 30, 0), (55, 45, 0), (40, 60, 0), (39, 60, 1)]
+)
+def test_a_border_gives_a_tenth_and_in_a_shortage_up_to_a_fifth(
+    cleared, local_mw, exchanged_mw, cut_mw
+):
+    # B needs 100 MW, and the border has 300.
+    bids = f"CHEAP,A,up,1,1,200,0,5,, DEAR,B,up,1,1,{local_mw},0,20,,"
+    result = cleared(**TWO_ZONES | {"bids": bids, "demand": "1,B,up,100"})
+    assert (result["exchanges"][0]["mw"], result["demand_cut_mw"]) == (exchanged_mw, cut_mw)
+
+
+def test_a_zone_or_a_set_of_zones_procures_within_its_limits(cleared):
+    # With no limit, A procures 40 MW and B 20.
+    assert cleared(**TWO_ZONES, limits="1,A,up,,25")["accepted"] == {"CHEAP": 25, "DEAR": 35}
+    assert cleared(**TWO_ZONES, limits="1,A+B,up,70,")["accepted"] == {"CHEAP": 50, "DEAR": 20}
+    assert cleared(**TWO_ZONES, limits="1,A+B,up,,55")["demand_cut_mw"] == 5
+
+
 def test_a_minimum_is_bought_or_reported_as_missed(cleared):
     assert cleared(**TWO_ZONES, limits="1,B,up,45,")["accepted"] == {"CHEAP": 15, "DEAR": 45}
     result = cleared(**TWO_ZONES, limits="1,B,up,130,")

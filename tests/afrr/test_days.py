@@ -62,6 +62,20 @@ def test_a_day_is_cleared_notified_and_published_by_itself(market):
         market.capacities(day)
 
 
+def test_each_publication_has_its_deadline(market):
+    progress = Progress(market.cleared())  # on 4 March at 06:32 UTC, for the 5th
+    due = {
+        each.key: f"{each.due_at:%d %b %H:%M}"
+        for each in (*progress.of_the_day(), *progress.notices())
+    }
+    assert due["demand"] == "04 Mar 04:30"  # two hours before the gate
+    assert due["notified"] == "04 Mar 07:02"
+    assert due["public"] == "04 Mar 07:32"
+    assert due["allocation"] == "04 Mar 10:00"  # an hour before 12:00 CET
+    assert due["use"] == due["benefit"] == "11 Mar 23:00"  # a week after the day began
+    assert due["algorithm"] == "04 Feb 22:59"  # the end of the day, a month before the clearing
+
+
 def test_missing_figures_stop_the_run_and_are_never_zero(market):
     day = market.day()
     market.bid(day, "bsp", "NO1", 60, 10)
