@@ -1,19 +1,19 @@
 """From what is stored to the rules' dataclasses. Not scoped: callers have checked who is asking."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
 
 from auctions.files.folder import read_own_book
-from auctions.models import Auction, Clearing, EntryBid, Offer, OfferPair
+from auctions.models import Auction, Clearing, EntryBid, Offer, OfferPair, Requirement
 from auctions.rules import book as rules
 from auctions.rules.book import Allocation, Area, Book, Limits, Pair, RevenueReference
 from auctions.rules.offers import LONGEST_YEARS, OfferFault, offer_faults
 from auctions.rules.result import AreaResult, BorderResult, Cause, OfferType, PairResult, Result
 from core.quantities import ZERO
 from core.times import years_after
-from registry.models import Application, DeliveryPeriod
+from registry.models import Application, DeliveryPeriod, Mechanism
 from registry.queries.standing import Commitments, free_entry_capacity_mw, later_borders
 from registry.rules.participation import Days
 
@@ -23,28 +23,44 @@ def contract_days(period: DeliveryPeriod, duration_years: int) -> Days:
     return Days(period.first_day, day_after - timedelta(days=1))
 
 
-class Terms:
-    """What an auction asks of these CMUs' offers.
+class ConstrainedAreas:
+    """A mechanism's tree of areas, cut down to those that have a requirement."""
 
-    It is asked when offering, and again when clearing.
-    """
+    def __init__(self, mechanism: Mechanism, requirements: Iterable[Requirement]) -> None:
+        self._requirements = {each.area_id: each for each in requirements}
+        self._parents = dict(mechanism.areas.values_list("pk", "parent"))
+
+    def name_for(self, area_id: int | None) -> str:
+        """The area, or its nearest ancestor, that has a requirement."""
+        while area_id and area_id not in self._requirements:
+            area_id = self._parents[area_id]
+        return self._requirements[area_id].area.name if area_id else ""
+
+    def in_book(self) -> tuple[Area, ...]:
+        return tuple(
+            Area(
+                each.area.name,
+                each.required_mw,
+                each.violation_price,
+                self.name_for(each.area.parent_id),
+                each.maximum_mw,
+            )
+            for each in sorted(self._requirements.values(), key=lambda each: each.area.name)
+        )
+
+
+class Terms:
+    """What an auction asks of these CMUs' offers, when they offer and again when it clears."""
 
     def __init__(self, auction: Auction, applications: Iterable[Application]) -> None:
         self.auction = auction
         self.commitments = Commitments(application.cmu for application in applications)
         self.concessions = {each.application_id: each for each in auction.concessions.all()}
-        self.requirements = {
-            each.area_id: each for each in auction.requirements.select_related("area")
-        }
-        self.parents = dict(auction.mechanism.areas.values_list("pk", "parent"))
+        self.areas = ConstrainedAreas(
+            auction.mechanism, auction.requirements.select_related("area")
+        )
         borders = auction.borders.select_related("entry_capacity__zone")
         self.entry_capacity_mw = {border.zone_code: border.offered_mw for border in borders}
-
-    def area_name(self, area_id: int | None) -> str:
-        """The area, or its nearest ancestor, for which this auction has a requirement."""
-        while area_id and area_id not in self.requirements:
-            area_id = self.parents[area_id]
-        return self.requirements[area_id].area.name if area_id else ""
 
     def zone_code(self, application: Application) -> str:
         zone = application.cmu.control_area.zone
@@ -59,7 +75,7 @@ class Terms:
                 quantity_mw=each.quantity_mw,
                 duration_years=each.duration_years,
                 flexible=each.flexible,
-                area=self.area_name(application.area_id),
+                area=self.areas.name_for(application.area_id),
                 zone=self.zone_code(application),
                 exempt=bool(concession and concession.exempt),
                 clean=application.is_clean,
@@ -96,14 +112,12 @@ class Terms:
             or application.period_id != auction.period_id
         ):
             return [f"{application.cmu} has not been accepted for {auction.period}."]
-        bars = self.commitments.bars(
-            application.cmu, auction.mechanism, contract_days(auction.period, _longest(pairs))
-        )
+        days = contract_days(auction.period, _longest(pairs))
+        bars = self.commitments.bars(application.cmu, auction.mechanism, days)
         if zone and zone not in self.entry_capacity_mw:
             bars.append(f"This auction has no entry capacity from {zone}.")
         elif zone and _longest(pairs) > 1:
             # The clearing knows one year's limit, so later years must have room for all of it.
-            days = contract_days(auction.period, _longest(pairs))
             bars += [
                 f"A foreign contract cannot reach into {later.period}, which has less free entry"
                 f" capacity from {zone} than this auction offers. Offer fewer years."
@@ -118,28 +132,6 @@ class Terms:
             self.limits(application, _longest(pairs)),
             price_cap=self.auction.price_cap,
             existing_price_cap=self.auction.existing_price_cap,
-        )
-
-    def empty_book(self) -> Book:
-        auction = self.auction
-        return Book(
-            seed=auction.seed,
-            demand_curve=auction.curve,
-            areas=tuple(
-                Area(
-                    each.area.name,
-                    each.required_mw,
-                    each.violation_price,
-                    self.area_name(each.area.parent_id),
-                    each.maximum_mw,
-                )
-                for each in sorted(self.requirements.values(), key=lambda each: each.area.name)
-            ),
-            entry_capacity_mw=dict(sorted(self.entry_capacity_mw.items())),
-            price_cap=auction.price_cap,
-            existing_price_cap=auction.existing_price_cap,
-            revenue_reference=RevenueReference(auction.revenue_reference),
-            allocation=Allocation(auction.allocation),
         )
 
 
@@ -192,16 +184,20 @@ def book_of(auction: Auction) -> StoredBook:
             pairs += offered
             rows += offer.pairs.all()
             limits[str(offer.cmu.code)] = terms.limits(application, _longest(offered))
-    return StoredBook(
-        replace(
-            terms.empty_book(),
-            pairs=tuple(pairs),
-            limits=limits,
-            entry_bids=entry_bids_of(auction)[1],
-        ),
-        rows,
-        exclusions,
+    book = Book(
+        seed=auction.seed,
+        demand_curve=auction.curve,
+        pairs=tuple(pairs),
+        areas=terms.areas.in_book(),
+        entry_capacity_mw=dict(sorted(terms.entry_capacity_mw.items())),
+        price_cap=auction.price_cap,
+        existing_price_cap=auction.existing_price_cap,
+        revenue_reference=RevenueReference(auction.revenue_reference),
+        allocation=Allocation(auction.allocation),
+        limits=limits,
+        entry_bids=entry_bids_of(auction)[1],
     )
+    return StoredBook(book, rows, exclusions)
 
 
 def cleared_book(clearing: Clearing) -> Book:

@@ -96,6 +96,10 @@ class Auction(models.Model):
         return DemandCurve(tuple((Decimal(mw), Decimal(price)) for mw, price in self.demand_curve))
 
     @property
+    def awaits_entry_sale(self) -> bool:
+        return bool(self.entry_gate_closes_at) and not self.entry_sold_at
+
+    @property
     def seed_commitment(self) -> str:
         return seed_commitment(self.seed) if self.seed else ""
 

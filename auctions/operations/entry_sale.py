@@ -8,9 +8,10 @@ from django.db import transaction
 from auctions.books import Terms, entry_bids_of
 from auctions.models import Auction, EntryBid
 from auctions.operations.gate import announce
+from auctions.operations.offers import shared_unit_bars
 from auctions.operations.setup import Rows, require_state, runs
 from auctions.rules.entry import sell_entry_capacity
-from auctions.rules.offers import MOST_PAIRS
+from auctions.rules.offers import entry_bid_faults
 from core import audit
 from core.actor import Actor
 from core.errors import Fault, Faults, NotAllowed, Refused
@@ -41,34 +42,7 @@ def bid(actor: Actor, auction: Auction, *, application: Application, bids: Rows)
         raise Refused(
             f"Bidding for entry capacity closed on {show_time(gate, auction.mechanism.timezone)}."
         )
-    terms, faults = Terms(auction, [application]), Faults()
-    if not terms.zone_code(application):
-        faults.add("Only a foreign CMU needs entry capacity.", field="application")
-    faults.extend(Fault(bar, "application") for bar in terms.bars(application, []))
-    if (
-        len(bids) > MOST_PAIRS
-        or len({row["price"] for row in bids}) < len(bids)
-        or not all(row["quantity_mw"] > 0 for row in bids)
-    ):
-        faults.add(
-            f"Give up to {MOST_PAIRS} bids, at different prices and each above 0 MW.", field="bids"
-        )
-    sharing = auction.entry_bids.filter(
-        is_current=True, application__cmu__units__in=application.cmu.units.all()
-    )
-    if bids and (other := sharing.exclude(application=application).first()):
-        faults.add(
-            f"It shares a unit with {other.application.cmu}, which has a bid. Withdraw that first.",
-            field="application",
-        )
-    most_mw = terms.limits(application).qualified_mw or ZERO
-    if sum(row["quantity_mw"] for row in bids) > most_mw:
-        faults.add(
-            f"The bids add up to more than the {show_mw(most_mw)} that the CMU may offer.",
-            field="bids",
-        )
-    faults.raise_if_any()
-
+    _check_bids(auction, application, bids)
     earlier = list(auction.entry_bids.filter(application=application, is_current=True))
     if not (bids or earlier):
         raise Refused("Give at least one bid.", field="bids")
@@ -88,6 +62,20 @@ def bid(actor: Actor, auction: Auction, *, application: Application, bids: Rows)
         audit.event(actor, each, "submitted", f"Submitted. Receipt {receipt}.") for each in made
     )
     return made
+
+
+def _check_bids(auction: Auction, application: Application, bids: Rows) -> None:
+    terms, faults = Terms(auction, [application]), Faults()
+    if not terms.zone_code(application):
+        faults.add("Only a foreign CMU needs entry capacity.", field="application")
+    bars = terms.bars(application, [])
+    if bids:
+        bars += shared_unit_bars(application, auction.entry_bids.filter(is_current=True), "a bid")
+    faults.extend(Fault(bar, "application") for bar in bars)
+    figures = [(row["price"], row["quantity_mw"]) for row in bids]
+    most_mw = terms.limits(application).qualified_mw or ZERO
+    faults.extend(Fault(message, "bids") for message in entry_bid_faults(figures, most_mw))
+    faults.raise_if_any()
 
 
 @operation(by=runs)

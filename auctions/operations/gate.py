@@ -77,8 +77,10 @@ def open_auction(actor: Actor, auction: Auction) -> Auction:
 
 def _require_no_unused_holding(border: EntryCapacity) -> None:
     """Else holders could offer more than the sale sells, and the result could not be replayed."""
-    for holding in border.holdings.all():
-        if Commitments([holding.cmu]).unused_mw(holding):
+    holdings = border.holdings.prefetch_related("cmu__units")
+    commitments = Commitments(holding.cmu for holding in holdings)
+    for holding in holdings:
+        if commitments.unused_mw(holding):
             raise Refused(
                 f"{holding.cmu.code} holds entry capacity from {border.zone} that it does not use."
                 " Choose an implicit allocation."
@@ -108,7 +110,7 @@ def postpone_gate(
 @operation(by=runs)
 def close_gate(actor: Actor, auction: Auction, *, reason: str = "") -> Job:
     require_state(auction, State.OPEN)
-    if auction.entry_gate_closes_at and not auction.entry_sold_at:
+    if auction.awaits_entry_sale:
         raise Refused("Sell its entry capacity first.")
     if actor.now < auction.gate_closes_at:
         if not reason:

@@ -18,7 +18,7 @@ from core.tables import read_table
 from core.tables.columns import key_of
 from core.uploads import options_of, source_of
 
-MOST_PAIRS = 100_000
+MOST_ROWS = 100_000
 
 
 @operation(by=any_of(Role.PROVIDER))
@@ -28,7 +28,7 @@ def upload_offers(
     """Each CMU in the file gets a new offer. Those that it leaves out keep theirs."""
     require_open_gate(actor, auction)
     faults = Faults()
-    table = read_table(source_of(file), PAIR, faults, options_of(spelling), most_rows=MOST_PAIRS)
+    table = read_table(source_of(file), PAIR, faults, options_of(spelling), most_rows=MOST_ROWS)
     qualified = {
         key_of(str(each.cmu.code)): each
         for each in queries.qualified(actor, auction).prefetch_related("cmu__units")

@@ -4,8 +4,10 @@ import secrets
 from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
+from django.db.models import QuerySet
+
 from auctions.books import Terms
-from auctions.models import Auction, Offer, OfferPair
+from auctions.models import Auction, EntryBid, Offer, OfferPair
 from auctions.operations.setup import Rows
 from core import audit
 from core.actor import Actor
@@ -16,7 +18,7 @@ from core.times import show_time
 from registry.models import Application
 from registry.operations.applications import is_applicant
 
-_TERMS = attrgetter("price", "quantity_mw", "duration_years", "flexible")
+_FIGURES = attrgetter("price", "quantity_mw", "duration_years", "flexible")
 
 
 def require_open_gate(actor: Actor, auction: Auction) -> None:
@@ -29,16 +31,22 @@ def require_open_gate(actor: Actor, auction: Auction) -> None:
         )
 
 
+def shared_unit_bars(
+    application: Application, in_force: QuerySet[Offer] | QuerySet[EntryBid], noun: str
+) -> Iterator[str]:
+    """A unit takes part in an auction through only one of its CMUs."""
+    sharing = in_force.filter(application__cmu__units__in=application.cmu.units.all())
+    others = sharing.exclude(application=application)
+    for other in dict.fromkeys(row.application.cmu for row in others):
+        yield (
+            f"It shares a unit with {other}, which has {noun} in this auction. Withdraw that first."
+        )
+
+
 def cmu_bars(terms: Terms, application: Application, pairs: Sequence[OfferPair]) -> Iterator[str]:
     yield from terms.bars(application, terms.pairs(application, pairs))
-    sharing = terms.auction.offers.filter(
-        state=Offer.State.CURRENT, application__cmu__units__in=application.cmu.units.all()
-    )
-    for other in sharing.exclude(application=application).distinct():
-        yield (
-            f"It shares a unit with {other.cmu}, which has an offer in this auction. Withdraw that"
-            " first."
-        )
+    in_force = terms.auction.offers.filter(state=Offer.State.CURRENT)
+    yield from shared_unit_bars(application, in_force, "an offer")
 
 
 def accept(
@@ -67,11 +75,8 @@ def accept(
 
 def _submit(actor: Actor, auction: Auction, application: Application, rows: Rows) -> Offer:
     require_open_gate(actor, auction)
-    pairs, terms, faults = (
-        [OfferPair(**row) for row in rows],
-        Terms(auction, [application]),
-        Faults(),
-    )
+    pairs = [OfferPair(**row) for row in rows]
+    terms, faults = Terms(auction, [application]), Faults()
     if not pairs:
         faults.add("Give at least one pair.", field="pairs")
     faults.extend(Fault(bar, "application") for bar in cmu_bars(terms, application, pairs))
@@ -79,7 +84,7 @@ def _submit(actor: Actor, auction: Auction, application: Application, rows: Rows
         faults.add(f"Pair {fault.position + 1}: {fault.message}", field="pairs")
     faults.raise_if_any()
     current = auction.offers.filter(application=application, state=Offer.State.CURRENT).first()
-    if current and list(map(_TERMS, current.pairs.all())) == list(map(_TERMS, pairs)):
+    if current and list(map(_FIGURES, current.pairs.all())) == list(map(_FIGURES, pairs)):
         audit.record(actor, current, "repeated", "It was sent again, and changed nothing.")
         return current
     if current and current.submitted_at > actor.now:

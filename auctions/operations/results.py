@@ -1,10 +1,13 @@
 """From a provisional result to obligations in the registry."""
 
-from auctions.books import book_of, cleared_book, contract_days, result_of
-from auctions.models import Auction
+from collections.abc import Iterator
+
+from auctions.books import StoredBook, book_of, cleared_book, contract_days, result_of
+from auctions.models import Auction, Clearing
 from auctions.operations.gate import announce, release_entry_capacity, start_clearing
 from auctions.operations.setup import regulates, require_state, runs
 from auctions.rules.checker import verify
+from auctions.rules.result import Result
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Refused
@@ -45,9 +48,8 @@ def approve_result(actor: Actor, auction: Auction) -> Auction:
 def send_back(actor: Actor, auction: Auction, *, reason: str) -> Auction:
     require_state(auction, State.PROVISIONAL, State.APPROVED)
     auction.clearings.update(is_current=False)
-    audit.record(
-        actor, auction, "sent_back", "The result was not approved."
-    )  # the reason may name offers
+    # The reason may name offers, so it has an event of its own that participants do not see.
+    audit.record(actor, auction, "sent_back", "The result was not approved.")
     inbox.notify(
         actor,
         [auction.mechanism.operator],
@@ -70,37 +72,12 @@ def publish(actor: Actor, auction: Auction) -> Auction:
     """The check, the obligations and the holdings happen together or not at all."""
     require_state(auction, State.APPROVED)
     clearing, stored = auction.clearings.get(is_current=True), book_of(auction)
-    if changed := {pair.cmu for pair in set(stored.book.pairs) ^ set(cleared_book(clearing).pairs)}:
-        why = [why for offer, why in stored.exclusions.items() if offer not in clearing.exclusions]
-        raise Refused(
-            " ".join(
-                [
-                    f"The standing of {', '.join(sorted(changed))} has changed since the clearing.",
-                    *why,
-                    "Clear the auction again.",
-                ]
-            )
-        )
+    _require_same_pairs(clearing, stored)
     result = result_of(clearing, stored)
     verify(stored.book, result)
 
     release_entry_capacity(auction)
-    awards = []
-    for row, outcome in zip(stored.rows, result.pairs, strict=True):
-        if outcome.paid_price is not None:
-            days = contract_days(auction.period, row.duration_years)
-            awards.append(
-                Obligation(
-                    cmu=row.offer.cmu,
-                    period=auction.period,
-                    quantity_mw=outcome.cleared_mw,
-                    price=outcome.paid_price,
-                    first_day=days.first,
-                    last_day=days.last,
-                    origin=auction.name,
-                )
-            )
-    enter_obligations(actor, awards)
+    enter_obligations(actor, list(_awards(auction, stored, result)))
     store(auction, state=State.PUBLISHED, published_at=actor.now)
     summary = (
         f"Published: {show_mw(result.cleared_mw)} cleared, at a clearing price of"
@@ -108,3 +85,25 @@ def publish(actor: Actor, auction: Auction) -> Auction:
     )
     announce(actor, auction, "published", "has a final result", summary)
     return auction
+
+
+def _require_same_pairs(clearing: Clearing, stored: StoredBook) -> None:
+    if changed := {pair.cmu for pair in set(stored.book.pairs) ^ set(cleared_book(clearing).pairs)}:
+        what = f"The standing of {', '.join(sorted(changed))} has changed since the clearing."
+        why = [why for offer, why in stored.exclusions.items() if offer not in clearing.exclusions]
+        raise Refused(" ".join([what, *why, "Clear the auction again."]))
+
+
+def _awards(auction: Auction, stored: StoredBook, result: Result) -> Iterator[Obligation]:
+    for row, outcome in zip(stored.rows, result.pairs, strict=True):
+        if outcome.paid_price is not None:
+            days = contract_days(auction.period, row.duration_years)
+            yield Obligation(
+                cmu=row.offer.cmu,
+                period=auction.period,
+                quantity_mw=outcome.cleared_mw,
+                price=outcome.paid_price,
+                first_day=days.first,
+                last_day=days.last,
+                origin=auction.name,
+            )

@@ -178,12 +178,13 @@ def grant(
             field="unit_price_cap",
         )
     # Offers are sealed, so nobody could tell whether a lower cap would void one.
-    if auction.state == Auction.State.OPEN and _cap(concession, unit_price_cap) < _cap(
-        concession, concession.unit_price_cap
-    ):
-        faults.add("Once the auction is open, a CMU's cap can only rise.", field="unit_price_cap")
-    if auction.state == Auction.State.OPEN and concession.exempt and not exempt:
-        faults.add("Once the auction is open, an exemption stands.", field="exempt")
+    if auction.state == Auction.State.OPEN:
+        if _cap(concession, unit_price_cap) < _cap(concession, concession.unit_price_cap):
+            faults.add(
+                "Once the auction is open, a CMU's cap can only rise.", field="unit_price_cap"
+            )
+        if concession.exempt and not exempt:
+            faults.add("Once the auction is open, an exemption stands.", field="exempt")
     values = {"exempt": exempt, "unit_price_cap": unit_price_cap}
     changes = audit.changes(concession, values)
     store(concession, faults, reason=reason, **values)
@@ -194,6 +195,7 @@ def grant(
 
 
 def _cap(concession: Concession, unit_price_cap: Decimal | None) -> Decimal:
+    """The cap on the CMU's cheapest MW, were this its unit-specific one."""
     auction = concession.auction
     for_existing = auction.existing_price_cap if concession.application.existing_mw else None
     caps = (unit_price_cap, for_existing, auction.price_cap, Decimal("Infinity"))

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from decimal import Decimal
 
 from django.core.files.base import ContentFile
 
-from auctions.books import Terms, cleared_book
+from auctions.books import ConstrainedAreas, cleared_book
 from auctions.files.folder import write_book
 from auctions.jobs import WHAT_IF
 from auctions.models import Auction, Requirement
@@ -38,32 +39,19 @@ def ask(
     official, faults = cleared_book(clearing), Faults()
     curve = DemandCurve(tuple(curve_points(demand_curve, faults)))
     check_requirements(auction, requirements, faults)
-    capacity_mw = {
-        **official.entry_capacity_mw,
-        **{row["zone"].code: row["quantity_mw"] for row in entry_capacity},
-    }
-    if set(capacity_mw) != set(official.entry_capacity_mw) or len(
-        {row["zone"] for row in entry_capacity}
-    ) < len(entry_capacity):
-        faults.add("List only this auction's borders, each once.", field="entry_capacity")
-    elif official.allocation is Allocation.EXPLICIT and capacity_mw != official.entry_capacity_mw:
-        faults.add(
-            "It was sold before the offers were made, and they rest on that sale.",
-            field="entry_capacity",
-        )
+    capacity_mw = _entry_capacity_mw(official, entry_capacity, faults)
     faults.raise_if_any()
 
-    terms = Terms(auction, [])
-    terms.requirements = {row["area"].pk: Requirement(**row) for row in requirements}
+    areas = ConstrainedAreas(auction.mechanism, (Requirement(**row) for row in requirements))
     area_of = dict(auction.period.applications.values_list("cmu__code", "area"))
     exempted = {application.cmu.code for application in exempt}
     book = replace(
         official,
         demand_curve=curve,
-        areas=terms.empty_book().areas,
+        areas=areas.in_book(),
         entry_capacity_mw=capacity_mw,
         pairs=tuple(
-            replace(pair, area=terms.area_name(area_of[pair.cmu]), exempt=pair.cmu in exempted)
+            replace(pair, area=areas.name_for(area_of[pair.cmu]), exempt=pair.cmu in exempted)
             for pair in official.pairs
         ),
     )
@@ -75,6 +63,20 @@ def ask(
     )
     audit.record(actor, auction, "what_if", f"Asked what if: {name}.", private=True)
     return job
+
+
+def _entry_capacity_mw(official: Book, rows: Rows, faults: Faults) -> dict[str, Decimal]:
+    """A border that is not listed keeps its figure."""
+    listed = {row["zone"].code: row["quantity_mw"] for row in rows}
+    capacity_mw = {**official.entry_capacity_mw, **listed}
+    if len(listed) < len(rows) or not listed.keys() <= official.entry_capacity_mw.keys():
+        faults.add("List only this auction's borders, each once.", field="entry_capacity")
+    elif official.allocation is Allocation.EXPLICIT and capacity_mw != official.entry_capacity_mw:
+        faults.add(
+            "It was sold before the offers were made, and they rest on that sale.",
+            field="entry_capacity",
+        )
+    return capacity_mw
 
 
 def _exempt(book: Book) -> set[str]:

@@ -128,5 +128,14 @@ def _limits(
         below_mw += pair.quantity_mw
 
 
+def entry_bid_faults(bids: Sequence[tuple[Decimal, Decimal]], most_mw: Decimal) -> Iterator[str]:
+    """What is wrong with one CMU's bids for entry capacity, each a price and a quantity."""
+    prices, quantities_mw = {price for price, _ in bids}, [mw for _, mw in bids]
+    if len(bids) > MOST_PAIRS or len(prices) < len(bids) or any(mw <= 0 for mw in quantities_mw):
+        yield f"Give up to {MOST_PAIRS} bids, at different prices and each above 0 MW."
+    if sum(quantities_mw) > most_mw:
+        yield f"The bids add up to more than the {show_mw(most_mw)} that the CMU may offer."
+
+
 def years(count: int) -> str:
     return "1 year" if count == 1 else f"{count} years"

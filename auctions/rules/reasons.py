@@ -9,11 +9,11 @@ from auctions.rules.book import Book
 from auctions.rules.constraints import Constraints, to_kw, to_mw
 from auctions.rules.offers import years
 from auctions.rules.result import Cause, OfferType
-from auctions.rules.solver.problem import CENTS_PER_EUR, KW_PER_MW, Lot, Need
+from auctions.rules.solver.problem import CENTS_PER_EUR, KW_PER_MW, Breaches, Lot, Need
 from core.quantities import round_eur, show_eur, show_mw
 
 Reason = tuple[Cause, str]
-_SHORT_IN_A_AND_B = 2  # its place in `Tally.breaches_kw`
+_SHORT_IN_A_AND_B = Breaches._fields.index("primary_short")
 
 
 class Explainer:
@@ -34,7 +34,9 @@ class Explainer:
         self.last_kw_cents = book.demand_curve.price_after(last_kw_mw) * CENTS_PER_EUR
         self.areas_with_type_c = {area for lot in problem.lots if lot.exempt for area in lot.areas}
         self.wanting = {
-            need.name for need in problem.needs if any(self.tally.breaches_kw(need)[::2])
+            need.name
+            for need in problem.needs
+            if (breaches := self.tally.breaches_kw(need)).short or breaches.primary_short
         }
         self.lots_of: dict[str, list[Lot]] = defaultdict(list)
         self.winners_at: dict[int, list[Lot]] = defaultdict(list)
@@ -235,7 +237,7 @@ class Explainer:
         suffering = [
             (need, kind)
             for need, old, new in zip(needs, before, after, strict=True)
-            for kind in range(3)
+            for kind in range(len(Breaches._fields))
             if new[kind] > old[kind]
         ]
         if not worse:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from auctions.rules.curve import DemandCurve
 
@@ -44,6 +45,14 @@ class Need:
     primary_kw: int | None
 
 
+class Breaches(NamedTuple):
+    """An area's kW short of its requirement, over its maximum, and short in types A and B."""
+
+    short: int
+    over: int
+    primary_short: int
+
+
 @dataclass
 class Tally:
     """What a set of quantities adds up to."""
@@ -64,10 +73,9 @@ class Tally:
             if not lot.exempt:
                 self.primary_kw[area] += kw
 
-    def breaches_kw(self, need: Need) -> tuple[int, int, int]:
-        """Short of the requirement, over the maximum, and short in types A and B."""
+    def breaches_kw(self, need: Need) -> Breaches:
         cleared = self.area_kw[need.name]
-        return (
+        return Breaches(
             max(need.required_kw - cleared, 0),
             0 if need.maximum_kw is None else max(cleared - need.maximum_kw, 0),
             0 if need.primary_kw is None else max(need.primary_kw - self.primary_kw[need.name], 0),
