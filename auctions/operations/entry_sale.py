@@ -42,7 +42,8 @@ def bid(actor: Actor, auction: Auction, *, application: Application, bids: Rows)
         raise Refused(
             f"Bidding for entry capacity closed on {show_time(gate, auction.mechanism.timezone)}."
         )
-    _check_bids(auction, application, bids)
+    if bids:  # a CMU that may no longer bid can still withdraw
+        _check_bids(auction, application, bids)
     earlier = list(auction.entry_bids.filter(application=application, is_current=True))
     if not (bids or earlier):
         raise Refused("Give at least one bid.", field="bids")
@@ -68,9 +69,8 @@ def _check_bids(auction: Auction, application: Application, bids: Rows) -> None:
     terms, faults = Terms(auction, [application]), Faults()
     if not terms.zone_code(application):
         faults.add("Only a foreign CMU needs entry capacity.", field="application")
-    bars = terms.bars(application, [])
-    if bids:
-        bars += shared_unit_bars(application, auction.entry_bids.filter(is_current=True), "a bid")
+    in_force = auction.entry_bids.filter(is_current=True)
+    bars = [*terms.bars(application, []), *shared_unit_bars(application, in_force, "a bid")]
     faults.extend(Fault(bar, "application") for bar in bars)
     figures = [(row["price"], row["quantity_mw"]) for row in bids]
     most_mw = terms.limits(application).qualified_mw or ZERO

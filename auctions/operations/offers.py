@@ -84,7 +84,7 @@ def _submit(actor: Actor, auction: Auction, application: Application, rows: Rows
         faults.add(f"Pair {fault.position + 1}: {fault.message}", field="pairs")
     faults.raise_if_any()
     current = auction.offers.filter(application=application, state=Offer.State.CURRENT).first()
-    if current and list(map(_FIGURES, current.pairs.all())) == list(map(_FIGURES, pairs)):
+    if current and set(map(_FIGURES, current.pairs.all())) == set(map(_FIGURES, pairs)):
         audit.record(actor, current, "repeated", "It was sent again, and changed nothing.")
         return current
     if current and current.submitted_at > actor.now:

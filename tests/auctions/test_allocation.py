@@ -148,3 +148,15 @@ def test_a_unit_bids_once_and_what_is_bought_and_unused_is_not_sold_again(world)
     assert holdings() == [10]
     with refused("that it does not use"):
         explicit(world)
+
+
+def test_an_aggregate_that_lost_a_unit_can_withdraw_its_bid_and_free_the_others(world):
+    sound, lost = world.unit(), world.unit()
+    alone, together = (world.accepted(world.cmu(of=of)) for of in ([sound], [sound, lost]))
+    auction = explicit(world)
+    bid(world, auction, together, (5, 10))
+    verification.verify_again(world["tso_gr"], lost, result="lost", reason="Closed")
+    with refused("not eligible"):
+        bid(world, auction, together, (6, 10))
+    bid(world, auction, together)
+    assert bid(world, auction, alone, (5, 10)) == list(auction.entry_bids.filter(is_current=True))

@@ -116,6 +116,12 @@ def test_the_last_revision_counts_and_a_withdrawn_offer_does_not(world):
     assert (clearing.clearing_price, clearing.cleared_mw) == (30_000, 50)
 
 
+def test_an_offer_sent_again_keeps_its_receipt_whatever_the_order_of_its_pairs(world):
+    application, auction = world.accepted(), world.auction()
+    receipts = {world.offer(auction, application, (9, 1), (5, 1)).receipt for _ in range(2)}
+    assert len(receipts) == 1
+
+
 def test_the_gate_closes_on_the_second_whether_or_not_a_task_has_run(world):
     auction, greek, _ = world.full_border_auction()
     world.now = auction.gate_closes_at - timedelta(microseconds=1)
