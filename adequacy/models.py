@@ -18,12 +18,9 @@ class Study(models.Model):
         BOTH = "both", "Central, with capacity mechanisms"
         NATIONAL = "national", "National"
 
-    FOR_ENTRY_CAPACITY = (
-        Scenario.WITH_MECHANISMS,
-        Scenario.BOTH,
-        Scenario.NATIONAL,
-    )  # Art. 10(2), (8)
-    FOR_REVENUE_KEY = (Scenario.CENTRAL, Scenario.BOTH)  # Art. 14(2)(b)
+    # Art. 10(2) and (8) name the first, and Art. 14(2)(b) the second.
+    FOR_ENTRY_CAPACITY = (Scenario.WITH_MECHANISMS, Scenario.BOTH, Scenario.NATIONAL)
+    FOR_REVENUE_KEY = (Scenario.CENTRAL, Scenario.BOTH)
 
     name = models.CharField(max_length=150)
     author = models.ForeignKey(Organisation, models.PROTECT, related_name="studies")
@@ -50,9 +47,7 @@ class Study(models.Model):
     input_hash = models.CharField(max_length=64)
     rule_version = models.CharField(max_length=10)
     notes = models.JSONField(default=list, blank=True)
-    tables = models.FileField(
-        upload_to="studies"
-    )  # its scarcity hours, as `entry_capacity` reads them
+    tables = models.FileField(upload_to="studies")  # scarcity hours, as `entry_capacity` reads them
 
     class Meta:
         ordering = ("-pk",)
@@ -167,9 +162,8 @@ class Recommendation(models.Model):
     issued_at = models.DateTimeField("issued")
     standard_hours = models.DecimalField(max_digits=6, decimal_places=2, null=True, blank=True)
     standard_missed = models.BooleanField(null=True, blank=True)  # None: no standard, or no LOLE
-    others_missing_standard = models.JSONField(
-        default=list, blank=True
-    )  # zone, lole_hours, standard_hours
+    # Each with its zone, lole_hours and standard_hours.
+    others_missing_standard = models.JSONField(default=list, blank=True)
     state = models.CharField(max_length=12, choices=State, default=State.PENDING)
     set_mw = MegawattField("maximum entry capacity", null=True, blank=True)
     reason = models.TextField(blank=True)

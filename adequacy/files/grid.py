@@ -50,13 +50,11 @@ def zone_positions(table: Table, column: str, zones: Sequence[Zone]) -> list[int
     return positions
 
 
-def find_zone(grid: Grid, name: str, *, field: str = "") -> int:
+def find_zone(grid: Grid, name: str) -> int:
     for at, zone in enumerate(grid.zones):
         if key_of(zone.name) == key_of(name):
             return at
-    raise Refused(
-        f"The study has no zone “{name}”. Its zones are: {_some(grid.zones)}.", field=field
-    )
+    raise Refused(f"The study has no zone “{name}”. Its zones are: {_some(grid.zones)}.")
 
 
 def _some(zones: Sequence[Zone]) -> str:

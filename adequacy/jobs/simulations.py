@@ -19,6 +19,7 @@ from core.operation import store
 from core.tables import Options
 
 if TYPE_CHECKING:
+    from adequacy.rules.simulator.calibration import Calibration
     from adequacy.rules.simulator.system import System
 
 ZONE_HOURS_PER_BATCH = 50_000_000
@@ -36,13 +37,12 @@ def _compute(job: Job, progress: Progress) -> Simulated | Split:
     from adequacy.files.results import calibration_as_json, indices_as_json
     from adequacy.files.spool import Spool
     from adequacy.rules.simulator import RULE_VERSION
-    from adequacy.rules.simulator.calibration import Calibration
 
     if not job.memo:
         return _prepare(job, progress)
     memo, spool = job.memo, Spool()
     tally = reduce(add, (load_batch(output, spool.add) for output in outputs_of(job)))
-    search = memo["search"] and Calibration(**memo["search"])
+    search = _search(memo)
     if search and search.next_mw is not None:
         search = search.after(search.next_mw, tally.indices(memo["zone"]).lole_hours)
         return _round(job, {**memo, "search": asdict(search)})
@@ -84,28 +84,30 @@ def _prepare(job: Job, progress: Progress) -> Split:
     return replace(_round(job, memo), files={"prepared": File(prepared, "prepared")})
 
 
-def _firm_mw(memo: dict[str, Any]) -> list[tuple[int, float]]:
-    """For the next round: what was given, with the calibration's next trial or its result."""
+def _search(memo: dict[str, Any]) -> "Calibration | None":
     from adequacy.rules.simulator.calibration import Calibration
 
+    return Calibration(**memo["search"]) if memo["search"] else None
+
+
+def _firm_mw(memo: dict[str, Any]) -> list[tuple[int, float]]:
+    """For the next round: what was given, with the calibration's next trial or its result."""
     firm = dict(memo["firm_mw"])
-    if memo["search"]:
-        search = Calibration(**memo["search"])
+    if search := _search(memo):
         mw = search.firm_mw if search.next_mw is None else search.next_mw
         firm[memo["zone"]] = firm.get(memo["zone"], 0) + mw
     return list(firm.items())
 
 
 def _round(job: Job, memo: dict[str, Any]) -> Split:
-    from adequacy.rules.simulator.calibration import Calibration
-
-    years, count = job.parameters["years"], memo["batches"]
-    search = memo["search"] and Calibration(**memo["search"])
-    is_trial = bool(search and search.next_mw is not None)
-    step, span = f"Simulating {years:,} years", (0.7 if search else 0, 0.85)
-    if is_trial:
-        step, span = f"Trying {search.next_mw:+,} MW", (0.7 * search.part_done,) * 2
-    alike = {"firm_mw": _firm_mw(memo), "keeps_hours": not is_trial}
+    years, count, search = job.parameters["years"], memo["batches"], _search(memo)
+    if search and search.next_mw is not None:
+        step, keeps_hours = f"Trying {search.next_mw:+,} MW", False
+        span = (0.7 * search.part_done,) * 2
+    else:
+        step, keeps_hours = f"Simulating {years:,} years", True
+        span = (0.7 if search else 0, 0.85)
+    alike = {"firm_mw": _firm_mw(memo), "keeps_hours": keeps_hours}
     batches = [
         {"years": [years * at // count, years * (at + 1) // count], **alike} for at in range(count)
     ]

@@ -1,14 +1,15 @@
 """The RCC recommends each border's entry capacity, and the TSO sets it (Art. 10)."""
 
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
 from adequacy import queries
-from adequacy.models import Contribution, Recommendation, Study
+from adequacy.models import Contribution, Recommendation, Study, ZoneResult
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Refused
-from core.models import Role
+from core.models import Role, Zone
 from core.operation import any_of, lock, operation, store
 from core.quantities import round_half_up, show, show_mw
 from core.queries import regulators_of
@@ -21,6 +22,47 @@ State = Recommendation.State
 def recommend(actor: Actor, *, study: Study, period: DeliveryPeriod) -> list[Recommendation]:
     """For each border of the mechanism that takes foreign capacity."""
     mechanism = lock(period).mechanism
+    result = _result_for(study, mechanism)
+    found = {
+        zone: queries.between(mechanism.zone, zone).filter(result=result).first()
+        for zone in mechanism.entry_zones()
+    }
+    if not any(found.values()):
+        raise Refused(
+            f"The study has none of the borders over which {mechanism} takes foreign capacity.",
+            field="study",
+        )
+
+    standard, misses = mechanism.reliability_standard_hours, _missed_standards(study)
+    missed = None if standard is None or result.lole_hours is None else mechanism in misses
+    issued = []
+    for zone, contribution in found.items():
+        if contribution is None:
+            continue
+        for earlier in period.recommendations.filter(zone=zone, state=State.PENDING):
+            _supersede(actor, earlier)
+        recommendation = store(
+            Recommendation(period=period, zone=zone, contribution=contribution, author=actor.party),
+            issued_at=actor.now,
+            standard_hours=standard,
+            standard_missed=missed,
+            others_missing_standard=[miss for each, miss in misses.items() if each != mechanism],
+        )
+        summary = f"Recommended {show_mw(contribution.mec_mw)}, from {study}."
+        audit.record(actor, recommendation, "issued", summary)
+        issued.append(recommendation)
+    inbox.notify(
+        actor,
+        [mechanism.tso, *regulators_of(mechanism.zone)],
+        f"Entry capacity is recommended for {period}",
+        "\n".join(_notice_lines(found, misses.values())),
+        about=issued[0],
+    )
+    return issued
+
+
+def _result_for(study: Study, mechanism: Mechanism) -> ZoneResult:
+    """The mechanism's zone in a study from which its entry capacity can follow."""
     if study.scenario not in Study.FOR_ENTRY_CAPACITY:
         raise Refused(
             "Entry capacity comes from a scenario with capacity mechanisms (Art. 10(2)).",
@@ -35,60 +77,21 @@ def recommend(actor: Actor, *, study: Study, period: DeliveryPeriod) -> list[Rec
             f"{mechanism.zone} is never short in this study, so there is no scarcity to measure.",
             field="study",
         )
-    found = {
-        zone: queries.between(mechanism.zone, zone).filter(result=result).first()
-        for zone in mechanism.entry_zones()
-    }
-    if not any(found.values()):
-        raise Refused(
-            f"The study has none of the borders over which {mechanism} takes foreign capacity.",
-            field="study",
-        )
+    return result
 
-    standard, misses = mechanism.reliability_standard_hours, _missed_standards(study)
-    missed = None if standard is None or result.lole_hours is None else mechanism in misses
-    others = [miss for each, miss in misses.items() if each != mechanism]
-    issued, lines = [], []
+
+def _notice_lines(
+    found: Mapping[Zone, Contribution | None], misses: Iterable[dict[str, Any]]
+) -> Iterator[str]:
     for zone, contribution in found.items():
-        lines.append(
-            f"From {zone}: {show_mw(contribution.mec_mw) if contribution else 'not in this study'}."
+        figure = show_mw(contribution.mec_mw) if contribution else "not in this study"
+        yield f"From {zone}: {figure}."
+    for miss in misses:
+        yield (
+            f"{miss['zone']} misses its reliability standard in this study: it is short for "
+            f"{show(round_half_up(miss['lole_hours'], 2))} hours a year, against "
+            f"{show(miss['standard_hours'])} (Art. 10(6))."
         )
-        if contribution:
-            for earlier in period.recommendations.filter(zone=zone, state=State.PENDING):
-                _supersede(actor, earlier)
-            recommendation = Recommendation(
-                period=period, zone=zone, contribution=contribution, author=actor.party
-            )
-            issued.append(
-                store(
-                    recommendation,
-                    issued_at=actor.now,
-                    standard_hours=standard,
-                    standard_missed=missed,
-                    others_missing_standard=others,
-                )
-            )
-            audit.record(
-                actor,
-                recommendation,
-                "issued",
-                f"Recommended {show_mw(contribution.mec_mw)}, from {study}.",
-            )
-    lines += [
-        f"{miss['zone']} misses its reliability standard in this study: it is short for "
-        f"{show(round_half_up(miss['lole_hours'], 2))} hours a year, against "
-        f"{show(miss['standard_hours'])} (Art. 10(6))."
-        for miss in misses.values()
-    ]
-    told = [mechanism.tso, *regulators_of(mechanism.zone)]
-    inbox.notify(
-        actor,
-        told,
-        f"Entry capacity is recommended for {period}",
-        "\n".join(lines),
-        about=issued[0],
-    )
-    return issued
 
 
 def _missed_standards(study: Study) -> dict[Mechanism, dict[str, Any]]:
@@ -111,9 +114,11 @@ def _supersede(actor: Actor, earlier: Recommendation) -> None:
     audit.record(actor, earlier, "superseded", "Superseded by a later recommendation.")
 
 
-@operation(
-    by=lambda actor, recommendation: actor.acts_as(Role.TSO, recommendation.period.mechanism.tso_id)
-)
+def is_its_tso(actor: Actor, recommendation: Recommendation) -> bool:
+    return actor.acts_as(Role.TSO, recommendation.period.mechanism.tso_id)
+
+
+@operation(by=is_its_tso)
 def set_entry_capacity(
     actor: Actor,
     recommendation: Recommendation,
@@ -122,11 +127,8 @@ def set_entry_capacity(
     reason: str = "",
     national: Contribution | None = None,
 ) -> Recommendation:
-    period, zone, recommended_mw = (
-        recommendation.period,
-        recommendation.zone,
-        recommendation.contribution.mec_mw,
-    )
+    period, zone = recommendation.period, recommendation.zone
+    recommended_mw = recommendation.contribution.mec_mw
     if recommendation.state == State.SUPERSEDED:
         raise Refused("A later recommendation has superseded this one.")
     if set_mw != recommended_mw and not reason:
@@ -135,16 +137,14 @@ def set_entry_capacity(
         )
     if national and not queries.national_for(recommendation).filter(pk=national.pk).exists():
         raise Refused("It is not this border in a national study.", field="national")
-    border = period.entry_capacities.select_for_update(no_key=True).filter(
-        zone=zone
-    ).first() or EntryCapacity(period=period, zone=zone)
+    locked = period.entry_capacities.select_for_update(no_key=True)
+    border = locked.filter(zone=zone).first() or EntryCapacity(period=period, zone=zone)
     if set_mw < (taken_mw := border.allocated_mw + border.reserved_mw):
         raise Refused(
             f"{show_mw(taken_mw)} are allocated or on offer in an auction already.", field="set_mw"
         )
-    for earlier in period.recommendations.filter(zone=zone, state=State.SET).exclude(
-        pk=recommendation.pk
-    ):
+    in_force = period.recommendations.filter(zone=zone, state=State.SET)
+    for earlier in in_force.exclude(pk=recommendation.pk):
         _supersede(actor, earlier)
     changes = audit.changes(border, {"maximum_mw": set_mw}) if border.pk else {}
     store(border, maximum_mw=set_mw, recommended_mw=recommended_mw, reason=reason, set_at=actor.now)

@@ -1,6 +1,5 @@
 """Filing a study."""
 
-from contextlib import AbstractContextManager
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -37,7 +36,7 @@ def filing_faults(actor: Actor, name: str, scenario: str, approved_on: date | No
 
 @operation(by=any_of(Role.RCC, Role.TSO))
 def upload_study(actor: Actor, /, *, file: "File[Any]", **filing: Any) -> Job:
-    job = _start(actor, Bundle.unzip(file.name or "study", file), {"study": file}, "", **filing)
+    job = _start(actor, file, **filing)
     audit.record(actor, job, "started", f"Uploaded {file.name}.")
     return job
 
@@ -55,17 +54,14 @@ def import_from_path(actor: Actor, /, *, path: Path, **filing: Any) -> Job:
     """Any path, so only a command on the server leads here directly."""
     if not path.exists():
         raise Refused("There is no such folder or file.", file=str(path))
-    # Even listing a large output takes a while, so the job looks at it.
-    job = _start(actor, None, {}, str(path.resolve()), **filing)
+    job = _start(actor, path.resolve(), **filing)
     audit.record(actor, job, "started", f"Imported {path.name} from the server's disk.")
     return job
 
 
 def _start(
     actor: Actor,
-    opened: AbstractContextManager[Bundle] | None,
-    uploads: dict[str, "File[Any]"],
-    path: str,
+    source: "File[Any] | Path",
     *,
     name: str,
     scenario: str,
@@ -78,9 +74,11 @@ def _start(
     from adequacy.files.study import check_form
 
     faults = filing_faults(actor, name, scenario, approved_on)
-    if opened:
+    # Even listing a large output on disk takes a while, so that is left to the job.
+    upload = None if isinstance(source, Path) else source
+    if upload is not None:
         try:
-            with opened as bundle:
+            with Bundle.unzip(upload.name or "study", upload) as bundle:
                 check_form(bundle, Options())
         except Refused as refusal:
             faults.extend(refusal.faults)
@@ -91,15 +89,18 @@ def _start(
         "approved_on": approved_on,
         "importing_only": importing_only,
         "decimal_mark": decimal_mark or None,
-        "path": path,
+        "path": str(source) if upload is None else "",
     }
-    tables = {purpose: file for purpose, file in (("zones", zones), ("borders", borders)) if file}
-    return READ_STUDY.start(actor, f"Read the study “{name}”", parameters, uploads=uploads | tables)
+    given = {"study": upload, "zones": zones, "borders": borders}
+    uploads = {purpose: file for purpose, file in given.items() if file is not None}
+    return READ_STUDY.start(actor, f"Read the study “{name}”", parameters, uploads=uploads)
 
 
-@operation(
-    by=lambda actor, study: actor.organisation == study.author and actor.has(Role.RCC, Role.TSO)
-)
+def filed_it(actor: Actor, study: Study) -> bool:
+    return actor.organisation == study.author and actor.has(Role.RCC, Role.TSO)
+
+
+@operation(by=filed_it)
 def record_approval(actor: Actor, study: Study, *, approved_on: date) -> Study:
     if study.approved_on:
         raise Refused("Its approval is on record already.")

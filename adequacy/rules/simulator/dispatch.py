@@ -6,8 +6,7 @@ import numpy as np
 
 from adequacy.rules.simulator.compiling import compiled, inlined
 from adequacy.rules.simulator.network import DUST, Network, forget_cuts, pull, share_curtailment
-from adequacy.rules.simulator.outages import watts
-from adequacy.rules.simulator.system import System
+from adequacy.rules.simulator.system import System, watts
 from adequacy.rules.study import Floats, Integers
 
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adequacy.rules.simulator.compiling import compiled, inlined
-from adequacy.rules.simulator.outages import watts
-from adequacy.rules.simulator.system import System
+from adequacy.rules.simulator.system import System, watts
 from adequacy.rules.study import Floats, Integers, Mask
 
 DUST = 0.01  # watts: what the rounding of a share can leave behind

@@ -2,13 +2,13 @@
 
 import hashlib
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adequacy.rules.simulator.compiling import compiled, inlined
-from adequacy.rules.simulator.system import WATTS_PER_MW, System
+from adequacy.rules.simulator.system import System, watts
 from adequacy.rules.study import Floats, Integers
 
 BLOCK_HOURS = 32
@@ -35,11 +35,6 @@ class Outages(NamedTuple):
     block_failures: Floats  # the watts that fail within a block
 
 
-def watts(mw: Any) -> Floats:
-    rounded: Floats = np.rint(np.array(mw, np.float64) * WATTS_PER_MW)
-    return rounded
-
-
 def key_of(*names: object) -> int:
     return int.from_bytes(hashlib.blake2b(repr(names).encode(), digest_size=8).digest())
 
@@ -61,12 +56,8 @@ def fleet_of(system: System) -> Fleet:
     )
 
 
-def blocks_in(hours: int) -> int:
-    return -(-hours // BLOCK_HOURS)
-
-
 def no_outages(system: System) -> Outages:
-    zones, blocks = len(system.zones), blocks_in(system.hours)
+    zones, blocks = len(system.zones), math.ceil(system.hours / BLOCK_HOURS)
     return Outages(*(np.zeros((rows, zones)) for rows in (system.hours, blocks, blocks)))
 
 

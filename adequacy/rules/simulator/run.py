@@ -1,7 +1,7 @@
 """Running the kernel over any years, on any number of threads."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,14 +12,8 @@ from adequacy.rules.simulator.calibration import Calibration
 from adequacy.rules.simulator.dispatch import empty_hour, stores_of
 from adequacy.rules.simulator.flows import no_flows
 from adequacy.rules.simulator.network import network_of
-from adequacy.rules.simulator.outages import (
-    BLOCK_HOURS,
-    fleet_of,
-    key_of,
-    no_outages,
-    watts,
-)
-from adequacy.rules.simulator.system import WATTS_PER_MW, System
+from adequacy.rules.simulator.outages import BLOCK_HOURS, fleet_of, key_of, no_outages
+from adequacy.rules.simulator.system import WATTS_PER_MW, System, watts
 from adequacy.rules.simulator.tally import Sums, Tally
 from adequacy.rules.study import Floats, Hours
 from core.errors import Refused
@@ -27,10 +21,6 @@ from core.threads import in_order
 
 _ZONE_HOURS_PER_BATCH = 20_000_000
 _ZONE_HOURS_PER_KEPT_BATCH = 1_000_000  # all of them may be scarce
-
-
-def batches(years: range, size: int) -> Iterator[range]:
-    return (years[at : at + size] for at in range(0, len(years), size))
 
 
 @dataclass(frozen=True)
@@ -66,9 +56,10 @@ class Simulator:
         zone_hours = _ZONE_HOURS_PER_KEPT_BATCH if keep else _ZONE_HOURS_PER_BATCH
         size = zone_hours // (self.system.hours * len(self.system.zones) + 1000)
         size = max(min(size, len(run.years) // (8 * threads)), 1)
+        batches = (run.years[at : at + size] for at in range(0, len(run.years), size))
         total = None
         work = partial(self._batch, run, keep is not None)
-        for tally, hours in in_order(work, batches(run.years, size), threads):
+        for tally, hours in in_order(work, batches, threads):
             total = total + tally if total else tally
             if keep:
                 keep(hours)

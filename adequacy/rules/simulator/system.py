@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Any
+
+import numpy as np
 
 from adequacy.rules.study import (
     NEW_YEAR,
@@ -18,6 +21,11 @@ from adequacy.rules.study import (
 
 WATTS_PER_MW = 1e6
 _HOURS_OF_A_LEAP_YEAR = 8784
+
+
+def watts(mw: Any) -> Floats:
+    rounded: Floats = np.rint(np.array(mw, np.float64) * WATTS_PER_MW)
+    return rounded
 
 
 @dataclass(frozen=True)
