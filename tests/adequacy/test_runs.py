@@ -71,7 +71,8 @@ def test_batches_in_any_order_and_a_lost_one_give_the_commands_numbers(
 
 
 def test_calibration_from_the_page_is_that_of_the_command(start, world, tmp_path):
-    start(), world.run_jobs()
+    start()
+    world.run_jobs()
     form = {"name": "Calibrated", "years": "200", "seed": "1", "scenario": "national"}
     form |= {"calibrate": "mk", "standard_hours": "0,5", "firm-0-zone": "gr", "firm-0-mw": "-20"}
     client = world.client("tso_mk")
@@ -103,7 +104,8 @@ def test_calibration_from_the_page_is_that_of_the_command(start, world, tmp_path
 
 
 def test_a_run_with_no_scarcity_says_so_and_files_no_study(start, world):
-    start(firm=[{"zone": zone, "mw": D(2000)} for zone in ("MK", "GR")]), world.run_jobs()
+    start(firm=[{"zone": zone, "mw": D(2000)} for zone in ("MK", "GR")])
+    world.run_jobs()
     page = world.client("rcc").get(f"/simulations/{Simulation.objects.get().pk}/").text
     assert "no scarcity to measure" in page
     assert not Study.objects.exists()
@@ -114,13 +116,15 @@ def test_cancelling_stops_the_batches(start, world):
     jobs.run(job.pk)
     batch = job.batches.first()
     account.cancel_job(world["tso_mk"], job)
-    jobs.run(batch.pk), world.run_jobs()
+    jobs.run(batch.pk)
+    world.run_jobs()
     assert (Job.objects.get().state, Simulation.objects.count()) == ("cancelled", 0)
 
 
 def test_a_batch_that_fails_fails_the_run_once(start, world, monkeypatch):
     monkeypatch.setattr("adequacy.files.exchange.dump_tally", None)
-    start(), world.run_jobs()
+    start()
+    world.run_jobs()
     assert (Job.objects.get().state, Simulation.objects.count()) == ("failed", 0)
     assert world.org("tso_mk").notices.get().subject == "Failed: Simulate “Run”"
 

@@ -111,6 +111,34 @@ def test_imports_from_the_neighbours_own_country_add_to_its_margin(study):
     assert be(study(zones=("NO,NO", "NO,GB")))["borders"]["GB"]["mec_mw"] == 516.667
 
 
+@pytest.mark.parametrize(("margin_mw", "mec_mw"), [(600, 516.667), (500, 383.333), (140, 363.333)])
+def test_an_ntc_exchange_beyond_the_margin_counts_as_a_share_up_to_that_margin(
+    study, margin_mw, mec_mw
+):
+    # In hour 19 GB sends 600 MW, of which its share is 200. Its other hours give 1,000 and -50.
+    result = be(study(hours=("1,19,GB,0,200", f"1,19,GB,0,{margin_mw}")))
+    assert result["borders"]["GB"]["mec_mw"] == mec_mw
+
+
+def test_simultaneous_scarcity_counts_the_hours_in_which_any_zone_of_the_state_is_short(study):
+    # DE joins BE's state, and is short in hour 42 in its place. FR is short in 19, and GB in 42.
+    path = study(zones=("DE,DE", "DE,BE"), hours=("2,42,BE,300", "2,42,BE,0"))
+    hours = path / "hours.csv"
+    hours.write_text(hours.read_text().replace("2,42,DE,0", "2,42,DE,5"))
+    result = be(path)
+    assert (result["scarcity_hours"], result["state_scarcity_hours"]) == (2, 3)
+    assert result["simultaneous"] == {"1": 1, "2": 2}
+    ratios = {name: border["scarcity_ratio"] for name, border in result["borders"].items()}
+    assert ratios == pytest.approx({"FR": 1 / 3, "GB": 1 / 3, "NL": 0})
+
+
+def test_concurrent_stress_counts_any_zone_of_the_neighbours_country(study):
+    # Of BE's three hours, GB is short in 42, and NO, here a part of it, in 18.
+    result = be(study(zones=("NO,NO", "NO,GB"), hours=("1,18,NO,0", "1,18,NO,5")))
+    gb = result["borders"]["GB"]
+    assert (gb["scarcity_ratio"], gb["concurrent_stress"]) == pytest.approx((1 / 3, 2 / 3))
+
+
 def test_zones_of_the_same_country_and_direct_interconnectors_get_no_entry_capacity(study):
     assert set(be(study(zones=("NL,NL", "NL,BE")), "--exclude", "gb")["borders"]) == {"FR"}
 
