@@ -6,8 +6,9 @@ from adequacy import queries
 from adequacy.models import Contribution, Study
 from core.actor import Actor
 from core.models import Role
-from core.web.fields import DayField, NumberField, RowsField, WholeField, megawatts
+from core.web.fields import DayField, NumberField, WholeField, megawatts
 from core.web.forms import ActionForm, chosen, decimal_mark, reason
+from core.web.rows import RowsField
 from registry.models import DeliveryPeriod
 from registry.queries.mechanisms import periods
 

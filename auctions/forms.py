@@ -8,8 +8,9 @@ from auctions.rules.book import Limits
 from auctions.rules.offers import LONGEST_YEARS, MOST_PAIRS
 from core.actor import Actor
 from core.models import Zone
-from core.web.fields import MomentField, RowsField, WholeField, euros, megawatts
+from core.web.fields import MomentField, WholeField, euros, megawatts
 from core.web.forms import ActionForm, chosen, chosen_many, decimal_mark, reason
+from core.web.rows import RowsField
 from registry.models import Application, LocationalArea
 from registry.queries.mechanisms import periods
 

@@ -75,7 +75,9 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "core.web.guards.rate_limit",
+    "core.web.guards.size_limit",
     "core.web.middleware.ActorMiddleware",
+    "core.web.second_factor.gate",
     "axes.middleware.AxesMiddleware",
 ]
 

@@ -15,6 +15,7 @@ from core.api.routes import api_routes
 from core.web.pages import page_routes
 
 SECTIONS = [
+    core.doors.ADMISSIONS,
     registry.doors.REGISTRY,
     registry.doors.MECHANISMS,
     adequacy.doors.SECTION,

@@ -39,7 +39,7 @@ def jobs(actor: Actor) -> QuerySet[Job]:
 
 
 def notices(actor: Actor) -> QuerySet[Notice]:
-    return Notice.objects.filter(organisation=actor.organisation)
+    return Notice.objects.filter(organisation=actor.organisation).alias(unread=Q(read_at=None))
 
 
 def tokens(actor: Actor) -> QuerySet[ApiToken]:

@@ -4,14 +4,10 @@ A `Resource` is a kind of object that users list and open. An `Action` is a form
 operation. Neither holds a rule: a query says what is seen, and the operation what is allowed.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
-from importlib import import_module
-from operator import attrgetter
 from typing import Any
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import Model, QuerySet, TextChoices
 from django.http import Http404, HttpResponseBase
@@ -22,13 +18,12 @@ from rest_framework.serializers import Serializer
 from core.actor import Actor
 from core.concurrency import require_version
 from core.errors import NotAllowed
-from core.links import link_to, route_name
+from core.links import route_name
 from core.models import Role
 from core.operation import Operation
 from core.tables.preview import Reading
 from core.web.forms import ActionForm
 
-WAITING_SHOWN = 5
 CREATE, EDIT = "new", "edit"  # in the API, POST on the list and PATCH on the object
 
 
@@ -49,6 +44,8 @@ class Action:
     preview: Callable[[Mapping[str, Any]], Iterable[Reading]] | None = None
     final: bool = False  # it cannot be undone, and the page says so
     overwrites: bool = False  # as an edit does, so it must start from the latest version
+    at_once: bool = False  # it needs no input and does no harm, so its button asks nothing
+    common: bool = False  # the home page offers it
 
     @property
     def has_preview(self) -> bool:
@@ -93,7 +90,7 @@ class Resource:
     serializer: type[Serializer[Any]]
     roles: tuple[Role, ...] = tuple(Role)
     intro: str = ""
-    empty: str = "There is nothing here yet."
+    empty: str = ""  # what to do next, for a list with no rows
     search: tuple[str, ...] = ()
     filters: tuple[str, ...] = ()  # choices that everyone may know
     parents: tuple[str, ...] = ()  # filters by the id of another object
@@ -108,6 +105,10 @@ class Resource:
     @property
     def name(self) -> str:
         return route_name(self.model)
+
+    @property
+    def link(self) -> str:
+        return reverse(f"{self.name}-list")
 
     def rows(self, actor: Actor) -> QuerySet[Any]:
         if not actor.has(*self.roles):
@@ -135,62 +136,3 @@ def open_door(
     if not (actor.has(*resource.roles) and allows(door, actor, *targets)):
         raise NotAllowed
     return targets
-
-
-@dataclass(frozen=True)
-class Waiting:
-    """Something on an actor's home page that needs them."""
-
-    text: str
-    link: str
-    due: date | datetime | None = None
-    timezone: str = "UTC"
-
-
-def waiting_list(
-    rows: QuerySet[Any], text: str, *, due: str = "", zone: str = ""
-) -> Iterator[Waiting]:
-    """An item for each of the first few rows, then one for the rest.
-
-    `due` and `zone` are attribute paths.
-    """
-    first = list(rows[: WAITING_SHOWN + 1])
-    for row in first[:WAITING_SHOWN]:
-        timezone = attrgetter(zone)(row).timezone if zone else "UTC"
-        yield Waiting(
-            text.format(row), link_to(row), attrgetter(due)(row) if due else None, timezone
-        )
-    if len(first) > WAITING_SHOWN:
-        more = f"{rows.count() - WAITING_SHOWN:,} more"
-        yield Waiting(text.format(more), reverse(f"{route_name(rows.model)}-list"))
-
-
-@dataclass(frozen=True)
-class Link:
-    title: str
-    route: str
-    roles: tuple[Role, ...] = tuple(Role)
-    arguments: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Section:
-    """An entry of the main menu."""
-
-    title: str
-    resources: tuple[Resource, ...] = ()
-    links: tuple[Link, ...] = field(default=())
-    waiting: Callable[[Actor], Iterable[Waiting]] = lambda _actor: ()
-    shown: Callable[[Actor], bool] = lambda _actor: True  # where roles alone do not say
-
-
-def sections() -> list[Section]:
-    return list(import_module(settings.ROOT_URLCONF).SECTIONS)
-
-
-def resources() -> Iterator[Resource]:
-    return (resource for section in sections() for resource in section.resources)
-
-
-def resource_named(name: str) -> Resource:
-    return next(resource for resource in resources() if resource.name == name)

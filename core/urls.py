@@ -7,8 +7,7 @@ from django.views.generic import TemplateView
 
 from core.api import account
 from core.api.schema import Schema
-from core.doors import entrance, security
-from core.views import home
+from core.doors import entrance, home, security
 
 pages = [
     *entrance.pages,

@@ -39,10 +39,12 @@ CAST = (
         "TSO of Ireland, which sets the SEM's entry capacity",
     ),
     Party("operator", "Demo SEM Operator", "IE", (Role.OPERATOR,), "CM operator of the SEM"),
-    Party("rcc", "Demo Coordination Centre", "BE", (Role.RCC,), "RCC"),
-    Party("nra", "Demo Irish Regulator", "IE", (Role.NRA,), "NRA of Ireland"),
-    Party("nra-fr", "Demo French Regulator", "FR", (Role.NRA,), "NRA of France"),
-    Party("acer", "Demo European Agency", "SI", (Role.ACER,), "ACER"),
+    Party(
+        "rcc", "Demo Coordination Centre", "BE", (Role.RCC,), "Regional coordination centre (RCC)"
+    ),
+    Party("nra", "Demo Irish Regulator", "IE", (Role.NRA,), "Regulator (NRA) of Ireland"),
+    Party("nra-fr", "Demo French Regulator", "FR", (Role.NRA,), "Regulator (NRA) of France"),
+    Party("acer", "Demo European Agency", "SI", (Role.ACER,), "ACER, the regulators' agency"),
     Party("registry", "Demo Registry Office", "BE", (Role.REGISTRY,), "Registry operator"),
     Party("bsp", "Demo Granskog Balans", "SE", (Role.BSP,), "Balancing service provider"),
     Party(
@@ -52,7 +54,7 @@ CAST = (
         (Role.TSO,),
         "TSO of Sweden, and operator of the aFRR market",
     ),
-    Party("nra-se", "Demo Swedish Regulator", "SE", (Role.NRA,), "NRA of Sweden"),
+    Party("nra-se", "Demo Swedish Regulator", "SE", (Role.NRA,), "Regulator (NRA) of Sweden"),
     Party("tso-no", "Demo Norwegian Grid", "NO", (Role.TSO,)),
     Party("tso-fi", "Demo Finnish Grid", "FI", (Role.TSO,)),
     Party("tso-dk", "Demo Danish Grid", "DK", (Role.TSO,)),

@@ -1,13 +1,21 @@
 from django.urls import path
 
-from core.resources import Link, Section
+from core.models import Role
+from core.sections import Link, Section
 from reports import api as endpoints
 from reports import views
 from reports.catalogue import REPORTS
 
 _READERS = tuple({role for report in REPORTS for role in report.roles})
 
-SECTION = Section("Reports", links=(Link("Reports", "reports", _READERS),))
+SECTION = Section(
+    "Reports",
+    links=(Link("Reports", "reports", _READERS),),
+    shortcuts=(
+        Link("Read the reports", "reports", _READERS),
+        Link("Download all reports as a workbook", "reports-workbook", (Role.NRA, Role.ACER)),
+    ),
+)
 
 pages = [
     path("reports/", views.index, name="reports"),

@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from core.resources import resources
+from core.sections import resources
 from registry.models import Cmu
 from reports.catalogue import REPORTS
 from tests.support.everything import multiply, one_of_each

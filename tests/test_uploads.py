@@ -16,7 +16,7 @@ from auctions.models import Offer
 from core import previews
 from core.mail import post_notices, send_due
 from core.models import AuditEvent, Job, Notice, Organisation
-from core.resources import resources
+from core.sections import resources
 from registry.models import Cmu, Unit
 from registry.operations import imports
 from settlement.operations import checks

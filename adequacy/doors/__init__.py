@@ -10,7 +10,9 @@ from adequacy.models import Contribution, Recommendation, Simulation, Study, Zon
 from adequacy.operations import recommendations, simulations, studies
 from core.actor import Actor
 from core.models import Job, Role
-from core.resources import Action, Download, Resource, Section, Waiting, waiting_list
+from core.resources import Action, Download, Resource
+from core.sections import Section
+from core.waiting import Waiting, waiting_list
 from core.web.downloads import file_name
 from registry.doors.mechanisms import ENTRY_CAPACITIES
 
@@ -75,6 +77,7 @@ STUDIES = Resource(
             ),
             done="The study is being read.",
             returns=Job,
+            common=True,
         ),
         Action(
             "import",
@@ -127,6 +130,7 @@ SIMULATIONS = Resource(
             ),
             done="The simulation has started.",
             returns=Job,
+            common=True,
         ),
     ),
     on_one=(
@@ -151,6 +155,8 @@ ZONE_RESULTS = Resource(
     lists.ZoneResultTable,
     serializers.ZoneResultSerializer,
     roles=READERS,
+    intro="How often each zone is short, in each study.",
+    empty="They show once an RCC has uploaded a study.",
     search=("zone", "study__name"),
     parents=("study",),
     context=lambda _actor, result: charts.of_zone(result),
@@ -165,7 +171,10 @@ CONTRIBUTIONS = Resource(
     lists.ContributionTable,
     serializers.ContributionSerializer,
     roles=READERS,
+    intro="What each zone can count on from each neighbour, in each study.",
+    empty="They show once an RCC has uploaded a study.",
     search=("neighbour", "result__zone"),
+    filters=("method",),
     parents=("result", "result__study"),
     context=lambda _actor, border: {"spread": charts.spread(border)},
     in_menu=False,
@@ -181,6 +190,7 @@ RECOMMENDATIONS = Resource(
     roles=READERS,
     intro="The RCC recommends a figure for each border, and the mechanism's TSO sets it.",
     empty="No recommendation yet. An RCC issues them from a study.",
+    search=("zone__code", "period__name", "period__mechanism__code"),
     filters=("state", "period", "zone"),
     on_list=(
         Action(
@@ -192,6 +202,7 @@ RECOMMENDATIONS = Resource(
             done="The TSO has been told.",
             returns=Recommendation,
             returns_many=True,
+            common=True,
         ),
     ),
     on_one=(

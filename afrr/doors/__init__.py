@@ -4,7 +4,7 @@ from afrr.doors import afterwards, bids, days, messages, oversight, public, setu
 from afrr.doors.waiting import waiting
 from afrr.queries import market
 from core.models import Role
-from core.resources import Link, Section
+from core.sections import Link, Section
 
 SECTIONS = (
     Section(
@@ -20,6 +20,11 @@ SECTIONS = (
             afterwards.STATEMENTS,
         ),
         (Link("Publications", "afrr-public"),),
+        shortcuts=(
+            Link("Bid for a trading day", "tradingday-list", (Role.BSP,)),
+            Link("See aFRR statements", "reservestatement-list"),
+            Link("See the latest aFRR prices and flows", "afrr-public"),
+        ),
         waiting=waiting,
         shown=market.takes_part,
     ),

@@ -52,7 +52,12 @@ TRANSFERS = Resource(
     lists.TransferTable,
     serializers.TransferSerializer,
     roles=PARTIES,
+    intro=(
+        "Until an hour before delivery, a provider may hand its reserve to another in the same"
+        " zone."
+    ),
     empty="There is none. A provider offers an obligation to another on a cleared day's page.",
+    search=("giver__name", "receiver__name"),
     filters=("state", "zone"),
     parents=("day",),
     on_one=(
@@ -87,6 +92,7 @@ CURTAILMENTS = Resource(
     roles=OVERSEERS,
     intro="Allocated capacity is firm, but for force majeure and emergencies.",
     empty="There is none. A border's TSO records one on a cleared day's page.",
+    search=("border__start__code", "border__end__code", "reason"),
     filters=("cause",),
     parents=("day",),
     on_one=(
@@ -122,6 +128,9 @@ COSTS = Resource(
     lists.CostTable,
     serializers.CostSerializer,
     roles=OVERSEERS,
+    intro="What a curtailment has cost other TSOs.",
+    empty="There is none. A TSO claims one on a curtailment's page.",
+    search=("tso__name", "description"),
     filters=("state",),
     parents=("curtailment",),
     in_menu=False,

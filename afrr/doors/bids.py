@@ -61,7 +61,7 @@ SUBMISSIONS = Resource(
     serializers.SubmissionSerializer,
     roles=PARTIES,
     intro="Each time that bids were sent, with the acknowledgement.",
-    empty="Nothing has been sent that you may see.",
+    empty="Nothing has been sent that you may see. Providers bid on an open trading day's page.",
     search=("document",),
     filters=("state", "channel"),
     parents=("day",),
@@ -78,6 +78,7 @@ SUBMISSIONS = Resource(
                 "It replaces all your bids for its day in each zone that it names, whole or not at"
                 " all."
             ),
+            common=True,
         ),
     ),
     on_one=(

@@ -283,13 +283,14 @@ PRICE_FILES = Resource(
     on_list=(
         Action(
             "upload",
-            "Upload prices",
+            "Upload day-ahead prices",
             prices.upload_prices,
             forms.PriceFileForm,
             preview=previews.of_prices,
             done="The file is being read.",
             returns=Job,
             intro="A price replaces an earlier one for the same time.",
+            common=True,
         ),
         Action("enter", "Enter prices", prices.enter_prices, forms.PricesForm, returns=PriceFile),
     ),

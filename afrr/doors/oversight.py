@@ -35,7 +35,7 @@ RISES = Resource(
         "Each day on which a border went above its default limit to meet demand. The regulators are"
         " notified of each."
     ),
-    empty="No border has gone above its default.",
+    empty="No border has gone above its default. The clearing records it here when one does.",
     search=("border__start__code", "border__end__code"),
     parents=("day", "border"),
     on_one=(
@@ -61,7 +61,8 @@ WITHHOLDINGS = Resource(
         "With its regulator's approval, a TSO may keep a zone's accepted bids from the public, for"
         " fear of market abuse. The yearly report lists each."
     ),
-    empty="Nothing is withheld.",
+    empty="Nothing is withheld. A zone's TSO asks for it here.",
+    search=("zone__code", "tso__name"),
     filters=("state", "zone"),
     on_list=(
         Action(

@@ -55,7 +55,9 @@ ZONES = Resource(
     lists.ZoneTable,
     serializers.ZoneSerializer,
     roles=PARTIES,
+    intro="The zones in which reserve is bought, each with its connecting TSO.",
     empty="The market's operator adds its zones, from those that the registry operator keeps.",
+    search=("code", "eic", "tso__name"),
     on_list=(Action(CREATE, "Add a zone", setup.add_zone, forms.ZoneForm, final=True),),
     on_one=(Action(EDIT, "Change", setup.change_zone, forms.ZoneChangeForm),),
 )
@@ -151,6 +153,7 @@ CONSULTATIONS = Resource(
     lists.ConsultationTable,
     serializers.ConsultationSerializer,
     roles=PARTIES,
+    intro="Providers are consulted before the gate closure time changes.",
     empty="None is recorded. The operator records one before it changes the gate closure time.",
     search=("title",),
     on_list=(
@@ -178,7 +181,13 @@ PREQUALIFICATIONS = Resource(
     search=("provider__name", "party_code"),
     filters=("zone",),
     on_list=(
-        Action(CREATE, "Prequalify a provider", providers.prequalify, forms.PrequalificationForm),
+        Action(
+            CREATE,
+            "Prequalify a provider",
+            providers.prequalify,
+            forms.PrequalificationForm,
+            common=True,
+        ),
     ),
     on_one=(
         Action(

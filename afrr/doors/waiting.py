@@ -11,8 +11,8 @@ from afrr.rules.timetable import USE_WITHIN
 from core.actor import Actor
 from core.links import link_to
 from core.models import Role
-from core.resources import Waiting, waiting_list
 from core.times import DAY
+from core.waiting import Waiting, waiting_list
 
 _ZONE = TradingDay.timezone
 _DAYS_AHEAD = 2

@@ -3,8 +3,9 @@ from django import forms
 from afrr.forms.fields import direction, mtu, whole_mw
 from afrr.queries import market
 from core.actor import Actor
-from core.web.fields import CodeField, RowsField, euros
+from core.web.fields import CodeField, euros
 from core.web.forms import ActionForm, decimal_mark, text_encoding
+from core.web.rows import RowsField
 
 _HELP = (
     "Prices are per MW per hour. Give a last MTU only for a block. A minimum equal to the quantity"

@@ -6,16 +6,9 @@ from afrr.forms.fields import direction, mtu, whole_mw
 from afrr.models import ReserveZone, TradingDay
 from afrr.queries import market
 from core.actor import Actor
-from core.web.fields import (
-    CodeField,
-    DayField,
-    MomentField,
-    RowsField,
-    WholeField,
-    euros,
-    megawatts,
-)
+from core.web.fields import CodeField, DayField, MomentField, WholeField, euros, megawatts
 from core.web.forms import ActionForm, chosen, date_order, decimal_mark, one_of, reason
+from core.web.rows import RowsField
 
 _MTUS = "Leave both MTUs empty for the whole day, and the last for a single MTU."
 

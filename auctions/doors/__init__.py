@@ -8,7 +8,8 @@ from auctions.models import Auction, Offer
 from core.actor import Actor
 from core.links import link_to
 from core.models import Job, Role
-from core.resources import Link, Section, Waiting, waiting_list
+from core.sections import Link, Section, all_but
+from core.waiting import Waiting, waiting_list
 from registry.queries.mechanisms import operated, regulated
 
 State = Auction.State
@@ -69,7 +70,7 @@ SECTION = Section(
         results.PAIR_OUTCOMES,
         results.WHAT_IFS,
     ),
-    (Link("Published results", "public-results"),),
+    (Link("Published results", "public-results", all_but(Role.BSP, Role.REGISTRY)),),
     waiting=_waiting,
 )
 pages, api = results.pages, results.api

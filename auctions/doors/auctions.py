@@ -94,6 +94,7 @@ AUCTIONS = Resource(
             forms.NewAuctionForm,
             intro="Only you and the NRA see a draft.",
             done="The draft is saved.",
+            common=True,
         ),
     ),
     on_one=(
@@ -289,5 +290,6 @@ CONCESSIONS = Resource(
     intro="What the NRA has granted to single CMUs.",
     empty="None has been granted. The NRA does so on an auction's page.",
     search=("application__cmu__code", "application__cmu__name"),
+    filters=("exempt",),
     parents=("auction",),
 )

@@ -71,7 +71,11 @@ ENTRY_BIDS = Resource(
     serializers.EntryBidSerializer,
     roles=PARTICIPANTS,
     intro="In an explicit allocation, entry capacity is sold before the offers are made.",
-    empty="There is no bid that you may see.",
+    empty=(
+        "There is no bid that you may see. Foreign providers bid on the page of an auction that"
+        " sells entry capacity."
+    ),
+    search=("application__cmu__code", "application__cmu__name", "receipt"),
     filters=("is_current",),
     parents=("auction",),
 )

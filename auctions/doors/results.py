@@ -23,6 +23,9 @@ CLEARINGS = Resource(
     lists.ClearingTable,
     serializers.ClearingSerializer,
     roles=PARTIES,
+    intro="The price and quantity at which each auction cleared.",
+    empty="Results show here once an auction is published.",
+    search=("auction__name",),
     parents=("auction",),
     in_menu=False,
 )
@@ -51,6 +54,7 @@ WHAT_IFS = Resource(
     lists.WhatIfTable,
     serializers.WhatIfSerializer,
     roles=(Role.OPERATOR, Role.NRA),
+    intro="An auction's offers, cleared on other assumptions. They change nothing official.",
     empty="None yet. Ask one on the page of an auction that has a result.",
     search=("name",),
     parents=("clearing__auction",),

@@ -19,7 +19,7 @@ from core.errors import Refused
 from core.models import User
 from core.operations import second_factor
 from core.operations.account import create_token
-from core.resources import sections
+from core.sections import sections
 from core.serializers import TokenSerializer
 from core.web.guards import client_address
 

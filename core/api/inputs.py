@@ -13,15 +13,9 @@ from core.actor import Actor
 from core.tables.columns import CellError
 from core.tables.numbers import within_reason
 from core.tables.times import parse_moment
-from core.web.fields import (
-    CodeField,
-    IdentifierField,
-    MomentField,
-    MonthField,
-    RowsField,
-    tidy_identifier,
-)
+from core.web.fields import CodeField, IdentifierField, MomentField, MonthField, tidy_identifier
 from core.web.forms import ActionForm
+from core.web.rows import RowsField
 
 
 class Input(serializers.Serializer[Any]):

@@ -24,7 +24,8 @@ from core.api.inputs import input_serializer, values_for
 from core.concurrency import fingerprint, once, version_of
 from core.links import route_name
 from core.previews import preview_of
-from core.resources import CREATE, EDIT, Action, Download, Resource, open_door, resource_named
+from core.resources import CREATE, EDIT, Action, Download, Resource, open_door
+from core.sections import resource_named
 from core.serializers import EventSerializer, PreviewSerializer
 from core.web.filters import filter_set
 from core.web.listing import in_stable_order

@@ -1,25 +1,29 @@
 """The pages and API of what every app stands on."""
 
 from core.doors import account, parties, places
-from core.resources import Link, Section
+from core.models import Role
+from core.operation import any_of
+from core.sections import Link, Section, all_but
 
-PLACES = Section("Zones", (places.ZONES, places.CONTROL_AREAS, places.BORDERS))
+ADMISSIONS = Section(
+    "Organisations",
+    (parties.ORGANISATIONS, parties.ACCESS_REQUESTS),
+    waiting=parties.waiting,
+    shown=any_of(Role.REGISTRY),
+)
+PLACES = Section(
+    "Zones",
+    (places.ZONES, places.CONTROL_AREAS, places.BORDERS),
+    shown=any_of(*all_but(Role.BSP, Role.PROVIDER)),
+)
 ACCOUNT = Section(
     "Account",
+    (parties.MEMBERSHIPS, parties.INVITATIONS, account.JOBS, account.TOKENS, account.NOTICES),
     (
-        account.NOTICES,
-        account.JOBS,
-        parties.ORGANISATIONS,
-        parties.ACCESS_REQUESTS,
-        parties.MEMBERSHIPS,
-        parties.INVITATIONS,
-        account.TOKENS,
-    ),
-    (
-        Link("API reference", "api:docs"),
+        Link("Your organisation", "organisation-list", all_but(Role.REGISTRY)),
         Link("Password", "password-change"),
         Link("Second factor", "second-factor"),
         Link("Your data", "own-data"),
     ),
-    waiting=parties.waiting,
+    in_masthead=True,
 )

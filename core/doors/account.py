@@ -12,6 +12,8 @@ NOTICES = Resource(
     serializers.NoticeSerializer,
     empty="Decisions that concern your organisation will arrive here.",
     search=("subject", "body"),
+    flags={"unread": "Unread"},
+    in_menu=False,
     on_list=(
         Action(
             "read-all",
@@ -19,6 +21,7 @@ NOTICES = Resource(
             account.mark_all_read,
             done="All marked as read.",
             returns_nothing=True,
+            at_once=True,
         ),
     ),
     on_one=(
@@ -28,6 +31,7 @@ NOTICES = Resource(
             account.mark_read,
             done="Marked as read.",
             offered=lambda notice: not notice.read_at,
+            at_once=True,
         ),
     ),
 )
@@ -40,9 +44,10 @@ JOBS = Resource(
     lists.JobTable,
     serializers.JobSerializer,
     intro="Work that runs in the background, such as reading a study or clearing an auction.",
-    empty="Your organisation has started no job.",
+    empty="No job yet. One starts when you upload a large file or ask for a long calculation.",
     search=("title",),
     filters=("state",),
+    context=lambda _actor, job: {"job": job},
     on_one=(
         Action(
             "cancel",
@@ -51,6 +56,7 @@ JOBS = Resource(
             intro="Nothing that it has computed will be stored.",
             done="The job is cancelled.",
             offered=lambda job: job.is_active,
+            final=True,
         ),
     ),
 )
@@ -64,6 +70,7 @@ TOKENS = Resource(
     serializers.TokenSerializer,
     intro="A token lets a program do what you can do for this organisation.",
     empty="Create a token to use the API.",
+    search=("name",),
     on_list=(
         Action(
             CREATE,

@@ -8,9 +8,8 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import URLPattern, path
-from django.views.decorators.http import require_http_methods
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request as ApiRequest
 from rest_framework.response import Response
@@ -21,9 +20,9 @@ from core.actor import Actor
 from core.api.authentication import arrival
 from core.api.inputs import input_serializer, values_for
 from core.api.routes import ERRORS
-from core.errors import Refused
 from core.operation import Operation
 from core.operations import admission, people
+from core.web.asking import ask, form_page
 from core.web.forms import ActionForm
 from core.web.middleware import Request
 
@@ -93,21 +92,16 @@ STEPS = (
 )
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def _page(request: Request, step: Step, secret: str = "") -> HttpResponse:
+    def act(**values: Any) -> HttpResponse:
+        step.operation(request.actor, *targets, **values)
+        messages.success(request, step.done)
+        return redirect("sign-in")
+
     targets = step.targets(request.actor, secret)
-    typed = request.POST if request.method == "POST" else None
-    form = step.form(typed, actor=request.actor, target=targets[0] if targets else None)
-    if form.is_valid():
-        try:
-            step.operation(request.actor, *targets, **form.cleaned_data)
-        except Refused as refusal:
-            form.add_faults(refusal.faults)
-        else:
-            messages.success(request, step.done)
-            return redirect("sign-in")
-    context = {"title": step.title, "intro": step.intro or getattr(form, "intro", ""), "form": form}
-    return render(request, "core/form.html", context, status=400 if form.errors else 200)
+    target = targets[0] if targets else None
+    return ask(request, step.form, act, target=target, title=step.title, intro=step.intro)
 
 
 def _endpoint(step: Step) -> URLPattern:

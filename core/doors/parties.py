@@ -4,7 +4,8 @@ from core import forms, lists, queries, serializers
 from core.actor import Actor
 from core.models import AccessRequest, Invitation, Membership, Organisation, Role
 from core.operations import admission, people
-from core.resources import CREATE, EDIT, Action, Resource, Waiting, waiting_list
+from core.resources import CREATE, EDIT, Action, Resource
+from core.waiting import Waiting, waiting_list
 
 
 def waiting(actor: Actor) -> Iterator[Waiting]:
@@ -20,6 +21,7 @@ ORGANISATIONS = Resource(
     lists.OrganisationTable,
     serializers.OrganisationSerializer,
     intro="The registry operator admits organisations and gives them their roles.",
+    empty="The registry operator admits the first.",
     search=("name",),
     filters=("country", "appointments__role"),
     on_list=(
@@ -29,6 +31,7 @@ ORGANISATIONS = Resource(
             admission.admit_organisation,
             forms.NewOrganisationForm,
             done="Its first admin has been invited.",
+            common=True,
         ),
     ),
     on_one=(
@@ -47,7 +50,7 @@ ACCESS_REQUESTS = Resource(
     serializers.AccessRequestSerializer,
     roles=(Role.REGISTRY,),
     intro="Providers admit themselves. Every other role asks you (Art. 26(4)).",
-    empty="Nobody has asked yet.",
+    empty="Nobody has asked yet. A request shows here once its e-mail address is confirmed.",
     search=("organisation_name", "email"),
     filters=("state",),
     on_one=(
@@ -78,7 +81,9 @@ MEMBERSHIPS = Resource(
         "Everyone here acts for your organisation, in all its roles. Admins invite colleagues under"
         " Invitations."
     ),
+    empty="An admin invites colleagues under Invitations.",
     search=("user__name", "user__email"),
+    filters=("is_admin",),
     on_one=(
         Action(EDIT, "Change who is an admin", people.set_admin, forms.MembershipForm),
         Action(
@@ -100,6 +105,7 @@ INVITATIONS = Resource(
     queries.invitations,
     lists.InvitationTable,
     serializers.InvitationSerializer,
+    intro="Whoever accepts acts for your organisation, in all its roles.",
     empty="No invitation yet. Your organisation's admins invite colleagues.",
     search=("email",),
     filters=("state",),
@@ -119,6 +125,7 @@ INVITATIONS = Resource(
             people.revoke_invitation,
             done="The invitation is revoked.",
             offered=lambda invitation: invitation.state == Invitation.State.PENDING,
+            final=True,
         ),
     ),
 )

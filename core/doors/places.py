@@ -10,9 +10,11 @@ ZONES = Resource(
     queries.zones,
     lists.ZoneTable,
     serializers.ZoneSerializer,
+    intro="Mechanisms, studies and the aFRR market all name these zones.",
     empty="The registry operator adds zones.",
     search=("code", "name"),
-    on_list=(Action(CREATE, "Add a zone", places.add_zone, forms.ZoneForm),),
+    filters=("country",),
+    on_list=(Action(CREATE, "Add a zone", places.add_zone, forms.ZoneForm, common=True),),
     on_one=(Action(EDIT, "Rename", places.rename_zone, forms.ZoneNameForm),),
 )
 
@@ -27,7 +29,15 @@ CONTROL_AREAS = Resource(
     empty="The registry operator adds a control area for each TSO in a zone.",
     search=("name",),
     filters=("zone",),
-    on_list=(Action(CREATE, "Add a control area", places.add_control_area, forms.ControlAreaForm),),
+    on_list=(
+        Action(
+            CREATE,
+            "Add a control area",
+            places.add_control_area,
+            forms.ControlAreaForm,
+            common=True,
+        ),
+    ),
     on_one=(Action(EDIT, "Change", places.change_control_area, forms.ControlAreaChangeForm),),
 )
 
@@ -41,5 +51,5 @@ BORDERS = Resource(
     intro="Foreign capacity takes part only from a zone with a border to the mechanism's zone.",
     empty="The registry operator adds borders.",
     search=("start__code", "end__code"),
-    on_list=(Action(CREATE, "Add a border", places.add_border, forms.BorderForm),),
+    on_list=(Action(CREATE, "Add a border", places.add_border, forms.BorderForm, common=True),),
 )

@@ -1,7 +1,6 @@
 """A person's second factor and their own data."""
 
 from base64 import b32encode
-from collections.abc import Callable
 from typing import Any, cast
 
 import segno
@@ -11,7 +10,7 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils.http import url_has_allowed_host_and_scheme
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request as ApiRequest
@@ -26,10 +25,9 @@ from core.api.routes import ERRORS
 from core.errors import Refused
 from core.models import User
 from core.operations import people, privacy, second_factor
-from core.web.forms import ActionForm
-from core.web.middleware import Request, mark_verified
-
-_form_page = require_http_methods(["GET", "HEAD", "POST"])
+from core.web.asking import ask, form_page
+from core.web.middleware import Request
+from core.web.second_factor import mark_verified
 
 
 def _user(actor: Actor) -> User:
@@ -37,28 +35,12 @@ def _user(actor: Actor) -> User:
     return actor.user
 
 
-def _ask(
-    request: Request,
-    kind: type[ActionForm],
-    act: Callable[..., HttpResponse],
-    template: str = "core/form.html",
-    **context: Any,
-) -> HttpResponse:
-    form = kind(request.POST if request.method == "POST" else None)
-    if form.is_valid():
-        try:
-            return act(**form.cleaned_data)
-        except Refused as refusal:
-            form.add_faults(refusal.faults)
-    return render(request, template, {"form": form, **context}, status=400 if form.errors else 200)
-
-
 def _require_code(user: User, code: str, *, confirmed: bool = True) -> None:
     if not second_factor.accepts(user, code, confirmed=confirmed):
         raise Refused(second_factor.WRONG_CODE, field="code")
 
 
-@_form_page
+@form_page
 def verify(request: Request) -> HttpResponse:
     def act(code: str) -> HttpResponse:
         _require_code(user, code)
@@ -72,7 +54,7 @@ def verify(request: Request) -> HttpResponse:
 
     if not (user := _user(request.actor)).second_factor_at:
         return redirect("second-factor")
-    return _ask(
+    return ask(
         request,
         forms.CodeForm,
         act,
@@ -81,7 +63,7 @@ def verify(request: Request) -> HttpResponse:
     )
 
 
-@_form_page
+@form_page
 def set_up(request: Request) -> HttpResponse:
     def turn_on(code: str) -> HttpResponse:
         _require_code(user, code, confirmed=False)
@@ -104,10 +86,10 @@ def set_up(request: Request) -> HttpResponse:
             "Your second factor is on. To move it to another phone, remove it and set it up again."
             " That revokes your API tokens."
         )
-        return _ask(request, forms.CodeForm, remove, title="Remove your second factor", intro=intro)
+        return ask(request, forms.CodeForm, remove, title="Remove your second factor", intro=intro)
     draft = second_factor.draft_for(user)
     picture = segno.make(draft.config_url).svg_data_uri(scale=5, light="#fff")
-    return _ask(
+    return ask(
         request,
         forms.CodeForm,
         turn_on,
@@ -130,7 +112,7 @@ class PasswordChange(PasswordChangeView):
         return redirect("home")
 
 
-@_form_page
+@form_page
 def own_data(request: Request) -> HttpResponse:
     def erase(password: str) -> HttpResponse:
         privacy.erase_own_account(request.actor, password=password)
@@ -138,7 +120,7 @@ def own_data(request: Request) -> HttpResponse:
         messages.success(request, "Your account is erased.")
         return redirect("home")
 
-    return _ask(request, forms.ErasureForm, erase, "core/own_data.html", title="Your data")
+    return ask(request, forms.ErasureForm, erase, "core/own_data.html", title="Your data")
 
 
 @require_safe

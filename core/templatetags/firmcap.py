@@ -89,7 +89,7 @@ def plain(value: object) -> str:
 @register.simple_tag(takes_context=True)
 def fact(context: template.Context, label: str, value: object) -> str:
     """A line of a description list. An object links to its page if the actor may open it."""
-    from core.resources import resources
+    from core.sections import resources
 
     if value is None or value == "":
         return ""
@@ -119,7 +119,7 @@ def related(
     **filters: Any,
 ) -> dict[str, Any]:
     """The first rows of another resource's list, as the actor may see them."""
-    from core.resources import resource_named
+    from core.sections import resource_named
     from core.web.filters import filter_set
 
     resource, actor = resource_named(name), context["actor"]

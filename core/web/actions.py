@@ -1,7 +1,6 @@
 """The page of an action: its form, a preview if it takes files, and then the operation."""
 
 import uuid
-from collections.abc import Mapping
 from functools import partial
 from hashlib import sha256
 from typing import Any
@@ -10,102 +9,123 @@ from django.contrib import messages
 from django.db.models import Model
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
-from django.views.decorators.http import require_http_methods
 
 from core.concurrency import earlier_result, fingerprint, once, version_of
 from core.errors import Refused, Stale
 from core.links import link_to, route_name
 from core.previews import KeptFiles, preview_of
-from core.resources import Action, Resource, open_door, resource_named
+from core.resources import Action, Resource, open_door
+from core.sections import resource_named
+from core.web.asking import form_page
 from core.web.details import render_detail
-from core.web.forms import ActionForm
 from core.web.middleware import Request
 
 
-def _onward(request: Request, resource: Resource, door: Action, result: Any) -> HttpResponse:
-    if door.done:
-        messages.success(request, door.done)
-    if getattr(result, "secret", None):  # shown once and stored nowhere, so no redirect
-        return render_detail(request, resource_named(route_name(result)), result)
-    if door.returns_many and door.returns:
-        return redirect(f"{route_name(door.returns)}-list")
-    return redirect(
-        link_to(result) if isinstance(result, Model) else reverse(f"{resource.name}-list")
-    )
+class _Visit:
+    """One request to an action's page."""
+
+    def __init__(self, request: Request, resource: Resource, door: Action, pk: int | None) -> None:
+        self.request, self.resource, self.door, self.pk = request, resource, door, pk
+        self.actor, is_sent = request.actor, request.method == "POST"
+        self.version = request.POST.get("version")
+        if door.is_edit and not is_sent:  # before the record, so that it is never the newer
+            self.version = version_of(self.actor, resource.model(pk=pk))
+        self.targets = open_door(resource, door, self.actor, pk)
+        self.kept = KeptFiles(request.POST.get("kept", ""), f"{request.user.pk} {request.path}")
+        sent = (request.POST, self.kept.opened() | request.FILES.dict()) if is_sent else ()
+        self.form = door.form(*sent, actor=self.actor, target=next(iter(self.targets), None))
+
+    def respond(self) -> HttpResponse:
+        if not self.form.is_bound:
+            self.form.preselect(self.request.GET)
+            return self._show()
+        if self._wants_preview():
+            return self._preview() if self.form.is_valid() else self._show_again()
+        key = self._retry_key()
+        if key and (done := earlier_result(self.actor, key, key)):
+            return self._onward(*done)
+        return self._perform(key) if self.form.is_valid() else self._show_again()
+
+    def _wants_preview(self) -> bool:
+        """What is confirmed must be what was shown, so another file or reading is shown first."""
+        shown = self.request.POST.get("previewed")
+        has_changed = bool(shown and (self.request.FILES or shown != self._reading()))
+        return self.door.has_preview and ("preview" in self.request.POST or has_changed)
+
+    def _reading(self) -> str:
+        """The choices that say how a file is understood."""
+        names = [name for name in self.form.fields if name in self.form.READ_BY]
+        return sha256(
+            repr([self.request.POST.get(name, "") for name in names]).encode()
+        ).hexdigest()
+
+    def _retry_key(self) -> str:
+        """The same form with the same content, as after a double click or a reload."""
+        request = self.request
+        if not request.POST.get("once"):
+            return ""
+        return fingerprint(request.path, sorted(request.POST.lists()), request.FILES.dict())
+
+    def _preview(self) -> HttpResponse:
+        preview = preview_of(self.door, self.actor, self.targets, self.form.cleaned_data)
+        return self._show_again(preview=preview, previewed=self._reading())
+
+    def _perform(self, key: str) -> HttpResponse:
+        act = partial(
+            self.door.perform,
+            self.actor,
+            self.targets,
+            lambda: self.form.cleaned_data,
+            self.version,
+        )
+        try:
+            result = once(self.actor, key, key, act) if key else act()
+        except Refused as refusal:
+            if isinstance(refusal, Stale):
+                self.version = None  # if it is sent again, it is meant
+            self.form.add_faults(refusal.faults)
+            return self._show_again()
+        self.kept.drop()
+        return self._onward(result)
+
+    def _onward(self, result: Any) -> HttpResponse:
+        request, door = self.request, self.door
+        if door.done:
+            messages.success(request, door.done)
+        if getattr(result, "secret", None):  # shown once and stored nowhere, so no redirect
+            return render_detail(request, resource_named(route_name(result)), result)
+        if door.returns_many and door.returns:
+            return redirect(f"{route_name(door.returns)}-list")
+        return redirect(link_to(result) if isinstance(result, Model) else self.resource.link)
+
+    def _show_again(self, **context: Any) -> HttpResponse:
+        if self.door.has_preview:
+            files, sound = self.request.FILES, self.form.cleaned_data
+            self.kept.keep({name: file for name, file in files.items() if name in sound})
+            self.form.tell_of_kept(self.kept.names)
+        # Read again, without what the operation had set.
+        self.targets = self.resource.targets(self.actor, self.pk)
+        return self._show(**context)
+
+    def _show(self, **context: Any) -> HttpResponse:
+        door, target = self.door, next(iter(self.targets), None)
+        context |= {
+            "resource": self.resource,
+            "title": door.title,
+            "action": door,
+            "form": self.form,
+            "kept": self.kept,
+            "once": uuid.uuid4(),
+            "version": door.is_edit and (self.version or version_of(self.actor, self.targets[0])),
+            "object": target,
+            "back": link_to(target) if target else self.resource.link,
+        }
+        status = 400 if self.form.errors else 200
+        return render(self.request, "core/action.html", context, status=status)
 
 
-def _choices(form: ActionForm, typed: Mapping[str, Any]) -> str:
-    return sha256(
-        repr([typed.get(name, "") for name in form.fields if name in form.READ_BY]).encode()
-    ).hexdigest()
-
-
-def _wants_preview(request: Request, form: ActionForm) -> bool:
-    """What is confirmed must be what was shown, so another file or reading is shown first."""
-    shown = request.POST.get("previewed")
-    return "preview" in request.POST or bool(
-        shown and (request.FILES or shown != _choices(form, request.POST))
-    )
-
-
-def _key(request: Request) -> str:
-    """The same form with the same content, as after a double click or a reload."""
-    if not request.POST.get("once"):
-        return ""
-    return fingerprint(request.path, sorted(request.POST.lists()), request.FILES.dict())
-
-
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def action_page(
     request: Request, resource: Resource, door: Action, pk: int | None = None
 ) -> HttpResponse:
-    actor = request.actor
-    opened = door.is_edit and request.method != "POST" and version_of(actor, resource.model(pk=pk))
-    targets = open_door(resource, door, actor, pk)
-    kept = KeptFiles(request.POST.get("kept", ""), f"{request.user.pk} {request.path}")
-    files = kept.opened() | request.FILES.dict()
-    form = door.form(
-        *((request.POST, files) if request.method == "POST" else ()),
-        actor=actor,
-        target=targets[0] if targets else None,
-    )
-    context: dict[str, Any] = {}
-    version, key = request.POST.get("version"), _key(request)
-    if not form.is_bound:
-        form.preselect(request.GET)
-    elif key and (done := earlier_result(actor, key, key)):
-        return _onward(request, resource, door, *done)
-    elif form.is_valid() and door.preview and _wants_preview(request, form):
-        context = {
-            "preview": preview_of(door, actor, targets, form.cleaned_data),
-            "previewed": _choices(form, request.POST),
-        }
-    elif form.is_valid():
-        try:
-            act = partial(door.perform, actor, targets, lambda: form.cleaned_data, version)
-            result = once(actor, key, key, act) if key else act()
-        except Refused as refusal:
-            version = None if isinstance(refusal, Stale) else version  # sent again, it is meant
-            form.add_faults(refusal.faults)
-        else:
-            kept.drop()
-            return _onward(request, resource, door, result)
-    if door.preview and form.is_bound:
-        kept.keep({name: file for name, file in request.FILES.items() if name in form.cleaned_data})
-        form.tell_of_kept(kept.names)
-    targets = (
-        resource.targets(actor, pk) if form.is_bound else targets
-    )  # without what the operation had set
-    context |= {
-        "resource": resource,
-        "title": door.title,
-        "action": door,
-        "form": form,
-        "kept": kept,
-        "once": uuid.uuid4(),
-        "version": door.is_edit and (version or opened or version_of(actor, targets[0])),
-        "object": targets[0] if targets else None,
-        "back": link_to(*targets) if targets else reverse(f"{resource.name}-list"),
-    }
-    return render(request, "core/action.html", context, status=400 if form.errors else 200)
+    return _Visit(request, resource, door, pk).respond()

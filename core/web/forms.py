@@ -12,14 +12,8 @@ from django.db.models import QuerySet
 
 from core.actor import Actor
 from core.errors import Fault
-from core.web.fields import (
-    DayField,
-    IdentifierField,
-    MomentField,
-    NumberField,
-    RowsField,
-    WholeField,
-)
+from core.web.fields import DayField, IdentifierField, MomentField, NumberField, WholeField
+from core.web.rows import RowsField
 
 
 def _form_field(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field | None:

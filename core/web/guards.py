@@ -1,4 +1,4 @@
-"""What stands before every page: probes, the log, the content policy and rate limits."""
+"""What stands before every page: probes, the log, the content policy and limits."""
 
 import logging
 import time
@@ -11,10 +11,11 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from redis import RedisError
 
 from core import health
-from core.web.middleware import DATABASE_AWAY, database_away, error_response
+from core.web.problems import DATABASE_AWAY, database_away, error_response
 
 logger = logging.getLogger("core.requests")
 Handler = Callable[[HttpRequest], HttpResponse]
+_STRANGERS_MB = 1
 CONTENT_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src"
     " 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -78,7 +79,7 @@ def rate_limit(get_response: Handler) -> Handler:
         try:
             kind, who = _allowance(request)
         except DATABASE_AWAY as error:
-            return database_away(error)
+            return database_away(request, error)
         minute, second = divmod(int(time.time()), 60)
         if most := settings.FIRMCAP_RATE_LIMITS.get(kind):
             try:
@@ -92,6 +93,28 @@ def rate_limit(get_response: Handler) -> Handler:
                 )
                 response["Retry-After"] = 60 - second
                 return response
+        return get_response(request)
+
+    return handle
+
+
+def size_limit(get_response: Handler) -> Handler:
+    """Before the body is read. Django would take one of no stated length for empty."""
+
+    def handle(request: HttpRequest) -> HttpResponse:
+        length = request.META.get("CONTENT_LENGTH") or ""
+        if "Transfer-Encoding" in request.headers and not length:
+            detail = "Send the body with a Content-Length, and not in chunks."
+            return error_response(request, 411, detail)
+        is_stranger = not (
+            request.COOKIES.get(settings.SESSION_COOKIE_NAME) or "Authorization" in request.headers
+        )
+        most_mb = _STRANGERS_MB if is_stranger else settings.FIRMCAP_UPLOAD_MB
+        if length.isdecimal() and int(length) > most_mb * 2**20:
+            detail = f"The request is larger than the limit of {most_mb:,} MB."
+            if most_mb != settings.FIRMCAP_UPLOAD_MB:
+                detail += " Sign in to send more."
+            return error_response(request, 413, detail)
         return get_response(request)
 
     return handle

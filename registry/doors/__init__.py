@@ -1,6 +1,8 @@
 """The registry's pages and API."""
 
-from core.resources import Section
+from core.models import Role
+from core.operation import any_of
+from core.sections import Section, all_but
 from registry.doors import cases, imports, mechanisms, participation, units
 from registry.doors.waiting import waiting
 
@@ -22,5 +24,7 @@ REGISTRY = Section(
     waiting=waiting,
 )
 MECHANISMS = Section(
-    "Mechanisms", (mechanisms.MECHANISMS, mechanisms.PERIODS, mechanisms.AREAS, cases.STRESS_EVENTS)
+    "Mechanisms",
+    (mechanisms.MECHANISMS, mechanisms.PERIODS, mechanisms.AREAS, cases.STRESS_EVENTS),
+    shown=any_of(*all_but(Role.BSP, Role.REGISTRY)),
 )

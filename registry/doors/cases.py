@@ -73,6 +73,7 @@ TRANSFERS = Resource(
             transfers.withdraw_transfer,
             done="The transfer is withdrawn.",
             offered=lambda transfer: transfer.state == Transfer.State.NOTIFIED,
+            final=True,
         ),
         WRITE,
         CONTEST,
@@ -175,6 +176,7 @@ STRESS_EVENTS = Resource(
     serializers.StressEventSerializer,
     intro="Times at which a mechanism needs its capacity.",
     empty="None has been announced. An operator does so on its mechanism's page.",
+    search=("mechanism__code", "mechanism__name"),
     filters=("mechanism", "state"),
     on_one=(
         Action(

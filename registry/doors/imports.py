@@ -63,6 +63,7 @@ IMPORTS = Resource(
     ),
     empty="No list yet. Fill in the template, or upload a list that you have.",
     search=("name",),
+    filters=("state",),
     context=_import_page,
     on_list=(
         Action(
@@ -72,6 +73,7 @@ IMPORTS = Resource(
             forms.ListForm,
             intro="Nothing is registered until you have seen the preview.",
             done="This is how the list was understood.",
+            common=True,
         ),
         Download("template-xlsx", "Template, XLSX", partial(_template, "xlsx")),
         Download("own-units", "Your units in that layout", _own_units),
@@ -101,6 +103,7 @@ IMPORTS = Resource(
             done="The list is discarded.",
             offered=_in_preview,
             returns_nothing=True,
+            final=True,
         ),
     ),
 )
@@ -113,6 +116,8 @@ DOCUMENTS = Resource(
     lists.DocumentTable,
     serializers.DocumentSerializer,
     roles=PARTIES,
+    intro="What providers have attached to their units.",
+    empty="No document yet. A provider attaches one on a unit's page.",
     search=("title", "name", "unit__name"),
     parents=("unit",),
     in_menu=False,

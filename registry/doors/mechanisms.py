@@ -37,6 +37,7 @@ MECHANISMS = Resource(
             operations.define_mechanism,
             forms.NewMechanismForm,
             done="The mechanism is defined. Now add a delivery period.",
+            common=True,
         ),
     ),
     on_one=(
@@ -80,6 +81,7 @@ PERIODS = Resource(
     queries.periods,
     lists.PeriodTable,
     serializers.PeriodSerializer,
+    intro="The spans for which each mechanism buys capacity.",
     empty="A CM operator adds delivery periods on its mechanism's page.",
     search=("name", "mechanism__code"),
     context=lambda _actor, period: {
@@ -127,5 +129,6 @@ ENTRY_CAPACITIES = Resource(
         " set it."
     ),
     empty="A TSO sets each figure on the RCC's recommendation.",
+    search=("zone__code", "period__name", "period__mechanism__code"),
     filters=("period", "zone"),
 )

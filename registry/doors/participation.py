@@ -34,6 +34,7 @@ APPLICATIONS = Resource(
             applications.apply,
             forms.ApplicationForm,
             done=_SUBMITTED,
+            common=True,
         ),
     ),
     on_one=(

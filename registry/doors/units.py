@@ -69,6 +69,7 @@ UNITS = Resource(
                 "This saves a draft, which only your organisation sees. A draft needs only a name."
             ),
             done="The draft is saved.",
+            common=True,
         ),
         Action(
             "submit-drafts",
@@ -149,6 +150,7 @@ VERSIONS = Resource(
     serializers.VersionSerializer,
     roles=PARTIES,
     intro="Every submission of a unit's data, with the TSO's decision.",
+    empty="A unit gets its first version when its provider registers it.",
     search=("name", "eic"),
     filters=("state", "control_area"),
     parents=("unit",),
@@ -179,6 +181,8 @@ CMUS = Resource(
             forms.CmuForm,
             intro="A CMU's units cannot be changed later.",
             done="The CMU is formed.",
+            common=True,
+            final=True,
         ),
     ),
 )

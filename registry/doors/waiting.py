@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from core.actor import Actor
 from core.models import Role
-from core.resources import Waiting, waiting_list
+from core.waiting import Waiting, waiting_list
 from registry.models import (
     Application,
     Contest,
@@ -48,7 +48,13 @@ def _for_provider(actor: Actor) -> Iterator[Waiting]:
     stress = cases.stress_events(actor).filter(
         state=StressEvent.State.ANNOUNCED, ends_at__gt=actor.now, mechanism__in=owed
     )
-    yield from waiting_list(stress, "Be available: {}", due="starts_at", zone="mechanism")
+    yield from waiting_list(stress.filter(starts_at__lte=actor.now), "Be available now: {}")
+    yield from waiting_list(
+        stress.filter(starts_at__gt=actor.now),
+        "Be available: {}",
+        due="starts_at",
+        zone="mechanism",
+    )
     offered = cases.transfers(actor).filter(state=Transfer.State.NOTIFIED, receiver__provider=party)
     yield from waiting_list(offered, "Accept or decline the transfer {}")
     yield from waiting_list(

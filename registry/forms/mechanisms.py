@@ -5,8 +5,9 @@ from django import forms
 from core.actor import Actor
 from core.models import Organisation, Role
 from core.queries import zones_regulated_by
-from core.web.fields import NumberField, RowsField
+from core.web.fields import NumberField
 from core.web.forms import ActionForm
+from core.web.rows import RowsField
 from registry.models import DeliveryPeriod, LocationalArea, Mechanism, Technology
 
 _TERMS = (

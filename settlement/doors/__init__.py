@@ -8,7 +8,8 @@ from django.urls import reverse
 from core.actor import Actor
 from core.links import link_to
 from core.models import Role
-from core.resources import Section, Waiting, waiting_list
+from core.sections import Section
+from core.waiting import Waiting, waiting_list
 from registry.models import DeliveryPeriod
 from registry.operations.mechanisms import operates_period
 from settlement.doors import checks, costs, revenue, statements

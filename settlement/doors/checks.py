@@ -73,16 +73,18 @@ CHECKS = Resource(
             checks.report_check,
             forms.CheckForm,
             done="The result is stored.",
+            common=True,
         ),
         Action(
             "upload",
-            "Upload results",
+            "Upload results of checks",
             checks.upload_checks,
             forms.CheckFileForm,
             preview=one_table(COLUMNS),
             intro="All of the file's rows are stored, or none.",
             done="The file is being read.",
             returns=Job,
+            common=True,
         ),
     ),
     on_one=(
@@ -117,6 +119,8 @@ FILES = Resource(
     lists.CheckFileTable,
     serializers.CheckFileSerializer,
     roles=(Role.TSO, Role.NRA),
+    intro="Each file of results that a TSO has uploaded.",
+    empty="No file yet. A TSO uploads one under Results.",
     search=("name",),
     in_menu=False,
 )
@@ -133,6 +137,7 @@ TERMS = Resource(
         "When, how often and how CMUs are checked. They are the same at home and abroad (Art. 16)."
     ),
     empty="None yet. The operator publishes them for each delivery period.",
+    search=("period__name", "period__mechanism__code"),
     filters=("period__mechanism",),
     parents=("period",),
     on_list=(
@@ -178,11 +183,12 @@ EXEMPTIONS = Resource(
     on_list=(
         Action(
             CREATE,
-            "Make a request",
+            "Ask for an outage or exemption",
             excuses.request_exemption,
             forms.ExemptionForm,
             intro="Each mechanism's operator decides for itself, so ask each of them.",
             done="The operator has been told.",
+            common=True,
         ),
     ),
     on_one=(
@@ -216,6 +222,7 @@ SUSPENSIONS = Resource(
         "While a market is suspended, no check applies to the CMUs that stand there (Art. 18(8))."
     ),
     empty="No suspension is on record. The TSO of the control area records one.",
+    search=("control_area__name",),
     filters=("control_area", "is_current"),
     on_list=(
         Action(CREATE, "Record a suspension", excuses.record_suspension, forms.SuspensionForm),

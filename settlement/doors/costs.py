@@ -19,6 +19,7 @@ BUDGETS = Resource(
         " bears what both NRAs agree, and the rest can be recovered at home (Art. 3)."
     ),
     empty="No budget yet. The TSO where the capacity stands notifies one.",
+    search=("tso__name", "period__name", "period__mechanism__code"),
     filters=("period",),
     on_list=(
         Action(

@@ -39,6 +39,7 @@ SPLITS = Resource(
         " it is shared."
     ),
     empty="No revenue has been split. The operator does so once an auction is published.",
+    search=("outcome__border__auction__name", "outcome__border__entry_capacity__zone__code"),
     on_list=(
         Action(
             CREATE,

@@ -75,11 +75,12 @@ RUNS = Resource(
         " differs."
     ),
     empty="No run yet. The operator settles each month once it is over.",
+    search=("period__name", "period__mechanism__code"),
     filters=("period",),
     on_list=(
         Action(
             CREATE,
-            "Settle",
+            "Run a settlement",
             statements.settle,
             forms.SettleForm,
             intro=(
@@ -89,6 +90,7 @@ RUNS = Resource(
             done="The settlement has started.",
             returns=Job,
             final=True,
+            common=True,
         ),
     ),
 )
@@ -101,7 +103,10 @@ PAYMENTS = Resource(
     lists.PaymentTable,
     serializers.PaymentSerializer,
     roles=_PRICED,
+    intro="The money that operators have recorded against statements.",
+    empty="No payment yet. The operator records one on a statement's page.",
     search=("reference",),
+    filters=("is_current",),
     parents=("statement",),
     in_menu=False,
     on_one=(
@@ -126,6 +131,7 @@ TERMS = Resource(
     roles=PARTIES,
     intro="What it costs not to be available. They are the same at home and abroad (Art. 21).",
     empty="None yet. The operator publishes them.",
+    search=("mechanism__code", "mechanism__name"),
     filters=("mechanism", "is_current"),
     context=lambda actor, each: {"warnings": queries.absence_warnings(each, actor)},
     on_list=(
@@ -152,7 +158,7 @@ TERMINATIONS = Resource(
     serializers.TerminationSerializer,
     roles=_PRICED,
     intro="Contracts that ended early. The fee is on each one's last statement (Art. 24(5)).",
-    empty="No contract has been terminated.",
+    empty="No contract has been terminated. The operator does so here.",
     search=("obligation__cmu__code", "obligation__cmu__name"),
     parents=("obligation",),
     on_list=(

@@ -6,8 +6,9 @@ from django import forms
 from auctions.models import BorderOutcome
 from core.actor import Actor
 from core.models import Organisation, Role
-from core.web.fields import NumberField, RowsField
+from core.web.fields import NumberField
 from core.web.forms import ActionForm, chosen, reason
+from core.web.rows import RowsField
 from settlement.queries.revenue import unsplit_borders
 from settlement.rules.revenue import EQUAL_KEY
 

@@ -18,7 +18,7 @@ from schemathesis import GenerationMode
 from core import queries
 from core.models import Role
 from core.operations.account import create_token
-from core.resources import resources
+from core.sections import resources
 from tests.support.everything import one_of_each
 
 EXAMPLES = int(os.environ.get("FIRMCAP_FUZZ_EXAMPLES", 2))

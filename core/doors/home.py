@@ -1,11 +1,19 @@
+"""The first page: a welcome for strangers, and what is waiting for everyone else."""
+
+from datetime import UTC, datetime
+
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from core import queries
-from core.resources import sections
+from core.sections import sections
 from core.web.middleware import ORGANISATION_KEY, Request
+from core.web.portal import common_tasks
+
+_NEVER = datetime.max.replace(tzinfo=UTC)
+_NOTICES_SHOWN = 5
 
 
 @login_not_required
@@ -17,11 +25,12 @@ def home(request: Request) -> HttpResponse:
             request, "core/welcome.html", {"title": "Europe's capacity markets, in the open"}
         )
     waiting = [item for section in sections() for item in section.waiting(actor)]
-    waiting.sort(key=lambda item: item.due.isoformat() if item.due else "z")
+    waiting.sort(key=lambda item: item.deadline or _NEVER)
     context = {
         "title": "What is waiting for you",
-        "waiting": waiting,
-        "notices": queries.notices(actor)[:5],
+        "waiting": [(item, item.urgency(actor.now)) for item in waiting],
+        "notices": queries.notices(actor)[:_NOTICES_SHOWN],
+        "tasks": list(common_tasks(actor)),
     }
     return render(request, "core/home.html", context)
 
