@@ -9,7 +9,7 @@ from afrr.files.bid_sheet import read_bid_sheet
 from afrr.files.cim.acknowledgement import Code
 from afrr.files.cim.bids import BidDocument, read_bid_document
 from afrr.models import Prequalification, ReserveBid, Submission, TradingDay
-from afrr.operations.bids import Entry, acknowledge, name_faults, objections
+from afrr.operations.submissions import Entry, acknowledge, name_faults, objections
 from afrr.queries import market
 from core import audit
 from core.actor import Actor
