@@ -1,6 +1,7 @@
 """Whether this process can do its work."""
 
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
 from django.core.files.storage import default_storage
@@ -31,14 +32,11 @@ def _answers(check: Callable[[], object]) -> bool:
 
 def readiness() -> tuple[bool, dict[str, Any]]:
     """With no broker, offers can still be taken and jobs wait, so that counts as ready."""
-    waiting: list[Any] = []
+    waiting_since: list[datetime] = []
+    oldest_queued = Job.objects.filter(state=Job.State.QUEUED).order_by("pk")[:1]
     checks = {
         "database": _answers(
-            lambda: waiting.extend(
-                Job.objects.filter(state=Job.State.QUEUED)
-                .order_by("pk")
-                .values_list("created_at", flat=True)[:1]
-            )
+            lambda: waiting_since.extend(oldest_queued.values_list("created_at", flat=True))
         ),
         "migrations": _answers(_is_migrated),
         "storage": _answers(lambda: default_storage.listdir("")),
@@ -46,5 +44,5 @@ def readiness() -> tuple[bool, dict[str, Any]]:
     }
     is_ready = all(passed for name, passed in checks.items() if name != "broker")
     status = "ready" if all(checks.values()) else "degraded" if is_ready else "not ready"
-    oldest = round((timezone.now() - waiting[0]).total_seconds()) if waiting else 0
+    oldest = round((timezone.now() - waiting_since[0]).total_seconds()) if waiting_since else 0
     return is_ready, {"status": status, **checks, "oldest_queued_job_seconds": oldest}

@@ -32,33 +32,29 @@ def write(now: datetime, to: str, subject: str, body: str) -> None:
     transaction.on_commit(partial(broker.send, "core.tasks.send_mail"))
 
 
+def _subject_and_body(organisation: Organisation, notices: list[Notice]) -> tuple[str, str]:
+    parts = [
+        "\n".join(filter(None, (each.subject, each.body, address_of(each.link))))
+        for each in notices[:_NOTICES_QUOTED]
+    ]
+    if len(notices) > _NOTICES_QUOTED:
+        parts.append("The rest are in your inbox in firmcap.")
+    several = f"{len(notices):,} notices for {organisation}"
+    return notices[0].subject if len(notices) == 1 else several, "\n\n".join(parts)
+
+
 def post_notices(now: datetime) -> None:
     """One letter for each person, however many notices have come since the last."""
     unposted = Notice.objects.filter(posted=False)
     for organisation in Organisation.objects.filter(pk__in=unposted.values("organisation")):
         with transaction.atomic():
-            notices = list(
-                unposted.filter(organisation=organisation).select_for_update().order_by("pk")
-            )
-            if not notices:
+            own = unposted.filter(organisation=organisation).order_by("pk")
+            if not (notices := list(own.select_for_update())):
                 continue
-            subject = (
-                notices[0].subject
-                if len(notices) == 1
-                else f"{len(notices):,} notices for {organisation}"
-            )
-            parts = [
-                "\n".join(filter(None, (each.subject, each.body, address_of(each.link))))
-                for each in notices[:_NOTICES_QUOTED]
-            ]
-            if len(notices) > _NOTICES_QUOTED:
-                parts.append("The rest are in your inbox in firmcap.")
-            addresses = organisation.memberships.filter(user__is_active=True).values_list(
-                "user__email", flat=True
-            )
-            Letter.objects.bulk_create(
-                _letter(now, to, subject, "\n\n".join(parts)) for to in addresses
-            )
+            subject, body = _subject_and_body(organisation, notices)
+            members = organisation.memberships.filter(user__is_active=True)
+            addresses = members.values_list("user__email", flat=True)
+            Letter.objects.bulk_create(_letter(now, to, subject, body) for to in addresses)
             for notice in notices:
                 notice.posted = True
             Notice.objects.bulk_update(notices, ["posted"], batch_size=500)

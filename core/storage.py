@@ -1,3 +1,5 @@
+"""Stored files, in step with the database."""
+
 from functools import partial
 
 from django.core.files.storage import default_storage

@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from core.errors import Fault, Refused
+from core.errors import Refused
 from core.tables import Options, Source, limits
 from core.tables.text import decode
 
@@ -43,12 +43,8 @@ def read_xml(source: Source) -> Element:
         root = etree.fromstring(content.lstrip(), parser)
     except etree.XMLSyntaxError as error:
         if "depth" in error.msg:
-            limits.check_count(
-                source.name, limits.MAX_XML_DEPTH + 1, limits.MAX_XML_DEPTH, "levels of depth"
-            )
-        raise Refused(
-            [Fault(f"It is not well-formed XML: {error.msg}.", file=source.name)]
-        ) from error
+            raise limits.too_many(source.name, limits.MAX_XML_DEPTH, "levels of depth") from error
+        raise Refused(f"It is not well-formed XML: {error.msg}.", file=source.name) from error
     if root.getroottree().docinfo.doctype:  # in an encoding that hid it
         raise Refused(_DOCTYPE, file=source.name)
     for element in root.iter():

@@ -10,17 +10,9 @@ from core.actor import Actor
 from core.audit.chain import link_new_events
 from core.models import AuditEvent
 
-Changes = Mapping[str, Any]
-
 
 def event(
-    actor: Actor,
-    subject: Model,
-    action: str,
-    summary: str,
-    changes: Changes | None = None,
-    *,
-    private: bool = False,
+    actor: Actor, subject: Model, action: str, summary: str, *, private: bool = False
 ) -> AuditEvent:
     """An event that is not yet stored; see `record_all`."""
     return AuditEvent(
@@ -31,7 +23,6 @@ def event(
         subject_id=subject.pk,
         action=action,
         summary=summary.strip(),
-        changes=changes or {},
         private=private,
     )
 
@@ -41,11 +32,14 @@ def record(
     subject: Model,
     action: str,
     summary: str,
-    changes: Changes | None = None,
+    changes: Mapping[str, Any] | None = None,
     *,
     private: bool = False,
 ) -> None:
-    record_all([event(actor, subject, action, summary, changes, private=private)])
+    """`changes` are as `changes()` gives them. A private event is for the actor's organisation."""
+    one = event(actor, subject, action, summary, private=private)
+    one.changes = changes or {}
+    record_all([one])
 
 
 def record_all(events: Iterable[AuditEvent]) -> None:

@@ -3,11 +3,10 @@
 import base64
 from datetime import date, time
 from decimal import Decimal
-from typing import Any
 from uuid import UUID
 
 from django.apps.registry import Apps
-from django.db.models import Field, Model
+from django.db.models import Model
 
 FORMAT = 1
 MANIFEST, FILES = "manifest.json", "files/"
@@ -22,10 +21,6 @@ def tables(apps: Apps) -> dict[str, type[Model]]:
         for each in models
         if each._meta.app_label not in _LEFT_OUT and not each._meta.proxy
     }
-
-
-def fields_of(model: type[Model]) -> "dict[str, Field[Any, Any]]":
-    return {each.name: each for each in model._meta.concrete_fields if isinstance(each, Field)}
 
 
 def as_json(value: object) -> str:

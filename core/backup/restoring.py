@@ -19,7 +19,9 @@ from django.db.models import JSONField, Model
 from core.backup import layout
 from core.errors import Refused
 from core.models import Organisation, User
-from core.models.bulk import insert_rows
+from core.models.bulk import fields_of, insert_rows
+
+_DAMAGED = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, SuspiciousFileOperation)
 
 
 def _require_empty() -> None:
@@ -33,10 +35,8 @@ def _require_empty() -> None:
 
 def _schema_of(manifest: dict[str, Any]) -> Apps:
     """The tables as the backup's release had them. They are migrated once its rows are in."""
-    executor, targets = (
-        MigrationExecutor(connection),
-        [tuple(each) for each in manifest["migrations"]],
-    )
+    executor = MigrationExecutor(connection)
+    targets = [tuple(each) for each in manifest["migrations"]]
     if manifest["format"] > layout.FORMAT or not set(targets) <= set(executor.loader.graph.nodes):
         raise Refused("It was made by a later release of firmcap. Upgrade first.")
     for target in targets:
@@ -46,7 +46,7 @@ def _schema_of(manifest: dict[str, Any]) -> Apps:
 
 def _load(model: type[Model], lines: IO[bytes]) -> None:
     names = json.loads(next(lines))
-    fields = [layout.fields_of(model)[name] for name in names]
+    fields = [fields_of(model)[name] for name in names]
 
     def rows() -> Iterator[list[Any]]:
         for row in map(json.loads, lines):
@@ -61,9 +61,8 @@ def _load(model: type[Model], lines: IO[bytes]) -> None:
 def _restore(archive: zipfile.ZipFile, placed: list[str]) -> dict[str, Any]:
     manifest: dict[str, Any] = json.loads(archive.read(layout.MANIFEST))
     tables = layout.tables(_schema_of(manifest))
-    for entry in dict.fromkeys(
-        each for each in archive.namelist() if each.startswith(layout.FILES)
-    ):
+    entries = (each for each in archive.namelist() if each.startswith(layout.FILES))
+    for entry in dict.fromkeys(entries):  # a file that was still growing is there twice
         if default_storage.exists(name := entry.removeprefix(layout.FILES)):
             raise Refused(f"The storage holds {name} already. Restore into an empty one.")
         with archive.open(entry) as packed:
@@ -90,9 +89,7 @@ def restore(backup: IO[bytes]) -> dict[str, Any]:
     except BaseException as error:
         for name in placed:
             default_storage.delete(name)
-        if isinstance(
-            error, zipfile.BadZipFile | zlib.error | KeyError | ValueError | SuspiciousFileOperation
-        ):
+        if isinstance(error, _DAMAGED):
             raise Refused(f"It is not a whole backup of firmcap: {error}") from error
         if isinstance(error, DatabaseError):
             raise Refused(

@@ -12,20 +12,20 @@ from django.apps import apps
 from django.core.files.storage import default_storage
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.models import Model
 
 from core.audit import chain
 from core.backup import layout
 from core.errors import Refused
+from core.models.bulk import fields_of
 
 
 @contextmanager
 def _snapshot() -> Iterator[None]:
     """Not `atomic`, which on SQLite takes the write lock."""
+    mode = "ISOLATION LEVEL REPEATABLE READ READ ONLY" if connection.vendor == "postgresql" else ""
     with connection.cursor() as cursor:
-        cursor.execute(
-            "BEGIN"
-            + " ISOLATION LEVEL REPEATABLE READ READ ONLY" * (connection.vendor == "postgresql")
-        )
+        cursor.execute(f"BEGIN {mode}")
         try:
             yield
         finally:
@@ -53,6 +53,16 @@ def _copy_files(archive: zipfile.ZipFile, done: dict[str, int]) -> None:
                     done[name] = file.tell()
 
 
+def _write_table(model: type[Model], target: IO[bytes]) -> int:
+    """A line of its columns' names, then one for each row. Returns the number of rows."""
+    columns, count = list(fields_of(model)), 0
+    target.write(json.dumps(columns).encode() + b"\n")
+    for row in model._base_manager.order_by("pk").values_list(*columns).iterator(500):
+        target.write(json.dumps(row, default=layout.as_json).encode() + b"\n")
+        count += 1
+    return count
+
+
 def save(target: IO[bytes], now: datetime) -> dict[str, Any]:
     """Files are copied before and after the snapshot begins, so that none is missed."""
     executor, files, counts = MigrationExecutor(connection), dict[str, int](), {}
@@ -67,14 +77,8 @@ def save(target: IO[bytes], now: datetime) -> dict[str, Any]:
             anchor = str(chain.head())
             _copy_files(archive, files)
             for name, model in layout.tables(apps).items():
-                columns, counts[name] = list(layout.fields_of(model)), 0
                 with archive.open(name, "w", force_zip64=True) as packed:
-                    packed.write(json.dumps(columns).encode() + b"\n")
-                    for row in (
-                        model._base_manager.order_by("pk").values_list(*columns).iterator(500)
-                    ):
-                        packed.write(json.dumps(row, default=layout.as_json).encode() + b"\n")
-                        counts[name] += 1
+                    counts[name] = _write_table(model, packed)
         manifest = {
             "format": layout.FORMAT,
             "made_at": now.isoformat(),

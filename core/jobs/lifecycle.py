@@ -25,9 +25,8 @@ def send_after_commit(job: Job) -> None:
 
 
 def _send(job_id: int) -> None:
-    for queue in Job.objects.filter(pk=job_id, state=Job.State.QUEUED).values_list(
-        "queue", flat=True
-    ):
+    waiting = Job.objects.filter(pk=job_id, state=Job.State.QUEUED)
+    if queue := waiting.values_list("queue", flat=True).first():
         broker.send("core.tasks.run_job", job_id, queue=queue)
 
 

@@ -1,3 +1,5 @@
+"""The record of heavy work."""
+
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 

@@ -43,6 +43,9 @@ class OrganisationQuerySet(models.QuerySet["Organisation"]):
     def having(self, role: Role) -> "OrganisationQuerySet":
         return self.filter(appointments__role=role)
 
+    def nras_of(self, country: str) -> "OrganisationQuerySet":
+        return self.having(Role.NRA).filter(country=country)
+
 
 class Organisation(models.Model):
     name = models.CharField(max_length=200)

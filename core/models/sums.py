@@ -1,3 +1,5 @@
+"""Sums that the database works out for each row of a query."""
+
 from typing import Any
 
 from django.db.models import DecimalField, Func, QuerySet, Subquery

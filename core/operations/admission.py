@@ -9,12 +9,12 @@ from core import audit, inbox, mail, queries
 from core.actor import Actor
 from core.errors import Refused
 from core.models import AccessRequest, Appointment, Invitation, Membership, Organisation, Role
-from core.operation import any_of, anyone, operation, store
+from core.operation import anyone, operation, store
 from core.operations.people import account_for, new_secret, send_invitation
+from core.operations.places import by_registry
 
 State = AccessRequest.State
 CONFIRMATION_LASTS = timedelta(days=2)
-by_registry = operation(by=any_of(Role.REGISTRY))
 
 
 def _checked(roles: Iterable[str]) -> list[str]:
@@ -22,20 +22,23 @@ def _checked(roles: Iterable[str]) -> list[str]:
     if not roles or not set(roles) <= set(Role.values):
         raise Refused("Choose at least one role.", field="roles")
     # Whoever sees rivals' data, or everyone's, cannot be a market party as well.
-    if not AccessRequest.SELF_SERVICE.isdisjoint(
-        roles
-    ) and not AccessRequest.SELF_SERVICE.issuperset(roles):
+    as_provider = [role in AccessRequest.SELF_SERVICE for role in roles]
+    if any(as_provider) and not all(as_provider):
         raise Refused(
             "A provider holds no other kind of role. Use a separate organisation.", field="roles"
         )
     return roles
 
 
-def _found(actor: Actor, name: str, country: str, roles: list[str]) -> Organisation:
-    organisation = store(Organisation(name=" ".join(name.split()), country=country))
+def _appoint(organisation: Organisation, roles: list[str]) -> None:
     Appointment.objects.bulk_create(
         Appointment(organisation=organisation, role=role) for role in roles
     )
+
+
+def _found(actor: Actor, name: str, country: str, roles: list[str]) -> Organisation:
+    organisation = store(Organisation(name=" ".join(name.split()), country=country))
+    _appoint(organisation, roles)
     audit.record(actor, organisation, "admitted", f"Admitted as {organisation.role_names}.")
     return organisation
 
@@ -101,14 +104,13 @@ def confirm_sign_up(actor: Actor, request: AccessRequest, *, password: str = "")
 
 
 def _admit(actor: Actor, request: AccessRequest) -> AccessRequest:
-    if Organisation.objects.filter(
-        name__iexact=" ".join(request.organisation_name.split())
-    ).exists():
+    name = " ".join(request.organisation_name.split())
+    if Organisation.objects.filter(name__iexact=name).exists():
         raise Refused(
             f"{request} is in firmcap already. One of its admins can invite {request.email}."
         )
     assert request.user
-    organisation = _found(actor, request.organisation_name, request.country, request.roles)
+    organisation = _found(actor, name, request.country, request.roles)
     Membership.objects.create(user=request.user, organisation=organisation, is_admin=True)
     return store(request, state=State.ADMITTED)
 
@@ -152,9 +154,7 @@ def change_organisation(
         )
     changes, before = audit.changes(organisation, {"name": name}), organisation.role_names
     organisation.appointments.all().delete()
-    Appointment.objects.bulk_create(
-        Appointment(organisation=organisation, role=role) for role in roles
-    )
+    _appoint(organisation, roles)
     if organisation.role_names != before:
         changes["roles"] = [before, organisation.role_names]
     store(organisation, name=name)
@@ -174,7 +174,6 @@ def found_registry(actor: Actor, *, name: str, country: str, admin_email: str) -
     """The first organisation of an installation. Only a command calls this."""
     if Membership.objects.filter(organisation__appointments__role=Role.REGISTRY).exists():
         raise Refused("There is a registry operator already. It admits further organisations.")
-    organisation = Organisation.objects.having(Role.REGISTRY).first() or _found(
-        actor, name, country, [Role.REGISTRY]
-    )
+    unstaffed = Organisation.objects.having(Role.REGISTRY).first()
+    organisation = unstaffed or _found(actor, name, country, [Role.REGISTRY])
     return send_invitation(actor, organisation, admin_email, is_admin=True)

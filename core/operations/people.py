@@ -38,9 +38,8 @@ def _set_password(user: User, password: str) -> User:
 
 def account_for(email: str, name: str, password: str) -> User:
     """The account of an address that has just been proved. One that exists keeps its password."""
-    return User.objects.filter(email=email).first() or _set_password(
-        User(email=email, name=name), password
-    )
+    known = User.objects.filter(email=email).first()
+    return known or _set_password(User(email=email, name=name), password)
 
 
 def send_invitation(
@@ -159,13 +158,10 @@ def ask_for_password_reset(actor: Actor, *, email: str) -> None:
 
 def user_to_reset(_actor: Actor, secret: str) -> User:
     number, _, token = secret.partition("_")
-    user = (
-        User.objects.filter(pk=int(number), is_active=True).first()
-        if number.isdecimal() and len(number) < 18
-        else None
-    )
-    if user and default_token_generator.check_token(user, token):
-        return user
+    if number.isdecimal() and len(number) < 18:  # a longer one would overflow the database's ids
+        user = User.objects.filter(pk=int(number), is_active=True).first()
+        if user and default_token_generator.check_token(user, token):
+            return user
     raise Refused("This link has expired, or has been used. Ask for a new one.")
 
 

@@ -19,15 +19,13 @@ WRONG_CODE = "This code is wrong or has been used. Wait a moment, and give the n
 
 def is_required(roles: frozenset[str] | list[str]) -> bool:
     """Of every role but the providers', which see only their own data."""
-    return settings.FIRMCAP_SECOND_FACTOR_REQUIRED and not AccessRequest.SELF_SERVICE.issuperset(
-        roles
-    )
+    is_provider = AccessRequest.SELF_SERVICE.issuperset(roles)
+    return settings.FIRMCAP_SECOND_FACTOR_REQUIRED and not is_provider
 
 
 def draft_for(user: User) -> TOTPDevice:
-    return TOTPDevice.objects.filter(
-        user=user, confirmed=False
-    ).first() or TOTPDevice.objects.create(user=user, name="App", confirmed=False)
+    begun = TOTPDevice.objects.filter(user=user, confirmed=False).first()
+    return begun or TOTPDevice.objects.create(user=user, name="App", confirmed=False)
 
 
 @transaction.atomic
@@ -45,10 +43,8 @@ def turn_on(actor: Actor, user: User) -> list[str]:
     if user.second_factor_at:
         raise Refused("You have a second factor already.")
     TOTPDevice.objects.filter(pk=draft_for(user).pk).update(confirmed=True)
-    spare, codes = (
-        StaticDevice.objects.create(user=user, name="Recovery codes"),
-        [StaticToken.random_token() for _ in range(RECOVERY_CODES)],
-    )
+    spare = StaticDevice.objects.create(user=user, name="Recovery codes")
+    codes = [StaticToken.random_token() for _ in range(RECOVERY_CODES)]
     StaticToken.objects.bulk_create(StaticToken(device=spare, token=code) for code in codes)
     revoke_all_tokens(actor, user)
     store(user, second_factor_at=actor.now)

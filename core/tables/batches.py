@@ -17,6 +17,7 @@ from core.tables.cells import Spelling, parse_cell, tidy
 from core.tables.columns import CellError, Column, Kind, Options
 from core.tables.header import check_header
 from core.tables.numbers import LARGEST
+from core.tables.parquet import as_written
 from core.tables.pieces import NUMERIC, Piece, pieces_of
 from core.tables.reader import read_table
 from core.tables.sources import Stream
@@ -131,8 +132,7 @@ def _plain(
 
 
 def _numbers(cells: pa.Array, column: Column) -> NDArray[np.float64]:
-    if cells.type == pa.float32():  # through text, a single-precision 23.219 stays 23.219
-        cells = cells.cast(pa.string()).cast(pa.float64())
+    cells = as_written(cells)
     if not (cells.type == pa.float64() or pa.types.is_integer(cells.type)):
         raise CellError
     values: NDArray[np.float64] = cells.to_numpy().astype(np.float64, copy=False)

@@ -13,75 +13,17 @@ from core.tables.formulas import unguard, unwrap
 from core.tables.numbers import parse_number, within_reason
 from core.tables.times import in_zone, parse_moment
 
+# As people type them, and as spreadsheets write TRUE and FALSE in Europe's languages.
 _YES = {
-    "yes",
-    "y",
-    "true",
-    "t",
-    "1",
-    "x",
-    "ja",
-    "oui",
-    "si",
-    "sí",
-    "wahr",
-    "vrai",
-    *[
-        "sant",
-        "sand",
-        "sann",
-        "tosi",
-        "kyllä",
-        "waar",
-        "verdadero",
-        "vero",
-        "sì",
-        "verdadeiro",
-        "sim",
-        "prawda",
-        "tak",
-        "pravda",
-        "ano",
-        "da",
-        "igaz",
-        "igen",
-        "ναι",
-        "да",
-    ],
-}
+    "yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "sí", "wahr", "vrai", "sant", "sand",
+    "sann", "tosi", "kyllä", "waar", "verdadero", "vero", "sì", "verdadeiro", "sim", "prawda",
+    "tak", "pravda", "ano", "da", "igaz", "igen", "ναι", "да",
+}  # fmt: skip
 _NO = {
-    "no",
-    "n",
-    "false",
-    "f",
-    "0",
-    "nein",
-    "nee",
-    "nej",
-    "non",
-    "falsch",
-    "faux",
-    *[
-        "falskt",
-        "falsk",
-        "usann",
-        "epätosi",
-        "ei",
-        "nei",
-        "onwaar",
-        "falso",
-        "não",
-        "fałsz",
-        "nie",
-        "nepravda",
-        "ne",
-        "nu",
-        "hamis",
-        "nem",
-        "όχι",
-        "не",
-    ],
-}
+    "no", "n", "false", "f", "0", "nein", "nee", "nej", "non", "falsch", "faux", "falskt", "falsk",
+    "usann", "epätosi", "ei", "nei", "onwaar", "falso", "não", "fałsz", "nie", "nepravda", "ne",
+    "nu", "hamis", "nem", "όχι", "не",
+}  # fmt: skip
 _SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+)")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
@@ -151,7 +93,7 @@ def _text(text: str, column: Column) -> str:
 
 def _yes_no(text: str) -> bool:
     word = text.casefold()
-    if word not in _YES | _NO:
+    if word not in _YES and word not in _NO:
         raise CellError(f"“{text[:40]}” is neither yes nor no.")
     return word in _YES
 

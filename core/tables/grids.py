@@ -4,14 +4,16 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 from core.errors import Refused
 from core.tables import limits
 from core.tables.columns import Options
 from core.tables.sources import Source
-from core.tables.text import decoded
+from core.tables.text import text_and_encoding
 from core.tables.workbooks import OLD_EXCEL, sheets_of
 
 _PART_CHARACTERS = 2**16
@@ -29,11 +31,9 @@ class Grid:
     def first_rows(self, count: int) -> list[Sequence[object]]:
         """Under the wrong separator, quotation marks may not pair up, which is no fault."""
         rows: list[Sequence[object]] = []
-        try:
-            for _, row in zip(range(count), self.rows(), strict=False):
+        with suppress(_OpenQuote):
+            for row in islice(self.rows(), count):
                 rows.append(row)
-        except _OpenQuote:
-            pass
         return rows
 
 
@@ -53,12 +53,16 @@ def grids_of(source: Source, options: Options) -> list[Grid]:
     """The content decides the format, since users' file names often do not."""
     if is_workbook(source.content):
         return [
-            Grid(rows.__iter__, sheet=name, most_rows=len(rows))
-            for name, rows in sheets_of(source).items()
+            Grid(sheet.__iter__, sheet=name, most_rows=len(sheet))
+            for name, sheet in sheets_of(source).items()
         ]
     if is_parquet(source.content):
-        return [_parquet(source)]
-    (text, encoding), separators = decoded(source, options), ",;\t|"
+        from core.tables.parquet import rows_of  # Arrow is slow to import
+
+        rows, count = rows_of(source)
+        return [Grid(rows, most_rows=count)]
+    text, encoding = text_and_encoding(source, options)
+    separators = ",;\t|"
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE):
         text, separators = text[declared.end() :], declared[1]
     lines = max(text.count("\n"), text.count("\r"))
@@ -106,38 +110,3 @@ def _rows(name: str, text: str, separator: str) -> Iterator[Sequence[object]]:
             " long.",
             file=name,
         ) from error
-
-
-def _parquet(source: Source) -> Grid:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    try:
-        file = pq.ParquetFile(io.BytesIO(source.content))
-        about = file.metadata
-        limits.check_count(
-            source.name, about.num_rows * about.num_columns, limits.MAX_CELLS, "cells"
-        )
-        limits.check_size(
-            source.name,
-            sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups)),
-        )
-        # As dictionaries, or one long text in many rows would be unpacked for each.
-        table = pq.ParquetFile(io.BytesIO(source.content), read_dictionary=file.schema.names).read()
-    except (pa.ArrowException, OSError, KeyError) as error:
-        raise Refused(f"It is not a readable Parquet file: {error}", file=source.name) from error
-
-    def cells(column: pa.Array) -> list[object]:
-        if pa.types.is_dictionary(column.type):
-            distinct = cells(column.dictionary)
-            return [None if at is None else distinct[at] for at in column.indices.to_pylist()]
-        if column.type == pa.float32():  # through text, a single-precision 23.219 stays 23.219
-            column = column.cast(pa.string()).cast(pa.float64())
-        return list(column.to_pylist())
-
-    def rows() -> Iterator[Sequence[object]]:
-        yield table.column_names
-        for batch in table.to_batches(65_536):
-            yield from zip(*map(cells, batch.columns), strict=True)
-
-    return Grid(rows, most_rows=len(table))

@@ -26,6 +26,17 @@ class Header:
     positions: dict[str, list[int]]
 
     @property
+    def width(self) -> int:
+        """Up to its last heading."""
+        return max(at for at, heading in enumerate(self.headings) if heading) + 1
+
+    @property
+    def unused(self) -> list[str]:
+        """The headings that name no column."""
+        used = {at for positions in self.positions.values() for at in positions}
+        return [text for at, text in enumerate(self.headings) if text and at not in used]
+
+    @property
     def fit(self) -> tuple[int, int]:
         return len(self.positions), 0 if self.positions else sum(map(bool, self.headings))
 
@@ -78,8 +89,7 @@ def _other_clock(heading: str, timezone: str | None) -> str:
 
 def check_header(header: Header, columns: Sequence[Column], file: str, options: Options) -> None:
     faults = Faults()
-    used = {index for indexes in header.positions.values() for index in indexes}
-    spare = {text.casefold(): text for at, text in enumerate(header.headings) if at not in used}
+    spare = {text.casefold(): text for text in header.unused}
     for column in columns:
         at = header.positions.get(column.name, [])
         problem = ""

@@ -25,6 +25,10 @@ def check_size(name: str, size_bytes: int, most_bytes: int = MAX_FILE_BYTES) -> 
         raise Refused(f"It is larger than the limit of {most_bytes >> 20:,} MB.", file=name)
 
 
+def too_many(name: str, most: int, things: str) -> Refused:
+    return Refused(f"It has more than the limit of {most:,} {things}.", file=name)
+
+
 def check_count(name: str, count: int, most: int, things: str) -> None:
     if count > most:
-        raise Refused(f"It has more than the limit of {most:,} {things}.", file=name)
+        raise too_many(name, most, things)

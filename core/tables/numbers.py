@@ -32,9 +32,8 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 @lru_cache(maxsize=2**16)
 def _readings(text: str, unit: str) -> dict[str, Decimal]:
     """The text's value under each decimal mark that gives it one."""
-    text = (
-        re.sub(r",[-\u2013]$", "", text).replace("\u2212", "-").replace("\u2013", "-")
-    )  # 12,- is 12
+    text = re.sub(r",[-\u2013]$", "", text)  # 12,- is 12
+    text = text.replace("\u2212", "-").replace("\u2013", "-")
     if words := _UNIT_WORDS.get(unit):
         text = re.sub(rf"^(-?){words}\s*|\s*{words}$", r"\1", text, flags=re.IGNORECASE)
     readings = {}

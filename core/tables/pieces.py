@@ -12,11 +12,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import csv
 
-from core.errors import Refused
 from core.tables.columns import Column, Kind, Options
 from core.tables.grids import is_parquet, is_workbook
 from core.tables.header import Header, find_header
 from core.tables.limits import MAX_LINE_CHARACTERS, MAX_STREAM_BYTES, check_count, check_size
+from core.tables.parquet import unreadable
 from core.tables.sources import Source, Stream
 
 PIECE_BYTES = 2**21
@@ -77,8 +77,7 @@ def _text_pieces(
     columns: Sequence[Column],
     piece_bytes: int,
 ) -> Iterator[Piece]:
-    width = max(at for at, heading in enumerate(header.headings) if heading) + 1
-    types = dict.fromkeys(range(width, len(header.headings)), pa.null())
+    types = dict.fromkeys(range(header.width, len(header.headings)), pa.null())
     for column in columns:
         for at in header.positions.get(column.name, []):
             coded = pa.dictionary(pa.int32(), pa.string())
@@ -92,11 +91,15 @@ def _text_pieces(
         check_count(
             name, len(rest) - len(start) - piece_bytes, MAX_LINE_CHARACTERS, "characters in a line"
         )
-        source = partial(lambda body: Source(name, head + body), body)
+        source = partial(_with_head, name, head, body)
         yield Piece(header, source, partial(_parse_text, body, header, types), rows)
         if len(more) < piece_bytes:
             return
         rows += body.count(b"\n") or body.count(b"\r")
+
+
+def _with_head(name: str, head: bytes, body: bytes) -> Source:
+    return Source(name, head + body)
 
 
 def _end_of_a_row(text: bytes) -> int:
@@ -165,7 +168,7 @@ def _parquet_pieces(
             if not rows:
                 yield Piece(header, empty)
         except (pa.ArrowException, OSError) as error:
-            raise Refused(f"It is not a readable Parquet file: {error}", file=name) from error
+            raise unreadable(name, error) from error
 
 
 def _columns_of(batch: pa.RecordBatch, _decimal_mark: str) -> dict[int, pa.Array]:

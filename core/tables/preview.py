@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from decimal import Decimal
 from itertools import islice
 
 from core.errors import Fault, Faults, Refused
 from core.tables.columns import Column, Kind, Options
+from core.tables.grids import Grid
 from core.tables.reader import Table, read_table
 from core.tables.sources import Source, Stream
+from core.tables.writer import plain_text
 from core.times import show_day, show_time
 
 ROWS_SHOWN = 10
@@ -41,38 +42,27 @@ def _shown(value: object, timezone: str) -> str:
     """With no thousands mark and the month in words, so that it can be read in one way alone."""
     if isinstance(value, date):
         return show_time(value, timezone) if isinstance(value, datetime) else show_day(value)
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return (
-        f"{value.normalize():f}"
-        if isinstance(value, Decimal)
-        else ""
-        if value is None
-        else str(value)
-    )
+    return plain_text(value)
+
+
+def _format_of(grid: Grid) -> str:
+    if grid.separator:
+        between = _SEPARATORS.get(grid.separator, grid.separator)
+        return f"Text in {grid.encoding}, with {between} between cells"
+    return f"The sheet “{grid.sheet}” of a workbook" if grid.sheet else "Parquet"
 
 
 def facts_of(table: Table, columns: Sequence[Column]) -> dict[str, str]:
     if (header := table.header) is None:
         return {}
-    grid, spelling, kinds = header.grid, table.spelling, {column.kind for column in columns}
-    used = {at for positions in header.positions.values() for at in positions}
+    spelling, kinds = table.spelling, {column.kind for column in columns}
     facts = {
-        "Format": (
-            f"Text in {grid.encoding}, with {_SEPARATORS.get(grid.separator, grid.separator)}"
-            " between cells"
-            if grid.separator
-            else f"The sheet “{grid.sheet}” of a workbook"
-            if grid.sheet
-            else "Parquet"
-        ),
+        "Format": _format_of(header.grid),
         "Header": f"Row {header.row}",
         "Decimal mark": {".": "Point", ",": "Comma"}.get(spelling.decimal_mark or "", ""),
         "Dates": {True: "Day first", False: "Month first", None: ""}[spelling.day_first],
         "Times with no offset": spelling.timezone or "" if Kind.TIME in kinds else "",
-        "Columns that are ignored": ", ".join(
-            text for at, text in enumerate(header.headings) if text and at not in used
-        )[:1000],
+        "Columns that are ignored": ", ".join(header.unused)[:1000],
         "Columns that it lacks": ", ".join(
             each.name for each in columns if each.name not in header.positions
         ),
@@ -103,11 +93,8 @@ def preview_table(stream: Stream, columns: Sequence[Column], options: Options) -
     table = read_table(
         source, columns, faults, replace(options, note=reading.notes.append), keep_faulty_rows=True
     )
-    reading.facts, reading.row_count, reading.faults = (
-        facts_of(table, columns),
-        len(table),
-        faults.in_order(),
-    )
+    reading.facts, reading.row_count = facts_of(table, columns), len(table)
+    reading.faults = faults.in_order()
     names = [name for name in table.columns if name in table.as_written]
     rows = zip(table.row_numbers, *(table.columns[name] for name in names), strict=True)
     reading.show(["Row", *names], rows, options.timezone or "UTC")

@@ -9,7 +9,7 @@ from core.errors import Faults, Refused
 from core.tables.cells import UNKNOWN_SPELLING, Spelling, as_text, parse_cell, tidy
 from core.tables.columns import CellError, Column, Kind, Options
 from core.tables.header import Header, check_header, find_header
-from core.tables.limits import MAX_ROWS, check_count
+from core.tables.limits import MAX_ROWS, check_count, too_many
 from core.tables.numbers import find_decimal_mark
 from core.tables.sources import Source
 from core.tables.times import find_day_first
@@ -118,9 +118,8 @@ def _body(
     header: Header, file: str, faults: Faults, options: Options, most_rows: int
 ) -> tuple[list[int], dict[str, list[object]]]:
     check_count(file, header.grid.most_rows - header.row, MAX_ROWS, "rows")
-    width = max(at for at, heading in enumerate(header.headings) if heading) + 1
     numbers: list[int] = []
-    number, separator = header.row, header.grid.separator
+    number, width, separator = header.row, header.width, header.grid.separator
     cells: dict[str, list[object]] = {name: [] for name in header.positions}
     wanted = [(header.positions[name][0], column) for name, column in cells.items()]
     for number, written in islice(enumerate(header.grid.rows(), start=1), header.row, None):
@@ -128,7 +127,7 @@ def _body(
         if row.count("") == len(row):
             continue
         if len(numbers) == most_rows:
-            check_count(file, most_rows + 1, most_rows, "rows")
+            raise too_many(file, most_rows, "rows")
         if separator and len(row) > width and any(row[width:]):
             faults.add(
                 f"It has more cells than the header's {width}. "
@@ -142,15 +141,16 @@ def _body(
         for at, column in wanted:
             column.append(row[at])
     if separator and number < header.grid.most_rows:
-        _note_swallowed_rows(header, file, options, width)
+        _note_swallowed_rows(header, file, options)
     return numbers, cells
 
 
-def _note_swallowed_rows(header: Header, file: str, options: Options, width: int) -> None:
+def _note_swallowed_rows(header: Header, file: str, options: Options) -> None:
     """Two stray quotation marks make one cell of all the rows between them."""
+    separator, in_a_row = header.grid.separator, header.width - 1
     for number, row in enumerate(header.grid.rows(), start=1):
         for lines in (str(cell).splitlines() for cell in row):
-            if any(line.count(header.grid.separator) >= width - 1 for line in lines[1:]):
+            if any(line.count(separator) >= in_a_row for line in lines[1:]):
                 options.note(
                     f"{file}: a cell of row {number} has {len(lines)} lines, some of which look"
                     " like rows. Is a quotation mark astray?"

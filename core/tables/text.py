@@ -20,11 +20,10 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257"]
 
 
 def decode(source: Source, options: Options) -> str:
-    return decoded(source, options)[0]
+    return text_and_encoding(source, options)[0]
 
 
-def decoded(source: Source, options: Options) -> tuple[str, str]:
-    """The text, and the name of its encoding."""
+def text_and_encoding(source: Source, options: Options) -> tuple[str, str]:
     encoding = _marked_encoding(source.content) or options.encoding
     try:
         text = source.content.decode(encoding or "utf-8")
@@ -42,7 +41,7 @@ def decoded(source: Source, options: Options) -> tuple[str, str]:
             raise Refused(message, file=source.name) from error
         encoding = _code_page(source)
         options.note(f"{source.name} is not UTF-8. It was read as {encoding}: check its accents.")
-        return decoded(source, replace(options, encoding=encoding))
+        return text_and_encoding(source, replace(options, encoding=encoding))
     if "\0" in text:
         raise Refused("It is not a text file or a workbook.", file=source.name)
     return text.lstrip("\ufeff").rstrip("\x1a"), (encoding or "utf-8").removesuffix("-sig").upper()

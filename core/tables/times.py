@@ -34,9 +34,8 @@ def find_day_first(texts: Iterable[str]) -> bool | None:
 def parse_moment(cell: object, *, day_first: bool | None) -> datetime:
     """A cell as a time, with its offset only if the cell has one."""
     if isinstance(cell, datetime):
-        moment = (cell + timedelta(microseconds=500_000)).replace(
-            microsecond=0
-        )  # a sheet's 16:59:59.999
+        # To the nearest second, since a sheet gives 17:00 as 16:59:59.999.
+        moment = (cell + timedelta(microseconds=500_000)).replace(microsecond=0)
     elif isinstance(cell, date):
         moment = datetime(cell.year, cell.month, cell.day)
     else:

@@ -40,27 +40,24 @@ def _as_shown(content: bytes) -> bytes:
     padding = _padding(archive.read("xl/styles.xml")) if "xl/styles.xml" in names else {}
 
     def padded(cell: re.Match[bytes]) -> bytes:
-        return (
-            b'<c %s t="str"><v>%s</v>' % (cell[1], cell[3].zfill(padding[cell[2]]))
-            if cell[2] in padding
-            else cell[0]
-        )
+        if cell[2] not in padding:
+            return cell[0]
+        return b'<c %s t="str"><v>%s</v>' % (cell[1], cell[3].zfill(padding[cell[2]]))
 
     with zipfile.ZipFile(target := io.BytesIO(), "w") as copy:
         for name in names:
             part = archive.read(name)
             if name.startswith("xl/worksheets/"):
-                part = (
-                    re.sub(rb'(<c [^>]*?) t="e"', rb'\1 t="str"', part)
-                    if b' t="e"' in part
-                    else part
-                )
-                part = _NUMBER_CELL.sub(padded, part) if padding else part
+                if b' t="e"' in part:
+                    part = re.sub(rb'(<c [^>]*?) t="e"', rb'\1 t="str"', part)
+                if padding:
+                    part = _NUMBER_CELL.sub(padded, part)
             copy.writestr(name, part)
     return target.getvalue()
 
 
 def read(content: bytes, most_cells: int) -> dict[str, Any] | str | None:
+    """Its visible sheets; or why it is unreadable; or None if it has too many cells."""
     sheets, cells = {}, 0
     try:
         workbook = CalamineWorkbook.from_filelike(

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
-from typing import IO
+from typing import IO, Any
 
 from core.tables.formulas import guard, looks_guarded
 
@@ -35,7 +35,7 @@ def csv_chunks(sheet: Sheet) -> Iterator[bytes]:
     yield buffer.getvalue().encode()
 
 
-def _as_text(value: object) -> str:
+def plain_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):
@@ -47,7 +47,7 @@ def _as_text(value: object) -> str:
 
 def _csv_cell(value: object) -> str:
     is_figure = isinstance(value, int | float | Decimal | date)
-    return _as_text(value) if is_figure else guard(_as_text(value))
+    return plain_text(value) if is_figure else guard(plain_text(value))
 
 
 def write_xlsx(sheets: Iterable[Sheet], target: IO[bytes]) -> None:
@@ -57,7 +57,7 @@ def write_xlsx(sheets: Iterable[Sheet], target: IO[bytes]) -> None:
         bold = workbook.add_format({"bold": True, "bottom": 1})
         day = workbook.add_format({"num_format": "yyyy-mm-dd"})
 
-        def start_page(title: str, headings: Sequence[str]):  # type: ignore[no-untyped-def]
+        def start_page(title: str, headings: Sequence[str]) -> Any:
             page = workbook.add_worksheet(title)
             page.freeze_panes(1, 0)
             for at, heading in enumerate(headings):
@@ -76,7 +76,7 @@ def write_xlsx(sheets: Iterable[Sheet], target: IO[bytes]) -> None:
                         page.write_number(line + 1, at, float(value))
                     elif isinstance(value, date) and not isinstance(value, datetime):
                         page.write_datetime(line + 1, at, value, day)
-                    elif text := _as_text(value):
+                    elif text := plain_text(value):
                         # A text cell never runs, but the reader would take a guard off.
                         page.write_string(
                             line + 1, at, guard(text) if looks_guarded(text) else text
