@@ -2,19 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from core.errors import Faults, Refused
+from core.identifiers import tidy_identifier
 from core.quantities import ZERO
 from core.tables import Column, Kind, Options, Source, Table, read_table
 from core.tables.cells import as_text
 from core.tables.columns import key_of
 from core.tables.header import find_header
-from registry.files import vocabulary
+from registry.files.vocabulary import fuel_of, technology_of
 from registry.rules import registration
-from registry.rules.identifiers import tidy_eic
 
 MOST_UNITS = 20_000
 _SELECTOR = "selector"
@@ -104,14 +104,7 @@ def survey(source: Source) -> tuple[list[str], dict[str, str]]:
     return list(dict.fromkeys(headings)), suggested
 
 
-def read_units(
-    source: Source,
-    layout: Layout,
-    areas: Mapping[str, Any],
-    defaults: Mapping[str, Any],
-    faults: Faults,
-) -> UnitList:
-    """`areas` are control areas by name. `defaults` fill the cells that a list leaves empty."""
+def _selected_rows(source: Source, layout: Layout, faults: Faults) -> Table:
     if not layout.headings.get("name"):
         raise Refused("Say which column holds each unit's name.", field="column_name")
     columns = [
@@ -139,12 +132,25 @@ def read_units(
         )
     if table.whole and not table:
         table.fault(None, "", "No row is selected." if only else "It has no rows under its header.")
+    return table
 
-    words = {
-        "technology": vocabulary.lookup(vocabulary.TECHNOLOGIES),
-        "fuel": vocabulary.lookup(vocabulary.FUELS),
-    }
+
+def read_units(
+    source: Source,
+    layout: Layout,
+    areas: Mapping[str, Any],
+    defaults: Mapping[str, Any],
+    faults: Faults,
+) -> UnitList:
+    """`areas` are control areas by name. `defaults` fill the cells that a list leaves empty."""
+    table = _selected_rows(source, layout, faults)
     areas_by_key = {key_of(name): area for name, area in areas.items()}
+    meanings: dict[str, Callable[[str], Any]] = {
+        "technology": technology_of,
+        "fuel": fuel_of,
+        "control_area": lambda name: areas_by_key.get(key_of(name)),
+    }
+    dates_written = table.as_written.get("production_from")
     left_empty: Counter[tuple[str, str]] = Counter()
     units = []
     for at, row in enumerate(table):
@@ -152,20 +158,13 @@ def read_units(
             column.name: column.default if row.values.get(column.name) is None else row[column.name]
             for column in COLUMNS
         }
-        data["eic"] = tidy_eic(data["eic"])
-        for field in ("technology", "fuel", "control_area"):
+        data["eic"] = tidy_identifier(data["eic"])
+        for field, meaning_of in meanings.items():
             said = data[field]
-            known = (
-                areas_by_key.get(key_of(said))
-                if field == "control_area"
-                else vocabulary.translate(said, words[field])
-            )
-            data[field] = known or (None if field == "control_area" else "")
-            if said and not known:
+            data[field] = meaning_of(said)
+            if said and not data[field]:
                 left_empty[field, said] += 1
-        if "production_from" in table.as_written and re.fullmatch(
-            r"\d{4}(\.0)?", as_text(table.as_written["production_from"][at])
-        ):
+        if dates_written and re.fullmatch(r"\d{4}(\.0)?", as_text(dates_written[at])):
             left_empty["production_from", "a year with no day"] += 1
         data |= {field: value for field, value in defaults.items() if value and not data[field]}
         if not data["eic"] and key_of(data["name"] or "") in _SUM_ROWS:

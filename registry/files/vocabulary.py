@@ -53,9 +53,18 @@ def _plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
-def lookup(vocabulary: dict[str, tuple[str, ...]]) -> dict[str, str]:
+def _by_word(vocabulary: dict[str, tuple[str, ...]]) -> dict[str, str]:
     return {_plain(word): key for key, words in vocabulary.items() for word in (key, *words)}
 
 
-def translate(text: str, words: dict[str, str]) -> str | None:
-    return words.get(_plain(text))
+_TECHNOLOGY_BY_WORD, _FUEL_BY_WORD = _by_word(TECHNOLOGIES), _by_word(FUELS)
+
+
+def technology_of(text: str) -> str:
+    """Empty, unless the text settles it."""
+    return _TECHNOLOGY_BY_WORD.get(_plain(text), "")
+
+
+def fuel_of(text: str) -> str:
+    """Empty, unless the text settles it."""
+    return _FUEL_BY_WORD.get(_plain(text), "")

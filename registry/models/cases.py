@@ -1,5 +1,7 @@
 """Messages and contests about a case, and announcements of system stress."""
 
+from typing import Any, Self
+
 from django.db import models
 
 from core.models import Organisation
@@ -36,6 +38,10 @@ class AboutACase(models.Model):
 
     class Meta:
         abstract = True
+
+    @classmethod
+    def of(cls, case: models.Model, **values: Any) -> Self:
+        return cls(**{str(case._meta.model_name): case}, about=str(case)[:400], **values)
 
 
 class Contest(AboutACase):

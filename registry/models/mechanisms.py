@@ -110,10 +110,7 @@ class DeliveryPeriod(models.Model):
         blank=True,
         help_text="Leave it empty to take applications throughout.",
     )
-
-    derating_factors = models.JSONField(
-        default=dict, blank=True
-    )  # technology: factor, as exact text
+    derating_factors = models.JSONField(default=dict, blank=True)  # by technology, as exact text
 
     class Meta:
         ordering = ("mechanism__code", "-first_day")

@@ -24,6 +24,7 @@ class Application(models.Model):
         WITHDRAWN = "withdrawn"
 
     UNDECIDED = (State.SUBMITTED, State.PROVISIONALLY_ACCEPTED, State.PROVISIONALLY_REJECTED)
+    WITHDRAWABLE = (*UNDECIDED, State.RETURNED)
 
     cmu = models.ForeignKey(Cmu, models.PROTECT, verbose_name="CMU", related_name="applications")
     period = models.ForeignKey(

@@ -132,14 +132,12 @@ class Unit(UnitData):
 
     provider = models.ForeignKey(Organisation, models.PROTECT, related_name="units")
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
-    open_to_review = models.BooleanField(
-        default=False
-    )  # its loss of eligibility was contested with success
+    # Its loss of eligibility was contested with success.
+    open_to_review = models.BooleanField(default=False)
     verified_on = models.DateField("last verified", null=True, blank=True)
     verification_due = models.DateField(null=True, blank=True, db_index=True)
-    reminded = models.CharField(
-        max_length=10, choices=Reminder, blank=True
-    )  # of the verification that is due
+    # What has been said of the verification that is due.
+    reminded = models.CharField(max_length=10, choices=Reminder, blank=True)
 
     class Meta:
         ordering = ("name",)

@@ -104,7 +104,7 @@ def resubmit(
 
 @operation(by=is_applicant)
 def withdraw(actor: Actor, application: Application) -> Application:
-    if application.state not in (*Application.UNDECIDED, State.RETURNED):
+    if application.state not in Application.WITHDRAWABLE:
         raise Refused("Only an application with no final result can be withdrawn.")
     audit.record(actor, application, "withdrawn", "Withdrawn.")
     inbox.notify(
@@ -137,11 +137,8 @@ def prequalify(
         faults.add("Choose one of the results.", field="result")
     application.qualified_mw = None
     if result in (State.ACCEPTED, State.PROVISIONALLY_ACCEPTED):
-        application.max_duration_years, application.area, application.is_clean = (
-            max_duration_years,
-            area,
-            is_clean,
-        )
+        application.max_duration_years = max_duration_years
+        application.area, application.is_clean = area, is_clean
         _qualify(application, derating_factor, faults)
     elif not reason:
         faults.add("Tell the provider why.", field="reason")

@@ -15,23 +15,17 @@ State = Contest.State
 
 def _decider(case: Case) -> tuple[Organisation, ControlArea] | None:
     """Who has decided on the case, and where its capacity stands. None while nobody has."""
+    undecided = (Application.State.SUBMITTED, Application.State.WITHDRAWN)
     match case:
-        case Unit() if (
-            case.control_area and case.versions.filter(decided_at__isnull=False).exists()
-        ):
+        case Unit() if case.control_area and case.versions.exclude(decided_at=None).exists():
             return case.control_area.tso, case.control_area
-        case Application() if case.decided_at and case.state not in (
-            case.State.SUBMITTED,
-            case.State.WITHDRAWN,
-        ):
+        case Application() if case.decided_at and case.state not in undecided:
             return case.period.mechanism.operator, case.cmu.control_area
         case Obligation():
             return case.period.mechanism.operator, case.cmu.control_area
         case Transfer() if case.state in (Transfer.State.RECORDED, Transfer.State.REJECTED):
-            return (
-                case.holding.entry_capacity.period.mechanism.operator,
-                case.holding.cmu.control_area,
-            )
+            holding = case.holding
+            return holding.entry_capacity.period.mechanism.operator, holding.cmu.control_area
     return None
 
 
@@ -60,14 +54,13 @@ def lodge(actor: Actor, case: Case, *, grounds: str) -> Contest:
     respondent, area = decider
     if isinstance(case, Transfer) and not provides(actor, case.holding.cmu):
         area = case.receiver.control_area
-    if not Organisation.objects.having(Role.NRA).filter(country=area.country).exists():
+    if not Organisation.objects.nras_of(area.country).exists():
         raise Refused(
             f"The NRA of {area.get_country_display()} does not use firmcap. Contest the decision"
             " before it directly."
         )
-    contest = Contest(
-        **{str(case._meta.model_name): case},
-        about=str(case)[:400],
+    contest = Contest.of(
+        case,
         provider=actor.party,
         respondent=respondent,
         country=area.country,
@@ -98,21 +91,12 @@ def rule(actor: Actor, contest: Contest, *, outcome: str, ruling: str) -> Contes
     if outcome != State.UPHELD:
         return _tell(actor, contest, State.DISMISSED, f"Dismissed. {ruling}")
     case = lock(contest.case)
-    reopened = _reopen(actor, case)
-    contest.awaits_remedy = not reopened
-    if reopened:
-        audit.record(
-            actor,
-            case,
-            "reopened",
-            f"Sent back to {contest.respondent} for a new decision, since a contest was upheld.",
-        )
-    return _tell(
-        actor,
-        contest,
-        State.UPHELD,
-        f"Upheld. {ruling}{' The case awaits a new decision.' if reopened else ''}",
-    )
+    if not _reopen(actor, case):
+        contest.awaits_remedy = True
+        return _tell(actor, contest, State.UPHELD, f"Upheld. {ruling}")
+    summary = f"Sent back to {contest.respondent} for a new decision, since a contest was upheld."
+    audit.record(actor, case, "reopened", summary)
+    return _tell(actor, contest, State.UPHELD, f"Upheld. {ruling} The case awaits a new decision.")
 
 
 @operation(by=lambda actor, contest: actor.organisation == contest.respondent)

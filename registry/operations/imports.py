@@ -61,44 +61,38 @@ def _source(upload: UnitImport) -> Source:
         return Source.from_stream(upload.name, stream)
 
 
+def _findings(listed: UnitList) -> dict[str, Any]:
+    rows = list(zip(listed.table.row_numbers, listed.units, strict=True))
+    gaps = [list(registration.gaps(data)) for data in listed.units]
+    return {
+        "complete": gaps.count([]),
+        "rows_without_eic": [number for number, data in rows if not data["eic"]],
+        "gaps": [
+            {"message": fault.message, "rows": count}
+            for fault, count in Counter(fault for each in gaps for fault in each).most_common()
+        ],
+        "left_empty": [
+            {"field": field, "said": said, "rows": count}
+            for (field, said), count in listed.left_empty.most_common(50)
+        ],
+        "sample": [
+            {"row": number}
+            | {key: "" if value is None else str(value) for key, value in data.items()}
+            for number, data in rows[:_SAMPLE_ROWS]
+        ],
+    }
+
+
 def _preview(upload: UnitImport, source: Source) -> None:
-    faults = Faults()
-    notes: list[str] = []
-    preview: dict[str, Any] = {}
-    upload.rows = 0
+    faults, notes = Faults(), list[str]()
     try:
         listed = _read(upload, source, faults, notes)
+        upload.rows, upload.preview = len(listed.units), _findings(listed)
     except Refused as refusal:
         faults.extend(refusal.faults)
-    else:
-        rows = list(zip(listed.table.row_numbers, listed.units, strict=True))
-        gaps = [list(registration.gaps(data)) for data in listed.units]
-        upload.rows = len(rows)
-        preview = {
-            "complete": gaps.count([]),
-            "rows_without_eic": [number for number, data in rows if not data["eic"]],
-            "gaps": [
-                {"message": fault.message, "rows": count}
-                for fault, count in Counter(fault for each in gaps for fault in each).most_common()
-            ],
-            "left_empty": [
-                {"field": field, "said": said, "rows": count}
-                for (field, said), count in listed.left_empty.most_common(50)
-            ],
-            "sample": [
-                {
-                    "row": number,
-                    **{key: "" if value is None else str(value) for key, value in data.items()},
-                }
-                for number, data in rows[:_SAMPLE_ROWS]
-            ],
-        }
+        upload.rows, upload.preview = 0, {}
     upload.fault_count = faults.count
-    upload.preview = {
-        **preview,
-        "notes": notes,
-        "faults": [asdict(fault) for fault in faults.in_order()],
-    }
+    upload.preview |= {"notes": notes, "faults": [asdict(fault) for fault in faults.in_order()]}
 
 
 @operation(by=any_of(Role.PROVIDER))

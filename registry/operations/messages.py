@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Refused
-from core.models import Organisation, Role
+from core.models import Organisation
 from core.operation import operation, store
 from registry.models import Application, Contest, Message, Obligation, Transfer, Unit
 from registry.models.cases import Case
@@ -22,11 +22,7 @@ def parties_of(case: Case | Contest) -> list[Organisation]:
         case Transfer():
             parties = parties_to(case)
         case Contest():
-            parties = [
-                case.provider,
-                case.respondent,
-                *Organisation.objects.having(Role.NRA).filter(country=case.country),
-            ]
+            parties = [case.provider, case.respondent, *Organisation.objects.nras_of(case.country)]
         case _:
             parties = []
     return list(dict.fromkeys(parties))
@@ -35,11 +31,15 @@ def parties_of(case: Case | Contest) -> list[Organisation]:
 def addressees(actor: Actor, case: Case | Contest) -> list[Organisation]:
     """The other parties, less those whose part in the case the actor may not know of."""
     parties = parties_of(case)
-    if isinstance(case, Unit) and actor.organisation not in parties[:2]:
-        parties = parties[:2]  # an operator does not learn where else the unit has applied
     unanswered = (Transfer.State.NOTIFIED, Transfer.State.WITHDRAWN)
-    if isinstance(case, Transfer) and case.state in unanswered and actor.organisation == parties[0]:
-        parties = [each for each in parties if each != case.receiver.provider]
+    match case:
+        case Unit() if case.control_area:
+            inner = (case.provider, case.control_area.tso)
+            if actor.organisation not in inner:  # an operator does not learn of the others
+                parties = [each for each in parties if each in inner]
+        case Transfer() if case.state in unanswered:
+            if actor.organisation == case.holding.cmu.provider:  # it knows only the CMU's code
+                parties = [each for each in parties if each != case.receiver.provider]
     return [each for each in parties if each != actor.organisation]
 
 
@@ -51,10 +51,8 @@ def _send(
     actor: Actor, case: Case | Contest, recipients: Iterable[Organisation], body: str
 ) -> Message:
     recipients = list(recipients)
-    message = Message(
-        **{str(case._meta.model_name): case}, about=str(case)[:400], author=actor.party
-    )
-    store(message, body=body, sent_at=actor.now).recipients.set(recipients)
+    message = store(Message.of(case, author=actor.party), body=body, sent_at=actor.now)
+    message.recipients.set(recipients)
     audit.record(actor, message, "sent", f"Sent to {', '.join(map(str, recipients))}.")
     inbox.notify(
         actor, recipients, f"{actor.party} writes about {message.about}", body, about=message

@@ -1,34 +1,31 @@
 """Entering obligations in the registry (Art. 27(2), 27(4))."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Fault, Faults, Refused
+from core.models.bulk import lock_rows
 from core.operation import lock, operation, store
 from core.quantities import ZERO, show_mw
-from core.times import show_day, start_of, years_after
+from core.times import DAY, show_day, start_of, years_after
 from registry.models import Application, Cmu, Obligation, Unit
 from registry.operations import entry
 from registry.operations.applications import is_its_operator
 from registry.queries.standing import Commitments, free_entry_capacity_mw, later_borders
-from registry.rules.participation import Commitment, Days, peak_mw
+from registry.rules.participation import Days, peak_mw
 
 
 def enter_obligations(actor: Actor, drafts: Sequence[Obligation]) -> None:
     """A step within another operation: check, store and announce obligations, all or none."""
-    cmus = {draft.cmu_id: draft.cmu for draft in drafts}
+    cmu_ids = {draft.cmu_id for draft in drafts}
     # Two mechanisms that award the same unit at the same moment take turns here.
-    units = Unit.objects.filter(
-        pk__in=Cmu.units.through.objects.filter(cmu__in=cmus).values("unit")
-    )
-    list(units.order_by("pk").select_for_update(no_key=True).values_list("pk"))
-    fresh = Cmu.objects.select_related(
-        "provider", "control_area__zone", "control_area__tso"
-    ).prefetch_related("units")
-    cmus = fresh.in_bulk(cmus)
+    members = Cmu.units.through.objects.filter(cmu__in=cmu_ids)
+    lock_rows(Unit.objects.filter(pk__in=members.values("unit")))
+    fresh = Cmu.objects.select_related("provider", "control_area__zone", "control_area__tso")
+    cmus = fresh.prefetch_related("units").in_bulk(cmu_ids)
     commitments, faults = Commitments(cmus.values()), Faults()
     for draft in drafts:
         draft.cmu = cmu = cmus[draft.cmu_id]
@@ -38,34 +35,34 @@ def enter_obligations(actor: Actor, drafts: Sequence[Obligation]) -> None:
     faults.raise_if_any()
 
     for obligation in drafts:
-        cmu, timezone = obligation.cmu, obligation.period.mechanism.timezone
-        day_after = obligation.last_day + timedelta(days=1)
         _require_room_in_later_years(obligation)
-        store(
-            obligation,
-            starts_at=start_of(obligation.first_day, timezone),
-            ends_at=start_of(day_after, timezone),
-        )
-        summary = (
-            f"{show_mw(obligation.quantity_mw)} for {obligation.period.mechanism} from"
-            f" {show_day(obligation.first_day)} to {show_day(obligation.last_day)}:"
-            f" {obligation.origin}."
-        )
-        audit.record(actor, obligation, "created", f"Entered {summary}")
-        warning = commitments.overcommitment(cmu, obligation.days) or ""
-        told = [cmu.provider, cmu.control_area.tso]
-        inbox.notify(
-            actor, told, f"New obligation for {cmu}", f"{summary}\n\n{warning}", about=obligation
-        )
+        _enter(actor, obligation, commitments)
     for obligation in {(each.cmu_id, each.period_id): each for each in drafts}.values():
         _cover_with_entry_capacity(actor, obligation, commitments)
 
 
+def _enter(actor: Actor, obligation: Obligation, commitments: Commitments) -> None:
+    cmu, mechanism = obligation.cmu, obligation.period.mechanism
+    store(
+        obligation,
+        starts_at=start_of(obligation.first_day, mechanism.timezone),
+        ends_at=start_of(obligation.last_day + DAY, mechanism.timezone),
+    )
+    summary = (
+        f"{show_mw(obligation.quantity_mw)} for {mechanism} from {show_day(obligation.first_day)}"
+        f" to {show_day(obligation.last_day)}: {obligation.origin}."
+    )
+    audit.record(actor, obligation, "created", f"Entered {summary}")
+    body = f"{summary}\n\n{commitments.overcommitment(cmu, obligation.days) or ''}"
+    told = [cmu.provider, cmu.control_area.tso]
+    inbox.notify(actor, told, f"New obligation for {cmu}", body, about=obligation)
+
+
 def _require_room_in_later_years(obligation: Obligation) -> None:
+    if obligation.taken_from:
+        return
     zone = obligation.cmu.control_area.zone
-    for later in (
-        () if obligation.taken_from else later_borders(obligation.period, zone, obligation.days)
-    ):
+    for later in later_borders(obligation.period, zone, obligation.days):
         if obligation.quantity_mw > (free_mw := free_entry_capacity_mw(lock(later))):
             raise Refused(
                 f"{obligation.cmu.code} would owe {show_mw(obligation.quantity_mw)} in"
@@ -161,7 +158,7 @@ def end_early(actor: Actor, obligation: Obligation, last_day: date, reason: str)
         agreed_last_day=obligation.last_day,
         agreed_ends_at=obligation.ends_at,
         last_day=last_day,
-        ends_at=start_of(last_day + timedelta(days=1), obligation.period.mechanism.timezone),
+        ends_at=start_of(last_day + DAY, obligation.period.mechanism.timezone),
     )
     summary = f"Terminated after {show_day(last_day)}. {reason}"
     audit.record(actor, obligation, "terminated", summary)
@@ -177,10 +174,7 @@ def _trade_faults(
     elif not (source.days.holds(days.first) and source.days.holds(days.last)):
         yield f"It runs only from {show_day(source.first_day)} to {show_day(source.last_day)}."
     else:
-        sold = (
-            Commitment("", frozenset(), 0, each.agreed_days, each.quantity_mw)
-            for each in source.passed_on.all()
-        )
+        sold = ((each.agreed_days, each.quantity_mw) for each in source.passed_on.all())
         left_mw = source.quantity_mw - peak_mw(sold, days)
         if quantity_mw > left_mw:
             yield f"Only {show_mw(left_mw)} of it are left to pass on for those days."

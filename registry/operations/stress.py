@@ -33,17 +33,13 @@ def _tell(
     return event
 
 
-def _save(event: StressEvent, ends_at: datetime) -> str:
-    faults, others = (
-        Faults(),
-        event.mechanism.stress_events.filter(state=StressEvent.State.ANNOUNCED).exclude(
-            pk=event.pk
-        ),
-    )
+def _save(event: StressEvent, ends_at: datetime) -> None:
+    faults = Faults()
+    announced = event.mechanism.stress_events.filter(state=StressEvent.State.ANNOUNCED)
+    others = announced.exclude(pk=event.pk)
     for other in others.filter(starts_at__lt=ends_at, ends_at__gt=event.starts_at):
         faults.add(f"It overlaps “{other}”. Change the end of that one.", field="ends_at")
     store(event, faults, ends_at=ends_at)
-    return show_time(ends_at, event.mechanism.timezone)
 
 
 def _require_announced(event: StressEvent) -> None:
@@ -56,23 +52,26 @@ def announce(
     actor: Actor, mechanism: Mechanism, *, starts_at: datetime, ends_at: datetime, note: str = ""
 ) -> StressEvent:
     event = StressEvent(mechanism=mechanism, starts_at=starts_at, note=note, announced_at=actor.now)
-    until = _save(event, ends_at)
+    _save(event, ends_at)
+    until = show_time(ends_at, mechanism.timezone)
     return _tell(actor, event, "announced", f"Announced, until {until}. {note}", ends_at)
 
 
-by_its_operator = operation(
+_by_its_operator = operation(
     by=lambda actor, event: operates(actor, event.mechanism), locks="mechanism"
 )
 
 
-@by_its_operator
+@_by_its_operator
 def change_end(actor: Actor, event: StressEvent, *, ends_at: datetime) -> StressEvent:
     _require_announced(event)
     later = max(event.ends_at, ends_at)
-    return _tell(actor, event, "changed", f"It now ends on {_save(event, ends_at)}.", later)
+    _save(event, ends_at)
+    until = show_time(ends_at, event.mechanism.timezone)
+    return _tell(actor, event, "changed", f"It now ends on {until}.", later)
 
 
-@by_its_operator
+@_by_its_operator
 def withdraw(actor: Actor, event: StressEvent, *, reason: str) -> StressEvent:
     _require_announced(event)
     store(event, state=StressEvent.State.WITHDRAWN)

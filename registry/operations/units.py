@@ -7,12 +7,12 @@ from typing import Any
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Faults, Refused
+from core.identifiers import tidy_identifier
 from core.models import Role
 from core.operation import any_of, operation, store
 from core.storage import delete_after_commit
 from registry.models import Cmu, Unit, UnitVersion
 from registry.rules import registration
-from registry.rules.identifiers import tidy_eic
 
 SUBMITTED_AT_ONCE = 200
 
@@ -22,7 +22,7 @@ def provides(actor: Actor, thing: Unit | Cmu) -> bool:
 
 
 def _checked(actor: Actor, unit: Unit, data: dict[str, Any]) -> dict[str, Any]:
-    data["eic"] = tidy_eic(data.get("eic", ""))
+    data["eic"] = tidy_identifier(data.get("eic", ""))
     faults = Faults()
     faults.extend(registration.errors(data))
     if data["eic"] and actor.party.units.filter(eic=data["eic"]).exclude(pk=unit.pk).exists():
@@ -94,11 +94,8 @@ def submit_unit(actor: Actor, unit: Unit) -> Unit:
 @operation(by=any_of(Role.PROVIDER))
 def submit_complete_drafts(actor: Actor) -> list[Unit]:
     drafts = actor.party.units.filter(state=Unit.State.DRAFT).order_by("pk")
-    complete = list(
-        islice(
-            (unit for unit in drafts if not any(registration.gaps(unit.data))), SUBMITTED_AT_ONCE
-        )
-    )
+    without_gaps = (unit for unit in drafts if not any(registration.gaps(unit.data)))
+    complete = list(islice(without_gaps, SUBMITTED_AT_ONCE))
     if not complete:
         raise Refused(
             "None of your drafts has all that Art. 31(1) asks for. Each one's page says what it"
@@ -115,9 +112,12 @@ def discard_draft(actor: Actor, unit: Unit) -> None:
     audit.record(
         actor, unit, "discarded", f"Discarded the draft of version {version.number}.", private=True
     )
-    for document in unit.documents.all() if unit.state == Unit.State.DRAFT else ():
-        delete_after_commit(str(document.file.name))
-    (unit if unit.state == Unit.State.DRAFT else version).delete()
+    if unit.state == Unit.State.DRAFT:
+        for document in unit.documents.all():
+            delete_after_commit(str(document.file.name))
+        unit.delete()
+    else:
+        version.delete()
 
 
 @operation(by=any_of(Role.PROVIDER))

@@ -90,20 +90,16 @@ def verify_again(actor: Actor, unit: Unit, *, result: str, reason: str = "") -> 
     unit.open_to_review = False
     if result == Unit.State.ELIGIBLE:
         _pass(actor, unit)
-        summary = (
-            "Verified, and eligible until the next verification by"
-            f" {show_day(next_verification(actor.today))}."
-        )
+        action, outcome = "verified", "verified"
+        due = show_day(next_verification(actor.today))
+        summary = f"Verified, and eligible until the next verification by {due}."
     elif reason:
         store(unit, state=Unit.State.LOST, verification_due=None)
+        action, outcome = "lost", "eligibility lost"
         summary = "Eligibility was lost. It can enter no new contract, and existing ones stand."
     else:
         raise Refused("Tell the provider why (Art. 30(2)).", field="reason")
-    audit.record(
-        actor, unit, "verified" if unit.verification_due else "lost", f"{summary} {reason}"
-    )
-    subject = f"{unit}: {'verified' if unit.verification_due else 'eligibility lost'}"
-    inbox.notify(
-        actor, [unit.provider, *operators_of(unit)], subject, f"{summary} {reason}", about=unit
-    )
+    audit.record(actor, unit, action, f"{summary} {reason}")
+    told = [unit.provider, *operators_of(unit)]
+    inbox.notify(actor, told, f"{unit}: {outcome}", f"{summary} {reason}", about=unit)
     return unit

@@ -1,4 +1,4 @@
-"""Who sees which transfers, messages and contests."""
+"""Who sees which transfers, messages, contests and stress events."""
 
 from django.db.models import Q, QuerySet
 

@@ -44,10 +44,12 @@ class Commitments:
 
     def owed_mw(self, cmu: Cmu, days: Days, mechanism: Mechanism | None = None) -> Decimal:
         """The most on any of these days, to one mechanism or to all."""
-        owed = self.touching(cmu)
-        return peak_mw(
-            (each for each in owed if not mechanism or each.mechanism == mechanism.pk), days
+        owed = (
+            (each.days, each.quantity_mw)
+            for each in self.touching(cmu)
+            if not mechanism or each.mechanism == mechanism.pk
         )
+        return peak_mw(owed, days)
 
     def bars(self, cmu: Cmu, mechanism: Mechanism, days: Days) -> list[str]:
         """Why a CMU may not take on a new obligation for these days."""
@@ -57,6 +59,7 @@ class Commitments:
         return [*unit_bars(cmu, mechanism, days), *([conflict] if conflict else [])]
 
     def uncovered(self, holding: Holding) -> str | None:
+        """A warning, if its CMU owes more than it holds."""
         period = holding.entry_capacity.period
         owed_mw = self.begun_in_mw(holding.cmu, period)
         if owed_mw <= holding.quantity_mw:
@@ -68,16 +71,20 @@ class Commitments:
         )
 
     def unused_mw(self, holding: Holding) -> Decimal:
-        return max(
-            holding.quantity_mw - self.begun_in_mw(holding.cmu, holding.entry_capacity.period), ZERO
-        )
+        owed_mw = self.begun_in_mw(holding.cmu, holding.entry_capacity.period)
+        return max(holding.quantity_mw - owed_mw, ZERO)
 
     def begun_in_mw(self, cmu: Cmu, period: DeliveryPeriod) -> Decimal:
         """The most that it owes in a period, but for contracts of earlier periods."""
-        own = (each for each in self.touching(cmu) if each.mechanism == period.mechanism_id)
-        return peak_mw((each for each in own if each.days.first >= period.first_day), period.days)
+        owed = (
+            (each.days, each.quantity_mw)
+            for each in self.touching(cmu)
+            if each.mechanism == period.mechanism_id and each.days.first >= period.first_day
+        )
+        return peak_mw(owed, period.days)
 
     def overcommitment(self, cmu: Cmu, days: Days, extra_mw: Decimal = ZERO) -> str | None:
+        """A warning, if it owes more than its capacity. That is allowed, at its own risk."""
         owed_mw = self.owed_mw(cmu, days) + extra_mw
         if owed_mw <= cmu.capacity_mw:
             return None

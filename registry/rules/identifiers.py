@@ -9,10 +9,6 @@ from stdnum.exceptions import InvalidComponent, ValidationError
 EIC_LENGTH = 16
 
 
-def tidy_eic(code: str) -> str:
-    return "".join(code.split()).upper()
-
-
 def eic_form_fault(code: str) -> str | None:
     """A fault that no TSO can accept."""
     if len(code) != EIC_LENGTH:

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import ROUND_DOWN, Decimal
 
 from core.quantities import ZERO, show_mw
+from core.times import DAY
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Criteria:
 
 @dataclass(frozen=True)
 class Days:
+    """From the first to the last, both included. If there are none, it is false."""
+
     first: date
     last: date
 
@@ -42,6 +45,9 @@ class Days:
         return uncovered > self.last.toordinal()
 
 
+ALL_DAYS = Days(date.min, date.max)
+
+
 @dataclass(frozen=True)
 class Commitment:
     """An obligation of a CMU made of these units. MW that were passed on count as negative."""
@@ -51,9 +57,6 @@ class Commitment:
     mechanism: int
     days: Days
     quantity_mw: Decimal
-
-
-ALL_DAYS = Days(date.min, date.max)
 
 
 def unmet_criteria(criteria: Criteria, capacities_mw: Sequence[Decimal]) -> Iterator[str]:
@@ -104,17 +107,13 @@ def aggregation_conflict(
     return None
 
 
-def peak_mw(commitments: Iterable[Commitment], days: Days) -> Decimal:
-    """The most that the commitments add up to on any one of these days."""
-    during = [each for each in commitments if each.days.overlaps(days)]
-    changes = {days.first.toordinal()}
-    changes.update(
-        day
-        for each in during
-        for day in (each.days.first.toordinal(), each.days.last.toordinal() + 1)
-    )
+def peak_mw(quantities: Iterable[tuple[Days, Decimal]], days: Days) -> Decimal:
+    """The most that MW, each owed on its own days, add up to on any one of these."""
+    during = [(own, mw) for own, mw in quantities if own.overlaps(days)]
+    changes = {days.first, *(own.first for own, _ in during)}
+    changes.update(own.last + DAY for own, _ in during if own.last < days.last)
     return max(
-        sum((each.quantity_mw for each in during if each.days.holds(day)), ZERO)
-        for day in map(date.fromordinal, changes)
+        sum((mw for own, mw in during if own.holds(day)), ZERO)
+        for day in changes
         if days.holds(day)
     )

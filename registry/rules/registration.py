@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from core.errors import Fault
-from core.times import years_after
+from core.times import months_after
 from registry.rules.identifiers import eic_check_fault, eic_form_fault, vat_fault
 
 # Field: what it is called, and its point in Art. 31(1).
@@ -51,6 +51,4 @@ def errors(data: Mapping[str, Any]) -> Iterator[Fault]:
 
 def next_verification(verified_on: date) -> date:
     """At least once a year (Art. 31(5))."""
-    if (verified_on.month, verified_on.day) == (2, 29):
-        verified_on = verified_on.replace(day=28)
-    return years_after(verified_on, 1)
+    return months_after(verified_on, 12)

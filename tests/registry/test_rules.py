@@ -55,10 +55,7 @@ def test_aggregation(contracted, offered, mechanism, when, conflict):
 
 
 def test_the_peak_counts_only_what_overlaps():
-    owed = [
-        Commitment("", frozenset(), 1, when, D(mw))
-        for when, mw in ((days(1, 10), 5), (days(11, 31), 7), (days(11, 20), -6))
-    ]
+    owed = [(days(1, 10), D(5)), (days(11, 31), D(7)), (days(11, 20), D(-6))]
     assert [peak_mw(owed, days(*span)) for span in ((1, 31), (1, 20), (12, 20))] == [7, 5, 1]
 
 
