@@ -12,7 +12,7 @@ from django.db.models import Count, Sum
 
 from core.actor import Actor
 from core.countries import COUNTRIES
-from core.quantities import round_mw
+from core.quantities import ZERO, round_mw
 from registry.models import DeliveryPeriod, EntryCapacity, Obligation
 from reports import queries, treatment
 from reports.anonymity import FEWEST_PROVIDERS, Cell, anonymous
@@ -26,14 +26,8 @@ def _rows(groups: Groups) -> Iterator[tuple[dict[str, Any], Cell | None]]:
         row = {"mechanism": mechanism, "period": period}
         shown = anonymous(cells)
         for cell in shown:
-            yield (
-                {
-                    **row,
-                    "country": ", ".join(sorted(cell.countries)),
-                    "providers": len(cell.providers),
-                },
-                cell,
-            )
+            countries = ", ".join(sorted(cell.countries))
+            yield {**row, "country": countries, "providers": len(cell.providers)}, cell
         if not shown:
             yield {**row, "country": WITHHELD}, None
 
@@ -53,11 +47,9 @@ def _obligation_cells(period: DeliveryPeriod | None) -> Groups:
         by_country[mechanism, name, country][provider] = round_mw(mw)
     groups: Groups = defaultdict(list)
     for (mechanism, name, country), owed in by_country.items():
-        groups[mechanism, name].append(
-            Cell(
-                frozenset([COUNTRIES[country]]), frozenset(owed), (sum(owed.values(), Decimal(0)),)
-            )
-        )
+        total_mw = sum(owed.values(), ZERO)
+        cell = Cell(frozenset([COUNTRIES[country]]), frozenset(owed), (total_mw,))
+        groups[mechanism, name].append(cell)
     return groups
 
 

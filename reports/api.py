@@ -1,3 +1,5 @@
+"""The reports in the API. They are no resource, since their rows are not stored."""
+
 from typing import Any
 
 from django.http import HttpResponseBase

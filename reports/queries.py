@@ -12,7 +12,7 @@ from core.actor import Actor
 from registry.models import DeliveryPeriod, EntryCapacity, Obligation
 from registry.queries import mechanisms, participation
 from settlement.models import AvailabilityCheck, RevenueSplit
-from settlement.queries import checks as settlement
+from settlement.queries.checks import checks as checks_seen
 
 
 def in_period(period: DeliveryPeriod | None) -> Q:
@@ -34,7 +34,7 @@ def obligations(actor: Actor, period: DeliveryPeriod | None) -> QuerySet[Obligat
 
 
 def checks(actor: Actor, period: DeliveryPeriod | None) -> QuerySet[AvailabilityCheck]:
-    return settlement.checks(actor).filter(in_period(period), is_current=True)
+    return checks_seen(actor).filter(in_period(period), is_current=True)
 
 
 def borders(actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]]:

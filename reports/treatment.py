@@ -1,10 +1,11 @@
 """Foreign beside domestic capacity, so that discrimination would show (Art. 19, 22(2), 25)."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Count, F, Q, QuerySet
 
@@ -38,45 +39,55 @@ class Group:
 
 
 G = TypeVar("G", bound=Group)
+Row = dict[str, Any]
 
 
 def percent(part: Decimal | int, whole: Decimal | int) -> Decimal | None:
     return round_half_up(100 * Decimal(part) / whole, 2) if whole else None
 
 
+class _Paths(NamedTuple):
+    """How a model's rows lead to these."""
+
+    mechanism: str
+    period: str
+    cmu: str
+
+
 def _grouped(
-    kind: type[G], rows: QuerySet[Any], paths: tuple[str, str, str], *fields: str, **sums: Any
-) -> Iterator[tuple[G, dict[str, Any]]]:
-    """Each row with its group. `paths` lead to the mechanism, the period and the CMU."""
-    mechanism, period, cmu = paths
+    kind: type[G],
+    add: Callable[[G, Row], None],
+    rows: QuerySet[Any],
+    paths: _Paths,
+    *fields: str,
+    **sums: Any,
+) -> list[G]:
+    """Each row, with those fields and sums, is added to its group."""
+    named = rows.order_by().values(
+        *fields,
+        code=F(f"{paths.mechanism}__code"),
+        period_name=F(f"{paths.period}__name"),
+        cmu_key=F(paths.cmu),
+        provider=F(f"{paths.cmu}__provider"),
+        country=F(f"{paths.cmu}__control_area__country"),
+        zone_country=F(f"{paths.cmu}__control_area__zone__country"),
+        home=F(f"{paths.mechanism}__zone__country"),
+    )
     groups: dict[tuple[str, str, str], G] = {}
-    for row in (
-        rows.order_by()
-        .values(
-            *fields,
-            code=F(f"{mechanism}__code"),
-            period_name=F(f"{period}__name"),
-            cmu_key=F(cmu),
-            provider=F(f"{cmu}__provider"),
-            country=F(f"{cmu}__control_area__country"),
-            zone_country=F(f"{cmu}__control_area__zone__country"),
-            home=F(f"{mechanism}__zone__country"),
-        )
-        .annotate(**sums)
-        .iterator()
-    ):
+    for row in named.annotate(**sums).iterator():
         key = row["code"], row["period_name"] or "", COUNTRIES[row["country"]]
         if key not in groups:
             groups[key] = kind(*key, foreign=row["zone_country"] != row["home"])
         groups[key].cmu_ids.add(row["cmu_key"])
         groups[key].provider_ids.add(row["provider"])
-        yield groups[key], row
+        add(groups[key], row)
+    return list(groups.values())
 
 
 def _report(
     actor: Actor,
     period: DeliveryPeriod | None,
-    paths: tuple[str, str, str],
+    paths: _Paths,
     seen: Q,
     build: Callable[[Q], list[G]],
 ) -> list[G]:
@@ -84,14 +95,13 @@ def _report(
 
     They are withheld where they would show a single provider's.
     """
-    mechanism, period_path, cmu = paths
-    chosen = Q(**{period_path: period}) if period else Q()
+    chosen = Q(**{paths.period: period}) if period else Q()
     groups = {(each.mechanism, each.period, each.country): each for each in build(chosen & seen)}
     served = Obligation.objects.filter(actor.view(nra=Q(cmu__control_area__country=actor.country)))
     domestic = Q(
         **{
-            f"{mechanism}__in": served.values("period__mechanism"),
-            f"{cmu}__control_area__zone__country": F(f"{mechanism}__zone__country"),
+            f"{paths.mechanism}__in": served.values("period__mechanism"),
+            f"{paths.cmu}__control_area__zone__country": F(f"{paths.mechanism}__zone__country"),
         }
     )
     for each in build(chosen & domestic & ~seen):
@@ -115,18 +125,19 @@ def available_percent(committed_mwh: Decimal, non_available_mwh: Decimal) -> Dec
     return percent(committed_mwh - non_available_mwh, committed_mwh)
 
 
-_OF_CHECKS = "mechanism", "period", "cmu"
+_OF_CHECKS = _Paths("mechanism", "period", "cmu")
 
 
 def availability_of(which: Q) -> list[Availability]:
-    rows = with_commitments(that_apply(AvailabilityCheck.objects.filter(which)))
-    groups, figures = {}, ("commitment_mw", "available_mw", "all_commitments_mw")
-    for group, row in _grouped(Availability, rows, _OF_CHECKS, *figures):
-        groups[id(group)] = group
+    figures = ("commitment_mw", "available_mw", "all_commitments_mw")
+
+    def add(group: Availability, row: Row) -> None:
         group.checks += 1
         group.committed_mwh += row["commitment_mw"]
         group.non_available_mwh += non_available_mw(*(row[name] for name in figures))
-    return list(groups.values())
+
+    rows = with_commitments(that_apply(AvailabilityCheck.objects.filter(which)))
+    return _grouped(Availability, add, rows, _OF_CHECKS, *figures)
 
 
 def availability(actor: Actor, period: DeliveryPeriod | None) -> list[Availability]:
@@ -151,37 +162,37 @@ class Checking(Group):
         return percent(self.overdue, self.planned)
 
 
-def checking(actor: Actor, period: DeliveryPeriod | None) -> list[Checking]:
-    paths = "terms__period__mechanism", "terms__period", "cmu"
-    decided = defaultdict(list)
-    for each in Exemption.objects.filter(state__in=["granted", "refused"]).values(
-        "cmu", "mechanism", "starts_at", "state", "mechanism__zone__timezone"
+def _decided_exemptions() -> dict[tuple[int, int], list[tuple[date, bool]]]:
+    """By CMU and mechanism: the day on which each starts, and whether it was granted."""
+    granted, found = Exemption.State.GRANTED, defaultdict(list)
+    decided = Exemption.objects.filter(state__in=[granted, Exemption.State.REFUSED])
+    for cmu, mechanism, starts_at, timezone, state in decided.values_list(
+        "cmu", "mechanism", "starts_at", "mechanism__zone__timezone", "state"
     ):
-        day = day_of(each["starts_at"], each["mechanism__zone__timezone"])
-        decided[each["cmu"], each["mechanism"]].append((day, each["state"]))
+        found[cmu, mechanism].append((day_of(starts_at, timezone), state == granted))
+    return found
+
+
+def checking(actor: Actor, period: DeliveryPeriod | None) -> list[Checking]:
+    paths = _Paths("terms__period__mechanism", "terms__period", "cmu")
+    first_day, last_day = f"{paths.period}__first_day", f"{paths.period}__last_day"
+    exemptions = _decided_exemptions()
+
+    def add(group: Checking, row: Row) -> None:
+        group.planned += row["count"]
+        group.overdue += row["late"]
+        for day, is_granted in exemptions[row["cmu_key"], row[paths.mechanism]]:
+            if row[first_day] <= day <= row[last_day]:
+                group.requests += 1
+                group.granted += is_granted
 
     def build(which: Q) -> list[Checking]:
         past = PlannedCheck.objects.filter(which, hour__lte=actor.now - HOUR, lapsed_because="")
-        groups, days = {}, ("terms__period__first_day", "terms__period__last_day")
-        for group, row in _grouped(
-            Checking,
-            with_state(past, actor.now),
-            paths,
-            paths[0],
-            *days,
-            count=Count("pk"),
-            late=Count("pk", filter=Q(state=PlannedCheck.State.OVERDUE)),
-        ):
-            groups[id(group)] = group
-            group.planned += row["count"]
-            group.overdue += row["late"]
-            for day, state in decided[row["cmu_key"], row[paths[0]]]:
-                if row[days[0]] <= day <= row[days[1]]:
-                    group.requests += 1
-                    group.granted += state == Exemption.State.GRANTED
-        return list(groups.values())
+        rows, fields = with_state(past, actor.now), (paths.mechanism, first_day, last_day)
+        late = Count("pk", filter=Q(state=PlannedCheck.State.OVERDUE))
+        return _grouped(Checking, add, rows, paths, *fields, count=Count("pk"), late=late)
 
-    return _report(actor, period, paths, concerning(actor, paths[0]), build)
+    return _report(actor, period, paths, concerning(actor, paths.mechanism), build)
 
 
 @dataclass
@@ -211,20 +222,20 @@ class Payments(Group):
 
 
 def payments(actor: Actor, period: DeliveryPeriod | None) -> list[Payments]:
-    paths = "period__mechanism", "period", "obligation__cmu"
+    paths = _Paths("period__mechanism", "period", "obligation__cmu")
     sums = ("capacity_payment", "charged_mwh", "before_limits", "penalty", "termination_charge")
 
-    def build(which: Q) -> list[Payments]:
-        groups, rows = {}, with_payments(Statement.objects.filter(which), actor.today)
-        fields = (*sums, "obligation", "correction", "amount", "paid")
-        for group, row in _grouped(Payments, rows, paths, *fields):
-            groups[id(group)] = group
-            unpaid = abs(row["amount"]) - round_eur(row["paid"])
-            group.owed[row["obligation"]] += unpaid if row["amount"] < 0 else -unpaid
-            if row["correction"] is None:
-                group.charged[row["obligation"]] += row["penalty"] + row["termination_charge"]
-                for name in sums:
-                    setattr(group, name, getattr(group, name) + row[name])
-        return list(groups.values())
+    def add(group: Payments, row: Row) -> None:
+        unpaid = abs(row["amount"]) - round_eur(row["paid"])
+        group.owed[row["obligation"]] += unpaid if row["amount"] < 0 else -unpaid
+        if row["correction"] is None:  # a month's latest statement holds all of it
+            group.charged[row["obligation"]] += row["penalty"] + row["termination_charge"]
+            for name in sums:
+                setattr(group, name, getattr(group, name) + row[name])
 
-    return _report(actor, period, paths, priced(actor, paths[0], paths[2]), build)
+    def build(which: Q) -> list[Payments]:
+        rows = with_payments(Statement.objects.filter(which), actor.today)
+        fields = (*sums, "obligation", "correction", "amount", "paid")
+        return _grouped(Payments, add, rows, paths, *fields)
+
+    return _report(actor, period, paths, priced(actor, paths.mechanism, paths.cmu), build)

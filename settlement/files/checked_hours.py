@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 from core.errors import Faults
 from core.tables import Column, Kind, Options, Source, read_table
 from core.tables.columns import key_of
-from settlement.rules.volumes import CheckedHour, starts_an_hour
+from settlement.rules.hours import starts_an_hour
+from settlement.rules.volumes import CommittedHour
 
 COLUMNS = (
     Column("cmu"),
@@ -18,7 +19,7 @@ COLUMNS = (
 )
 
 
-def read_checked_hours(source: Source, options: Options) -> list[tuple[CheckedHour, str]]:
+def read_checked_hours(source: Source, options: Options) -> list[tuple[CommittedHour, str]]:
     """Each row, with its hour in ISO 8601: as written if that has an offset, else as local time."""
     faults = Faults()
     table = read_table(source, COLUMNS, faults, options)
@@ -28,12 +29,8 @@ def read_checked_hours(source: Source, options: Options) -> list[tuple[CheckedHo
         if not starts_an_hour(row["hour"]):
             table.fault(row.number, "hour", f"“{written}” is not the start of an hour.")
         cmu = names.setdefault(key_of(row["cmu"]), row["cmu"])
-        rows.append(
-            (
-                CheckedHour(**{**row.values, "cmu": cmu}),
-                _label(written, row["hour"], options.timezone),
-            )
-        )
+        label = _label(written, row["hour"], options.timezone)
+        rows.append((CommittedHour(**{**row.values, "cmu": cmu}), label))
     keys = [(row.cmu, row.hour, key_of(row.mechanism)) for row, _ in rows]
     table.refuse_repeats(keys, "mechanism", "CMU, hour and mechanism")
     faults.raise_if_any()

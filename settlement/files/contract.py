@@ -17,10 +17,9 @@ from core.tables.writer import Sheet, csv_chunks
 from core.times import day_of
 from registry.rules.participation import Days
 from settlement.files.terms import parse_rate, terms_as_json, terms_from
-from settlement.rules.hours import Treatment
+from settlement.rules.hours import Treatment, starts_an_hour
 from settlement.rules.payments import CheckedHour, Contract, Termination
 from settlement.rules.terms import RateKind, Terms
-from settlement.rules.volumes import starts_an_hour
 
 _MW: dict[str, Any] = {"kind": Kind.NUMBER, "unit": "MW", "minimum": 0, "places": 3}
 _EUR: dict[str, Any] = {"kind": Kind.NUMBER, "minimum": 0, "places": 2}

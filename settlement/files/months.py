@@ -6,6 +6,18 @@ from typing import Any
 from settlement.files.terms import terms_as_json
 from settlement.rules.payments import Line, Month
 
+_FIGURES = (
+    "mw_days",
+    "capacity_payment",
+    "before_limits",
+    "monthly_limit",
+    "annual_limit",
+    "penalties_before",
+    "penalty",
+    "termination_charge",
+    "net",
+)
+
 
 def _number(value: Decimal | None) -> float | None:
     return None if value is None else float(value)  # exact to 15 digits
@@ -28,17 +40,13 @@ def line_as_json(line: Line) -> dict[str, Any]:
 
 
 def month_as_json(month: Month) -> dict[str, Any]:
-    figures = (
-        *("mw_days", "capacity_payment", "before_limits", "monthly_limit", "annual_limit"),
-        *("penalties_before", "penalty", "termination_charge", "net"),
-    )
     fee = month.fee and {
         name: float(getattr(month.fee, name)) for name in ("agreed", "penalties", "undue", "total")
     }
     return {
         "first_day": month.days.first.isoformat(),
         "last_day": month.days.last.isoformat(),
-        **{name: _number(getattr(month, name)) for name in figures},
+        **{name: _number(getattr(month, name)) for name in _FIGURES},
         "charged_hours_before": month.charged_hours_before,
         "termination_fee": fee,
         "terms": terms_as_json(month.terms),

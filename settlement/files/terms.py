@@ -18,7 +18,7 @@ _HIGHEST_RATE = 10**6
 def parse_rate(text: str) -> Fraction:
     """A number, or one over another, as in 1/24."""
     top, slash, bottom = text.partition("/")
-    if slash and "mw" in bottom.casefold():
+    if slash and "mw" in bottom.casefold():  # a unit, as in 2000 EUR/MWh
         top, slash = text, ""
     above, below = parse_typed_number(top, unit="EUR"), parse_typed_number(bottom if slash else "1")
     if above < 0 or below <= 0 or above > _HIGHEST_RATE * below:
@@ -29,9 +29,10 @@ def parse_rate(text: str) -> Fraction:
 
 
 def rate_text(rate: Fraction) -> str:
-    return (
-        str(rate) if 10**9 % rate.denominator else f"{Decimal(rate.numerator) / rate.denominator:f}"
-    )
+    """As a decimal if nine places hold it, and otherwise as a fraction."""
+    if 10**9 % rate.denominator:
+        return str(rate)
+    return f"{Decimal(rate.numerator) / rate.denominator:f}"
 
 
 def terms_as_json(terms: Terms) -> dict[str, Any]:

@@ -33,6 +33,7 @@ class Update:
 
 
 def basis_of(terms: CheckTerms) -> str:
+    """A hash of all that the plan depends on."""
     period, span = terms.period, records.span_of_period(terms.period)
     basis = (
         [terms.months, terms.weekdays, terms.from_hour, terms.to_hour],
@@ -70,12 +71,11 @@ class _Planner:
             for at in range(self._number(span.starts_at), self._number(span.ends_at))
         }
         open_hours = (self.regular & owing) - suspended
-        if (
-            terms.method == Method.ACTIVATION_TEST
-        ):  # markets keep records, but a test needs a future
+        # Markets keep records of the past, but a test needs a future.
+        if terms.method == Method.ACTIVATION_TEST:
             open_hours = {at for at in open_hours if at in known or self.hours[at] > self.now}
         drawn = draw(terms.seed, str(cmu.code), open_hours, terms.minimum_checks, len(self.regular))
-        needed = drawn | (self.stress & owing) - suspended
+        needed = drawn | ((self.stress & owing) - suspended)
         for at in sorted(needed - known.keys()):
             due_at = max(self.hours[at] + HOUR, self.now) + timedelta(days=terms.deadline_days)
             cause = Cause.STRESS if at in self.stress else Cause.DRAWN

@@ -42,32 +42,28 @@ def _read(job: Job, progress: Progress) -> Read:
         if (rows := rows + len(batch)) > MOST_ROWS:
             faults.add(f"It has more than {MOST_ROWS:,} rows. Split it by month.", file=source.name)
             break
-        named = [
-            [known.get(key_of(code)) for code in batch.coded[column].values]
-            for column, known in (("cmu", cmus), ("mechanism", mechanisms))
-        ]
+        cmu_codes, mechanism_codes = batch.coded["cmu"], batch.coded["mechanism"]
+        named_cmus = [cmus.get(key_of(code)) for code in cmu_codes.values]
+        named_mechanisms = [mechanisms.get(key_of(code)) for code in mechanism_codes.values]
         methods = (
             batch.coded["method"].cells() if "method" in batch.coded else [METHODS[0]] * len(batch)
         )
         columns = zip(
             batch.row_numbers.tolist(),
-            batch.coded["cmu"].codes.tolist(),
-            batch.coded["mechanism"].codes.tolist(),
+            cmu_codes.codes.tolist(),
+            mechanism_codes.codes.tolist(),
             batch.coded["hour"].cells(),
             batch.numbers["available_mw"].tolist(),
             methods,
             strict=True,
         )
         for at, (row, cmu_at, mechanism_at, hour, mw, method) in enumerate(columns):
-            cmu, mechanism = named[0][cmu_at], named[1][mechanism_at]
+            cmu, mechanism = named_cmus[cmu_at], named_mechanisms[mechanism_at]
             if not cmu:
-                batch.fault(
-                    at, "cmu", f"No CMU in your area has the code “{batch.coded['cmu'][at]}”."
-                )
+                batch.fault(at, "cmu", f"No CMU in your area has the code “{cmu_codes[at]}”.")
             if not mechanism:
-                code = batch.coded["mechanism"][at]
-                batch.fault(at, "mechanism", f"No mechanism has the code “{code}”.")
-            if isinstance(cmu, Cmu) and isinstance(mechanism, Mechanism):
+                batch.fault(at, "mechanism", f"No mechanism has the code “{mechanism_codes[at]}”.")
+            if cmu and mechanism:
                 if mw not in megawatts:
                     megawatts[mw] = round_mw(mw)
                 results[cmu, mechanism].append(Result(hour, megawatts[mw], method, row))

@@ -20,6 +20,10 @@ MONTHS = dict(enumerate(month_name[1:], start=1))
 WEEKDAYS = dict(enumerate(day_name, start=1))
 
 
+def _listed(chosen: Sequence[int], names: dict[int, str], if_all: str) -> str:
+    return if_all if len(chosen) == len(names) else ", ".join(names[at][:3] for at in chosen)
+
+
 class Method(models.TextChoices):
     MONITORING = "monitoring", "Market monitoring"
     ACTIVATION_TEST = "activation_test", "Activation test"
@@ -89,13 +93,8 @@ class CheckTerms(models.Model):
 
     @property
     def reference_text(self) -> str:
-        days, months = (
-            whole if len(chosen) == len(names) else ", ".join(names[at][:3] for at in chosen)
-            for chosen, names, whole in (
-                (self.weekdays, WEEKDAYS, "every day"),
-                (self.months, MONTHS, "all year"),
-            )
-        )
+        days = _listed(self.weekdays, WEEKDAYS, "every day")
+        months = _listed(self.months, MONTHS, "all year")
         return f"{self.from_hour:02}:00 to {self.to_hour:02}:00; {days}; {months}"
 
     @property

@@ -30,7 +30,7 @@ def _tell(actor: Actor, budget: CostBudget, action: str, summary: str, **values:
     store(budget, **values)
     audit.record(actor, budget, action, summary, changes)
     mechanism = budget.period.mechanism
-    home = Organisation.objects.having(Role.NRA).filter(country=budget.tso.country)
+    home = Organisation.objects.nras_of(budget.tso.country)
     told = [budget.tso, mechanism.operator, *home, *regulators_of(mechanism.zone)]
     inbox.notify(actor, told, f"{budget}: {action}", summary, about=budget)
     return budget

@@ -13,6 +13,7 @@ from core.queries import regulators_of
 from core.times import show_time
 from registry.models import Cmu, Mechanism, Obligation
 from registry.operations.mechanisms import operates
+from registry.operations.units import provides
 from settlement.models import Exemption, Suspension
 
 State = Exemption.State
@@ -83,7 +84,7 @@ def request_exemption(
     ends_at: datetime,
     grounds: str,
 ) -> Exemption:
-    if not actor.acts_as(Role.PROVIDER, cmu.provider_id):
+    if not provides(actor, cmu):
         raise NotAllowed
     faults, overlapping = Faults(), Q(starts_at__lt=ends_at, ends_at__gt=starts_at)
     if (
@@ -120,7 +121,7 @@ def decide_exemption(
     return exemption
 
 
-@operation(by=lambda actor, exemption: actor.acts_as(Role.PROVIDER, exemption.cmu.provider_id))
+@operation(by=lambda actor, exemption: provides(actor, exemption.cmu))
 def withdraw_exemption(actor: Actor, exemption: Exemption) -> Exemption:
     is_ahead = exemption.state == State.GRANTED and actor.now < exemption.starts_at
     if exemption.state != State.REQUESTED and not is_ahead:

@@ -11,12 +11,12 @@ from core import audit, inbox
 from core.actor import Actor
 from core.errors import Fault, Faults
 from core.models import Organisation
-from core.models.bulk import insert_rows
+from core.models.bulk import insert_rows, lock_rows
 from core.quantities import show_mw
 from core.times import day_of
 from registry.models import Cmu, Mechanism, Obligation
 from settlement.models import AvailabilityCheck, CheckFile
-from settlement.rules.volumes import starts_an_hour
+from settlement.rules.hours import starts_an_hour
 
 
 class Result(NamedTuple):
@@ -26,21 +26,30 @@ class Result(NamedTuple):
     row: int | None = None
 
 
+class _Stored(NamedTuple):
+    pk: int
+    available_mw: Decimal
+    method: str
+
+    def says(self, result: Result) -> bool:
+        return self.available_mw == result.available_mw and self.method == result.method
+
+
 Results = dict[tuple[Cmu, Mechanism], list[Result]]
-_Known = dict[datetime, tuple[int, Decimal, str]]
+_Known = dict[datetime, _Stored]
 
 
 def _known(cmu: Cmu, mechanism: Mechanism, results: list[Result]) -> _Known:
     hours = [result.hour for result in results]
     rows = mechanism.checks.filter(cmu=cmu, is_current=True, hour__range=(min(hours), max(hours)))
     fields = rows.order_by().values_list("hour", "pk", "available_mw", "method")
-    return {hour: (pk, mw, method) for hour, pk, mw, method in fields}
+    return {hour: _Stored(pk, mw, method) for hour, pk, mw, method in fields}
 
 
 def _conflict(result: Result, known: _Known, file: str) -> Iterator[Fault]:
-    if result.hour in known and known[result.hour][1:] != (result.available_mw, result.method):
+    if (stored := known.get(result.hour)) and not stored.says(result):
         remedy = "Give a reason to correct it." if file else "Open it to correct it."
-        message = f"This hour has a result already, of {show_mw(known[result.hour][1])}. {remedy}"
+        message = f"This hour has a result already, of {show_mw(stored.available_mw)}. {remedy}"
         yield Fault(message, "hour", file, result.row)
 
 
@@ -74,8 +83,7 @@ def result_faults(
 
 def lock_cmus(cmus: list[int]) -> None:
     """So that two reports of one hour take turns."""
-    rows = Cmu.objects.filter(pk__in=cmus).order_by("pk")
-    list(rows.select_for_update(no_key=True).values("pk"))
+    lock_rows(Cmu.objects.filter(pk__in=cmus))
 
 
 def keep_results(
@@ -89,10 +97,11 @@ def keep_results(
     period_at = {mechanism: _period_finder(mechanism) for mechanism in {key[1] for key in results}}
     for (cmu, mechanism), own in results.items():
         known = _known(cmu, mechanism, own)
-        for result in own if known and not reason else ():
-            faults.extend(_conflict(result, known, file.name if file else ""))
-        new = [each for each in own if each.hour not in known or known[each.hour][1:] != each[1:3]]
-        earlier = {each.hour: known[each.hour][0] for each in new if each.hour in known}
+        if known and not reason:  # it may have been stored since the results were checked
+            for result in own:
+                faults.extend(_conflict(result, known, file.name if file else ""))
+        new = [each for each in own if each.hour not in known or not known[each.hour].says(each)]
+        earlier = {each.hour: known[each.hour].pk for each in new if each.hour in known}
         _supersede(
             actor, [(earlier[each.hour], each) for each in new if each.hour in earlier], reason
         )
@@ -104,9 +113,10 @@ def keep_results(
             ((*each[:3], period_at[mechanism](each.hour), earlier.get(each.hour)) for each in new),
         )
         added, corrected = added + len(new) - len(earlier), corrected + len(earlier)
-        for party in {cmu.provider, mechanism.operator} if new else ():
-            told[party] += len(new)
-            about.setdefault(party, (cmu, mechanism, new[0].hour))
+        if new:
+            for party in {cmu.provider, mechanism.operator}:
+                told[party] += len(new)
+                about.setdefault(party, (cmu, mechanism, new[0].hour))
     faults.raise_if_any()
     for party, (cmu, mechanism, hour) in about.items():
         check = mechanism.checks.get(cmu=cmu, hour=hour, is_current=True)

@@ -1,6 +1,7 @@
 """The operator's terms of payment, and ending a contract early (Art. 24)."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from core import audit, inbox
@@ -21,6 +22,7 @@ from settlement.models import PaymentTerms, Statement, Termination
 from settlement.operations.plans import parties_to
 from settlement.queries.records import contract_of
 from settlement.queries.statements import absence_warnings
+from settlement.rules.payments import Contract
 from settlement.rules.terms import RateKind
 
 
@@ -58,15 +60,15 @@ def publish_payment_terms(
 
 
 def _read_rates(values: dict[str, Any], faults: Faults) -> None:
-    rates = {}
-    for name in (name for name in ("rate", "planned_outage_rate") if values.get(name)):
+    """Each is rewritten in its one stored form."""
+    for name in filter(values.get, ("rate", "planned_outage_rate")):
         try:
-            rates[name] = parse_rate(values[name])
+            rate = parse_rate(values[name])
         except CellError as error:
             faults.add(str(error), field=name)
             continue
-        values[name] = rate_text(rates[name])
-        if values.get("rate_kind") == RateKind.OF_ANNUAL_PRICE and rates[name] > 1:
+        values[name] = rate_text(rate)
+        if values.get("rate_kind") == RateKind.OF_ANNUAL_PRICE and rate > 1:
             faults.add(
                 "An hour would cost more than a year's price. Is it in EUR per MWh?", field=name
             )
@@ -92,12 +94,7 @@ def terminate(actor: Actor, *, obligation: Obligation, last_day: date, reason: s
         )
     contract = contract_of(obligation)
     cancelled = Days(last_day + DAY, obligation.last_day)
-    stated = Statement.objects.filter(obligation=obligation, correction=None)
-    stated = stated.filter(first_day__gte=last_day.replace(day=1)).select_related("period")
-    undue = ZERO
-    for each in stated:
-        days = Days(each.first_day, min(end_of_month(each.first_day), last_day)) & each.period.days
-        undue += max(each.capacity_payment - contract.payment(days), ZERO)
+    undue = _undue(obligation, contract, last_day)
     termination = store(
         Termination(obligation=obligation, last_day=last_day, reason=reason, decided_at=actor.now),
         agreed_fee=round_eur(
@@ -112,7 +109,19 @@ def terminate(actor: Actor, *, obligation: Obligation, last_day: date, reason: s
     )
     audit.record(actor, termination, "decided", summary)
     cmu = obligation.cmu
-    home = Organisation.objects.having(Role.NRA).filter(country=cmu.control_area.country)
+    home = Organisation.objects.nras_of(cmu.control_area.country)
     told = [cmu.provider, *regulators_of(mechanism.zone), *home]
     inbox.notify(actor, told, str(termination), summary, about=termination)
     return termination
+
+
+def _undue(obligation: Obligation, contract: Contract, last_day: date) -> Decimal:
+    """What statements have granted as payment for days after the last."""
+    stated = Statement.objects.filter(
+        obligation=obligation, correction=None, first_day__gte=last_day.replace(day=1)
+    )
+    undue = ZERO
+    for each in stated.select_related("period"):
+        days = Days(each.first_day, min(end_of_month(each.first_day), last_day)) & each.period.days
+        undue += max(each.capacity_payment - contract.payment(days), ZERO)
+    return undue

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet
@@ -19,18 +20,11 @@ def timelines(cmus: "Iterable[int] | QuerySet[Any]", mechanism_id: int) -> dict[
     slices: dict[int, list[Slice]] = defaultdict(list)
     held = Obligation.objects.filter(cmu__in=cmus).select_related("period")
     for each in held.prefetch_related("passed_on"):
-        parts = [(each.starts_at, each.ends_at, each.quantity_mw)] + [
-            (
-                sold.starts_at,
-                min(sold.agreed_ends_at or sold.ends_at, each.ends_at),
-                -sold.quantity_mw,
-            )
-            for sold in each.passed_on.all()
-        ]
-        slices[each.cmu_id] += [
-            Slice(each.pk, each.period.mechanism_id, Span(start, end), mw)
-            for start, end, mw in parts
-        ]
+        of_it = partial(Slice, each.pk, each.period.mechanism_id)
+        slices[each.cmu_id].append(of_it(Span(each.starts_at, each.ends_at), each.quantity_mw))
+        for sold in each.passed_on.all():
+            ends_at = min(sold.agreed_ends_at or sold.ends_at, each.ends_at)
+            slices[each.cmu_id].append(of_it(Span(sold.starts_at, ends_at), -sold.quantity_mw))
     found = {cmu: Timeline(own, mechanism_id) for cmu, own in slices.items()}
     return defaultdict(lambda: Timeline((), mechanism_id), found)
 

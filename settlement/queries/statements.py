@@ -1,7 +1,7 @@
 """Who sees which money: the provider, the operator and both NRAs. A TSO sees no price."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Case, Max, OuterRef, Q, QuerySet, Value, When
@@ -93,13 +93,11 @@ def unsettled_periods(actor: Actor) -> Iterator[tuple[DeliveryPeriod, str]]:
         run, contracts = period.settlements.first(), contracts_in(period)
         last, settled = last_day_to_settle(actor, period), run.through if run else None
         terminated = contracts.filter(termination__isnull=False)
+        if run:
+            terminated = terminated.filter(termination__decided_at__gt=run.inputs_at)
         if last and last != settled and contracts.filter(first_day__lte=last).exists():
             yield period, f"up to {last:%B %Y}"
-        elif (
-            terminated.exclude(termination__decided_at__lte=run.inputs_at).exists()
-            if run
-            else terminated.exists()
-        ):
+        elif terminated.exists():
             yield period, "after a termination"
         elif run and _records_changed(run):
             yield period, "again, since its records have changed"
@@ -122,27 +120,26 @@ def _records_changed(run: SettlementRun) -> bool:
     start, end = span_of(period.first_day, through, mechanism.timezone)
     within = Q(starts_at__lt=end, ends_at__gt=start)
     cmus = contracts_in(period).values("cmu")
-    obligations = Obligation.objects.filter(Q(cmu__in=cmus), starts_at__lt=end)
-    events = AuditEvent.objects.filter(at__gt=since)
-    return any(
-        rows.exists()
-        for rows in (
-            mechanism.checks.filter(
-                Q(reported_at__gt=since) | Q(withdrawn_at__gt=since), hour__gte=start, hour__lt=end
-            ),
-            mechanism.exemptions.filter(within, decided_at__gt=since),
-            mechanism.payment_terms.filter(published_at__gt=since, valid_from__lte=through),
-            Suspension.objects.filter(
-                within, changed_at__gt=since, control_area__in=cmus.values("cmu__control_area")
-            ),
-            *(
-                events.filter(
-                    subject_type=rows.model._meta.label_lower,
-                    subject_id__in=rows.values_list("pk", flat=True),
-                )
-                for rows in (obligations, mechanism.stress_events.filter(starts_at__lt=end))
-            ),
-        )
+    obligations = Obligation.objects.filter(cmu__in=cmus, starts_at__lt=end)
+    reported = Q(reported_at__gt=since) | Q(withdrawn_at__gt=since)
+    areas = cmus.values("cmu__control_area")
+    changes = (
+        mechanism.checks.filter(reported, hour__gte=start, hour__lt=end),
+        mechanism.exemptions.filter(within, decided_at__gt=since),
+        mechanism.payment_terms.filter(published_at__gt=since, valid_from__lte=through),
+        Suspension.objects.filter(within, changed_at__gt=since, control_area__in=areas),
+        _events_since(since, obligations),
+        _events_since(since, mechanism.stress_events.filter(starts_at__lt=end)),
+    )
+    return any(rows.exists() for rows in changes)
+
+
+def _events_since(since: datetime, subjects: QuerySet[Any]) -> QuerySet[AuditEvent]:
+    """For rows that do not themselves say when they changed."""
+    return AuditEvent.objects.filter(
+        at__gt=since,
+        subject_type=subjects.model._meta.label_lower,
+        subject_id__in=subjects.values("pk"),
     )
 
 

@@ -33,7 +33,8 @@ class Timeline:
 
     def __init__(self, slices: Iterable[Slice], mechanism: int) -> None:
         slices = list(slices)
-        self._changes = sorted({end for each in slices for end in vars(each.span).values()})
+        spans = [each.span for each in slices]
+        self._changes = sorted({end for span in spans for end in (span.starts_at, span.ends_at)})
         self._owed = [Owed({}, ZERO)]
         for moment in self._changes:
             running = [each for each in slices if each.span.starts_at <= moment < each.span.ends_at]
@@ -48,6 +49,7 @@ class Timeline:
         return self._owed[bisect_right(self._changes, hour)]
 
     def committed(self) -> Iterator[tuple[Span, Owed]]:
+        """The spans in which it owes this mechanism something. Within each, nothing changes."""
         for ends, owed in zip(pairwise(self._changes), self._owed[1:], strict=False):
             if owed.to_mechanism:
                 yield Span(*ends), owed

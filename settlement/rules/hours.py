@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
@@ -13,6 +13,11 @@ from core.times import HOUR
 class Span:
     starts_at: datetime
     ends_at: datetime
+
+
+def starts_an_hour(moment: datetime) -> bool:
+    in_utc = moment.astimezone(UTC)
+    return not (in_utc.minute or in_utc.second or in_utc.microsecond)
 
 
 def touches(spans: Iterable[Span], hour: datetime) -> bool:

@@ -152,17 +152,17 @@ def settle(
         if end and days.holds(contract.final_day):
             fee = Fee(end.agreed_fee, penalties + penalty, end.undue)
         yield Month(
-            days,
-            terms,
-            contract.mw_days(running),
-            payment,
-            lines,
-            charged_hours,
-            penalties,
-            monthly,
-            annual,
-            penalty,
-            fee,
+            days=days,
+            terms=terms,
+            mw_days=contract.mw_days(running),
+            capacity_payment=payment,
+            lines=lines,
+            charged_hours_before=charged_hours,
+            penalties_before=penalties,
+            monthly_limit=monthly,
+            annual_limit=annual,
+            penalty=penalty,
+            fee=fee,
         )
         charged_hours += sum(1 for line in lines if line.eur_per_mwh)
         penalties += penalty

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from decimal import Decimal
 
 from core.quantities import ZERO, round_mw
 
 
 @dataclass(frozen=True)
-class CheckedHour:
+class CommittedHour:
+    """What a CMU owed one mechanism in an hour, and what that mechanism's check found."""
+
     cmu: str
     hour: datetime
     mechanism: str
@@ -27,14 +29,9 @@ def non_available_mw(
     return round_mw(max(commitment_mw - available_mw * commitment_mw / all_commitments_mw, ZERO))
 
 
-def all_commitments_mw(hours: Sequence[CheckedHour]) -> list[Decimal]:
+def all_commitments_mw(hours: Sequence[CommittedHour]) -> list[Decimal]:
     """For each row, the sum of its CMU's commitments in that hour, in all mechanisms."""
     totals: dict[tuple[str, datetime], Decimal] = defaultdict(Decimal)
     for row in hours:
         totals[row.cmu, row.hour] += row.commitment_mw
     return [totals[row.cmu, row.hour] for row in hours]
-
-
-def starts_an_hour(moment: datetime) -> bool:
-    in_utc = moment.astimezone(UTC)
-    return not (in_utc.minute or in_utc.second or in_utc.microsecond)
