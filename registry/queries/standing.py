@@ -81,7 +81,8 @@ class Commitments:
             for each in self.touching(cmu)
             if each.mechanism == period.mechanism_id and each.days.first >= period.first_day
         )
-        return peak_mw(owed, period.days)
+        # What was passed on from an earlier contract is negative here, and frees nothing.
+        return max(peak_mw(owed, period.days), ZERO)
 
     def overcommitment(self, cmu: Cmu, days: Days, extra_mw: Decimal = ZERO) -> str | None:
         """A warning, if it owes more than its capacity. That is allowed, at its own risk."""

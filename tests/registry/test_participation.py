@@ -7,7 +7,7 @@ import pytest
 
 from core.errors import NotAllowed
 from registry.models import Holding, Obligation
-from registry.operations import applications, mechanisms
+from registry.operations import applications, entry, mechanisms
 from registry.queries import participation
 from tests.support.world import refused
 
@@ -196,6 +196,28 @@ def test_a_foreign_obligation_needs_entry_capacity(world):
     with refused("only 50 MW are free"):
         world.obligation(application, 51)
     assert (Obligation.objects.count(), Holding.objects.get().quantity_mw) == (1, 150)
+
+
+def test_passing_on_an_earlier_contract_frees_no_more_than_is_held(world):
+    assert world.entry_capacity
+    first, last = world.period.last_day + timedelta(1), world.period.last_day + timedelta(300)
+    later = mechanisms.add_period(
+        world["operator"], world.mechanism, name="Y2", first_day=first, last_day=last
+    )
+    long = world.obligation(world.accepted(new_mw=100, max_duration_years=2), 100, last_day=last)
+    world.obligation(
+        world.accepted(world.cmu("home"), later), 30, market="secondary", taken_from=long
+    )
+    border = later.entry_capacities.create(
+        zone=world.zones["GR"], maximum_mw=200, recommended_mw=200, set_at=world.now
+    )
+    for cmu in (long.cmu, world.cmu("rival")):
+        entry.allocate(world["operator"], border, cmu, D(10), "A sale")
+    entry.take_back_unused(world["operator"], border, D(20), "The sale is void")
+    assert (border.allocated_mw, [each.quantity_mw for each in border.holdings.all()]) == (
+        0,
+        [0, 0],
+    )
 
 
 def test_a_unit_serves_several_mechanisms_only_in_the_same_cmu(world):
