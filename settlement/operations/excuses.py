@@ -19,10 +19,13 @@ from settlement.models import Exemption, Suspension
 State = Exemption.State
 
 
-def _announce(actor: Actor, suspension: Suspension, action: str, summary: str) -> Suspension:
+def _announce(
+    actor: Actor, suspension: Suspension, action: str, summary: str, until: datetime
+) -> Suspension:
+    """To the NRA, and to the providers and operators of what is owed there `until` then."""
     area = suspension.control_area
     running = Obligation.objects.filter(
-        cmu__control_area=area, starts_at__lt=suspension.ends_at, ends_at__gt=suspension.starts_at
+        cmu__control_area=area, starts_at__lt=until, ends_at__gt=suspension.starts_at
     )
     concerned = Organisation.objects.filter(
         Q(pk__in=running.values("cmu__provider"))
@@ -47,7 +50,7 @@ def record_suspension(
     suspension = Suspension(control_area=control_area, starts_at=starts_at, reason=reason)
     store(suspension, ends_at=ends_at, changed_at=actor.now)
     return _announce(
-        actor, suspension, "recorded", f"Suspended until {_until(suspension)}. {reason}"
+        actor, suspension, "recorded", f"Suspended until {_until(suspension)}. {reason}", ends_at
     )
 
 
@@ -62,15 +65,16 @@ def _require_in_force(suspension: Suspension) -> None:
 @_by_its_tso
 def change_suspension_end(actor: Actor, suspension: Suspension, *, ends_at: datetime) -> Suspension:
     _require_in_force(suspension)
+    later = max(suspension.ends_at, ends_at)
     store(suspension, ends_at=ends_at, changed_at=actor.now)
-    return _announce(actor, suspension, "changed", f"It now ends on {_until(suspension)}.")
+    return _announce(actor, suspension, "changed", f"It now ends on {_until(suspension)}.", later)
 
 
 @_by_its_tso
 def withdraw_suspension(actor: Actor, suspension: Suspension, *, reason: str) -> Suspension:
     _require_in_force(suspension)
     store(suspension, is_current=False, changed_at=actor.now)
-    return _announce(actor, suspension, "withdrawn", f"Withdrawn. {reason}")
+    return _announce(actor, suspension, "withdrawn", f"Withdrawn. {reason}", suspension.ends_at)
 
 
 @operation(by=any_of(Role.PROVIDER))

@@ -85,7 +85,8 @@ def test_providers_see_neither_the_seed_nor_coming_checks_until_the_period_ends(
 
 
 def test_a_missing_result_is_missing_then_overdue_and_never_a_number(year, cmu):
-    year.check_terms(months=[11], minimum_checks=2), year.payment_terms()
+    year.check_terms(months=[11], minimum_checks=2)
+    year.payment_terms()
     first, *others = planned = list(follow(year))
     assert {each.state for each in planned} == {"missing"}
     checks.report_planned(year["tso_mk"], first, available_mw=D(100))
@@ -138,6 +139,20 @@ def test_the_plan_follows_contracts_stress_and_suspensions(year, cmu):
     )
     with refused("has been withdrawn"):
         excuses.change_suspension_end(year["tso_mk"], suspension, ends_at=hour + HOUR)
+
+
+def test_whoever_heard_of_a_suspension_hears_that_it_ends_sooner(year):
+    tso, day = year["tso_mk"], timedelta(days=1)
+    year.obligation(year.accepted(year.cmu("home")), 100, first_day=tso.today + 5 * day)
+    suspension = excuses.record_suspension(
+        tso,
+        control_area=year.areas["MK"],
+        starts_at=year.now,
+        ends_at=year.now + 9 * day,
+        reason="x",
+    )
+    excuses.change_suspension_end(tso, suspension, ends_at=year.now + day)
+    assert year.org("home").notices.filter(subject__contains="suspension").count() == 2
 
 
 def test_terms_of_checks_are_checked(year, cmu):
