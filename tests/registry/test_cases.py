@@ -1,6 +1,6 @@
 """Documents, reminders, messages, stress events and contests."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal as D
 
 import pytest
@@ -19,7 +19,7 @@ from registry.operations import (
 )
 from registry.operations.reminders import remind_of_verifications
 from registry.queries import cases
-from tests.registry.test_transfers import accepted, holding_of
+from tests.registry.holdings import accepted, holding_of
 from tests.support.world import refused
 
 
@@ -62,7 +62,8 @@ def test_documents_have_limits_and_go_with_a_draft(
 
 
 def test_reminders_come_once_when_due_and_once_when_overdue(world):
-    unit = world.unit()
+    world.now = datetime(2030, 6, 1, 12, tzinfo=UTC)
+    unit = world.unit()  # due again 365 days later
 
     def reminders_after(days):
         for _ in range(2):
@@ -70,7 +71,8 @@ def test_reminders_come_once_when_due_and_once_when_overdue(world):
         found = world.org("tso_gr").notices.filter(subject__contains="yearly").order_by("pk")
         return [notice.subject.split()[-1] for notice in found]
 
-    assert [reminders_after(days) for days in (330, 340, 367)] == [[], ["due"], ["due", "overdue"]]
+    assert (reminders_after(334), reminders_after(335)) == ([], ["due"])
+    assert (reminders_after(365), reminders_after(366)) == (["due"], ["due", "overdue"])
     assert world.org("provider").notices.filter(subject__contains="yearly").count() == 2
     world.now += timedelta(367)
     verification.verify_again(world["tso_gr"], unit, result="eligible")

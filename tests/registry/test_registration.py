@@ -1,5 +1,6 @@
 """The life of a unit's registration (Art. 28(2), 30, 31)."""
 
+import re
 from datetime import timedelta
 from decimal import Decimal as D
 
@@ -10,7 +11,6 @@ from registry.models import Unit
 from registry.operations import units
 from registry.operations.verification import decide_registration, verify_again
 from registry.queries import units as queries
-from registry.rules.registration import REQUIRED
 from tests.support.world import refused
 
 VALID, WRONG_CHECK = "00WTEST00000001Z", "00WTEST00000001A"
@@ -39,8 +39,22 @@ def test_submitting_names_all_that_art_31_lacks(world):
     unit = units.register_unit(world["provider"], name="Store", technology="battery")
     with pytest.raises(Refused) as error:
         units.submit_unit(world["provider"], unit)
-    assert {fault.field for fault in error.value.faults} == {*REQUIRED, "storage_mwh"} - {
-        "technology"
+    points = {
+        each.field: re.findall(r"31\(1\)\((.)\)", each.message)[0] for each in error.value.faults
+    }
+    assert points == {
+        "eic": "a",
+        "legal_name": "b",
+        "company_number": "b",
+        "address": "c",
+        "control_area": "c",
+        "capacity_mw": "d",
+        "storage_mwh": "d",
+        "fuel": "e",
+        "metering_points": "f",
+        "network_operator": "g",
+        "production_from": "h",
+        "co2_g_per_kwh": "h",
     }
     assert Unit.objects.get().state == "draft"
 

@@ -11,24 +11,8 @@ from django.db import IntegrityError, connection
 from core.errors import Refused
 from registry.models import EntryCapacity, Holding, Transfer
 from registry.operations import transfers, verification
+from tests.registry.holdings import accepted, holding_of, notify
 from tests.support.world import refused
-
-
-def holding_of(world):
-    assert world.entry_capacity
-    return world.obligation(world.accepted(), 100).cmu.holdings.get()
-
-
-def notify(world, holding, receiver, mw):
-    return transfers.notify_transfer(
-        world["provider"], holding, receiver_code=receiver.code.lower(), quantity_mw=D(mw)
-    )
-
-
-def accepted(world, holding, receiver, mw):
-    return transfers.answer_transfer(
-        world["rival"], notify(world, holding, receiver, mw), answer="accepted"
-    )
 
 
 def held():
@@ -97,35 +81,31 @@ def test_the_database_itself_holds_the_maximum(world):
         EntryCapacity.objects.filter(zone__code="GR").update(allocated_mw=D("200.001"))
 
 
-def at_once(*actions):
+def at_once(action, items):
     """Each on its own connection. Returns how many succeeded."""
-    barrier = threading.Barrier(len(actions))
+    barrier = threading.Barrier(len(items))
 
-    def attempt(action):
+    def attempt(item):
         barrier.wait()
         try:
-            return bool(action())
+            return bool(action(item))
         except Refused:
             return False
         finally:
             connection.close()
 
-    with ThreadPoolExecutor(len(actions)) as pool:
-        return sum(pool.map(attempt, actions))
+    with ThreadPoolExecutor(len(items)) as pool:
+        return sum(pool.map(attempt, items))
 
 
 def test_transfers_of_the_same_mw_at_the_same_moment_cannot_both_succeed(committed_world):
     world = committed_world
     holding, receivers = holding_of(world), [world.cmu("rival") for _ in range(4)]
-    assert (
-        at_once(
-            *(
-                lambda each=each: notify(world, Holding.objects.get(pk=holding.pk), each, 100)
-                for each in receivers
-            )
-        )
-        == 1
-    )
+
+    def notify_all(receiver):
+        return notify(world, Holding.objects.get(pk=holding.pk), receiver, 100)
+
+    assert at_once(notify_all, receivers) == 1
 
     # Even were several accepted for the same MW, as after a contest, only one could be recorded.
     twins = [
@@ -134,18 +114,12 @@ def test_transfers_of_the_same_mw_at_the_same_moment_cannot_both_succeed(committ
         )
         for each in receivers
     ]
-    record = transfers.decide_transfer
-    assert (
-        at_once(
-            *(
-                lambda each=each: record(
-                    world["operator"], Transfer.objects.get(pk=each.pk), decision="recorded"
-                )
-                for each in twins
-            )
-        )
-        == 1
-    )
+
+    def record(twin):
+        fresh = Transfer.objects.get(pk=twin.pk)
+        return transfers.decide_transfer(world["operator"], fresh, decision="recorded")
+
+    assert at_once(record, twins) == 1
     assert held() == [0, 100]
 
 
@@ -153,5 +127,5 @@ def test_awards_at_the_same_moment_stay_within_the_maximum(committed_world):
     world = committed_world
     assert world.entry_capacity
     applications = [world.accepted() for _ in range(4)]
-    assert at_once(*(lambda each=each: world.obligation(each, 90) for each in applications)) == 2
+    assert at_once(lambda each: world.obligation(each, 90), applications) == 2
     assert held() == [90, 90]

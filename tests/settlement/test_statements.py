@@ -60,7 +60,8 @@ def contract(year):
 def test_the_example_statement_at_home_and_abroad(year, provider, tmp_path):
     assert year.entry_capacity
     cmu = year.obligation(year.accepted(year.cmu(provider)), 100).cmu
-    year.check_terms(), year.payment_terms(**EXAMPLE)
+    year.check_terms()
+    year.payment_terms(**EXAMPLE)
     results = [year.check(cmu, at(11, day), 60) for day in range(4, 9)]
     exempt(year, cmu, at(11, 5))
     assert issued(year.settle()) == [400_000, 100_000, 400_000]
@@ -117,9 +118,11 @@ def test_a_cmu_in_two_mechanisms_pays_in_both_while_they_overlap(year):
     year.obligation(year.accepted(cmu), 60)
     year.obligation(year.accepted(cmu, greek), 40, last_day=date(2030, 10, 20), price=D(24_000))
     for period in (year.period, greek):
-        year.check_terms(period), year.payment_terms(period)
+        year.check_terms(period)
+        year.payment_terms(period)
     last_hour = at(10, 20, 20)  # 23:00 in Athens
-    year.check(cmu, last_hour, 50), year.check(cmu, last_hour + HOUR, 50)
+    year.check(cmu, last_hour, 50)
+    year.check(cmu, last_hour + HOUR, 50)
     year.check(cmu, last_hour, 75, greek)
     # MK: 60 - 50 x 0.6 = 30 MW, then 10 MW alone, at 2,000. GR: 40 - 75 x 0.4 = 10 MW, at 1,000.
     assert issued(year.settle(), "penalty") == [80_000, 0, 0]
@@ -133,8 +136,10 @@ def test_each_of_a_cmus_contracts_bears_its_part_and_a_trade_moves_both_pay_and_
     cheap, _dear = year.obligation(seller, 60, price=D(24_000)), year.obligation(seller, 40)
     days = {"first_day": NOVEMBER, "last_day": date(2030, 11, 15)}
     year.obligation(buyer, 50, market="secondary", taken_from=cheap, price=D(24_000), **days)
-    year.check_terms(), year.payment_terms()
-    year.check(seller.cmu, at(11, 3), 25), year.check(buyer.cmu, at(11, 3), 0)
+    year.check_terms()
+    year.payment_terms()
+    year.check(seller.cmu, at(11, 3), 25)
+    year.check(buyer.cmu, at(11, 3), 0)
     november = year.settle().statements.filter(first_day=NOVEMBER).order_by("obligation_id")
     # The seller owes 10 + 40 MW and has half of it.
     assert [(each.capacity_payment, each.penalty) for each in november] == [
@@ -149,7 +154,8 @@ def test_days_of_23_and_25_hours(year, day, hours):
     year.now = datetime(2031, 4, 2, tzinfo=UTC)
     application = year.accepted(year.cmu("home"))
     year.obligation(application, 100, last_day=day)
-    year.check_terms(weekdays=[7]), year.payment_terms()
+    year.check_terms(weekdays=[7])
+    year.payment_terms()
     start = datetime(day.year, day.month, day.day, tzinfo=UTC) - timedelta(
         hours=2 if hours == 25 else 1
     )
@@ -225,7 +231,8 @@ def test_requests_for_exemption(year, contract):
         == "withdrawn"
     )
 
-    year.payment_terms(), year.check(cmu, at(11, 5), 99)
+    year.payment_terms()
+    year.check(cmu, at(11, 5), 99)
     assert issued(year.settle(), "penalty") == [0, 0, 0]
     excuses.decide_exemption(operator, granted, decision="refused", reason="There was no flood")
     assert issued(year.settle()) == [-2000]
@@ -248,7 +255,8 @@ def test_terms_are_checked_and_their_correction_is_settled_as_a_difference(year,
         in year.client("home").get(f"/payment-terms/{first.pk}/").text
     )
     assert "Art. 20(4)" in year.org("nra_mk").notices.first().subject
-    year.check(contract.cmu, at(11, 5), 99), year.settle()
+    year.check(contract.cmu, at(11, 5), 99)
+    year.settle()
     for values in ({}, {"valid_from": NOVEMBER}):
         with refused("Say why"):
             year.payment_terms(**values)
@@ -260,7 +268,8 @@ def test_what_cannot_be_settled(year):
     with refused("No contract runs"):
         year.settle()
     cmu = year.obligation(year.accepted(year.cmu("home")), 100).cmu
-    year.payment_terms(), year.check(cmu, at(11, 5), 99)
+    year.payment_terms()
+    year.check(cmu, at(11, 5), 99)
     for month, cause in ((date(2031, 1, 1), "not over yet"), (date(2030, 9, 1), "not in MK-CM Y1")):
         with refused(cause):
             year.settle(month=month)
@@ -277,7 +286,8 @@ def test_what_cannot_be_settled(year):
 
 def test_a_termination_takes_back_undue_pay_and_ends_the_commitment(year, contract, tmp_path):
     year.payment_terms(termination_fee_per_mw=D(10_000))
-    year.check(contract.cmu, at(10, 5), 50), year.settle()
+    year.check(contract.cmu, at(10, 5), 50)
+    year.settle()
     late = year.check(contract.cmu, at(12, 5), 0)
 
     def terminate(last_day):
