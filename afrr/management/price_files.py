@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.core.management.base import CommandParser
 
-from core.commands import timezone
+from core.commands.arguments import timezone
 from core.tables import Options, Source
 
 if TYPE_CHECKING:
@@ -15,10 +15,10 @@ if TYPE_CHECKING:
 def add_price_arguments(parser: CommandParser) -> None:
     parser.add_argument("prices", type=Path, nargs="+", help="day-ahead prices, as XML or a table")
     parser.add_argument(
-        "--timezone", type=timezone, help="of times with no offset (default: CET and CEST)"
-    )
-    parser.add_argument(
-        "--dates", choices=["day-first", "month-first"], help="settles dates such as 03/04/2027"
+        "--timezone",
+        type=timezone,
+        metavar="ZONE",
+        help="the time zone of times with no offset (default: CET and CEST)",
     )
 
 

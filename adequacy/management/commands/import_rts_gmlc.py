@@ -3,7 +3,8 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from core.commands import FileCommand, positive_number
+from core.commands.arguments import positive_number
+from core.commands.files import FileCommand
 from core.errors import Refused
 from core.tables import Bundle, Options
 from core.tables.writer import csv_chunks
@@ -11,7 +12,7 @@ from core.tables.writer import csv_chunks
 
 class Command(FileCommand):
     help = "Convert the files of the test system RTS-GMLC to a folder for simulate_adequacy."
-    example = "import_rts_gmlc RTS-GMLC/RTS_Data system --demand-scale 1.2"
+    examples = ("import_rts_gmlc examples/rts-gmlc build/system --demand-scale 1.2",)
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("source", type=Path, help="a folder or zip with its CSV files")
@@ -20,7 +21,8 @@ class Command(FileCommand):
             "--demand-scale",
             type=positive_number,
             default=1.0,
-            help="multiplies all demand; as published, the system is almost never short",
+            metavar="FACTOR",
+            help="multiplies all demand (default: 1); as published, the system is rarely short",
         )
 
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
@@ -40,4 +42,4 @@ class Command(FileCommand):
         return {"folder": str(out), "files": [f"{sheet.title}.csv" for sheet in sheets]}
 
     def show(self, result: dict[str, Any]) -> None:
-        self.stdout.write(f"Wrote {', '.join(result['files'])} to {result['folder']}.")
+        self.print_text(f"Wrote {', '.join(result['files'])} to {result['folder']}.")

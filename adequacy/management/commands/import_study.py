@@ -1,34 +1,51 @@
-from datetime import date
 from pathlib import Path
+from time import sleep
 from typing import Any
 
 from django.core.files.base import ContentFile
-from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.core.management.base import CommandError, CommandParser
 from django.utils import timezone
 
+from adequacy.management.study_files import add_study_arguments
 from adequacy.models import Study
 from adequacy.operations import studies
 from core.actor import Actor
-from core.errors import Refused
+from core.commands.arguments import parse_day
+from core.commands.frame import FirmcapCommand
+from core.errors import Fault, Refused
 from core.links import link_to
-from core.models import Membership
+from core.models import Job, Membership
 from core.tables import Source
 
 
-class Command(BaseCommand):
-    help = "File a study from this server's disk. A worker, which must see the same path, reads it."
+class Command(FirmcapCommand):
+    help = (
+        "File a study from this server's disk. A worker, which must see the same path, reads it."
+        " On a terminal, this follows the job to its end."
+    )
+    examples = ("import_study /data/eraa --by rcc@example.org --name ERAA --scenario both",)
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("path", type=Path, help="a folder or zip: tables, or an Antares output")
-        parser.add_argument(
-            "--by", required=True, metavar="EMAIL", help="of an RCC's or TSO's user"
+        add = parser.add_argument
+        add("--by", required=True, metavar="EMAIL", help="the RCC's or TSO's user who files it")
+        add("--name", required=True, help="what the study is called on the platform")
+        add(
+            "--scenario",
+            required=True,
+            choices=Study.Scenario.values,
+            metavar="SCENARIO",
+            help=(
+                "central, with_mechanisms, both (central, with capacity mechanisms), or national,"
+                " which is the only one for a TSO"
+            ),
         )
-        parser.add_argument("--name", required=True)
-        parser.add_argument("--scenario", required=True, choices=Study.Scenario.values)
-        parser.add_argument("--approved-on", type=date.fromisoformat, metavar="YYYY-MM-DD")
-        parser.add_argument("--importing-only", action="store_true", help="see entry_capacity")
-        parser.add_argument("--zones", type=Path, metavar="FILE", help="see entry_capacity")
-        parser.add_argument("--borders", type=Path, metavar="FILE", help="see entry_capacity")
+        add(
+            "--approved-on",
+            type=parse_day,
+            metavar="DATE",
+            help="the day of its approval, if it has one",
+        )
+        add_study_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         members = Membership.objects.filter(user__email=options["by"].lower(), user__is_active=True)
@@ -39,11 +56,23 @@ class Command(BaseCommand):
         filing = {
             key: options[key] for key in ("name", "scenario", "approved_on", "importing_only")
         }
-        try:
-            for key in (key for key in ("zones", "borders") if options[key]):
+        for key in ("zones", "borders"):
+            if options[key]:
                 source = Source.from_path(Path(options[key]))
                 filing[key] = ContentFile(source.content, source.name)
-            job = studies.import_from_path(actors[0], path=Path(options["path"]), **filing)
-        except Refused as refusal:
-            raise CommandError(refusal) from refusal
+        job = studies.import_from_path(actors[0], path=Path(options["path"]), **filing)
         self.stdout.write(f"Job {job.pk} reads it. Follow it at {link_to(job)}")
+        if self.progress.stream.isatty():
+            self.follow(job)
+
+    def follow(self, job: Job) -> None:
+        self.note("Ctrl-C stops watching, and the job goes on.")
+        with self.progress.showing("Waiting for a worker"):
+            while job.is_active:
+                if job.state == Job.State.RUNNING:
+                    self.progress(job.percent / 100, job.step or "Reading the study")
+                sleep(0.5)
+                job.refresh_from_db()
+        if job.state != Job.State.DONE:
+            raise Refused([Fault(**each) for each in job.faults] or f"The job was {job.state}.")
+        self.stdout.write(f"The study is at {job.result_link}")

@@ -4,32 +4,43 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from core.commands import FileCommand, progress_bar, typed_number, whole_number
+from core.commands.arguments import add_threads, number, whole_number
+from core.commands.files import FileCommand
 from core.errors import Refused
 from core.quantities import round_half_up, show
 from core.tables import Bundle, Options
-from core.threads import cores
 
 
 def _zone_and_mw(text: str) -> tuple[str, float]:
     zone, _, mw = text.rpartition("=")
     if not zone:
         raise argparse.ArgumentTypeError("write it as ZONE=MW")
-    if abs(typed_number(mw)) > 10_000_000:
+    if abs(number(mw)) > 10_000_000:
         raise argparse.ArgumentTypeError("it is beyond the limit of 10,000,000 MW")
-    return zone, typed_number(mw)
+    return zone, number(mw)
 
 
 class Command(FileCommand):
     help = "Simulate a power system's adequacy, hour by hour, and give each zone's LOLE and EENS."
-    example = "simulate_adequacy examples/system --years 1000 --seed 1 --out study"
+    examples = ("simulate_adequacy examples/system --years 1000 --seed 1 --out build/study",)
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
         add("folder", type=Path, help="a folder or zip with units.csv and demand.csv")
-        add("--years", type=whole_number(1, 10**9), required=True, help="how many to simulate")
-        add("--seed", type=int, required=True, help="the same seed gives the same years")
-        add("--threads", type=whole_number(1, 1024), default=cores(), help="default: all cores")
+        add(
+            "--years",
+            type=whole_number(1, 10**9),
+            required=True,
+            metavar="N",
+            help="how many years of random outages to simulate",
+        )
+        add(
+            "--seed",
+            type=int,
+            required=True,
+            help="a whole number; the same one gives the same years",
+        )
+        add_threads(parser)
         add("--out", type=Path, metavar="DIR", help="write a study that entry_capacity reads")
         add(
             "--first-year",
@@ -47,7 +58,7 @@ class Command(FileCommand):
             help="add capacity that never fails to a zone; a negative figure takes it away",
         )
         add("--calibrate", metavar="ZONE", help="find its firm MW for --standard (Art. 10(8))")
-        add("--standard", type=typed_number, metavar="HOURS", help="the LOLE to calibrate to")
+        add("--standard", type=number, metavar="HOURS", help="the LOLE to calibrate to")
 
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
         from adequacy.files.grid import find_zone
@@ -72,20 +83,20 @@ class Command(FileCommand):
         first, threads = arguments["first_year"], arguments["threads"]
         run = Run(arguments["seed"], range(first, first + arguments["years"]), firm_mw)
         simulator, spool, calibrated = Simulator(system), Spool(), None
-        with progress_bar() as progress:
-            progress(0, "Starting; the first run on a machine compiles the kernel")
-            if arguments["calibrate"] is not None:
-                zone = find_zone(system.grid, arguments["calibrate"])
-                found = simulator.calibrate(run, zone, arguments["standard"], threads, progress)
-                calibrated = calibration_as_json(system.zones[zone], found)
-                run = run.adding(zone, calibrated["firm_mw"])
-            tally = simulator.simulate(
-                run,
-                threads=threads,
-                keep=spool.add if out else None,
-                progress=lambda done: progress(done, "Simulating"),
-            )
+        self.progress(None, "Starting (a first run compiles the kernel)")
+        if arguments["calibrate"] is not None:
+            zone = find_zone(system.grid, arguments["calibrate"])
+            found = simulator.calibrate(run, zone, arguments["standard"], threads, self.progress)
+            calibrated = calibration_as_json(system.zones[zone], found)
+            run = run.adding(zone, calibrated["firm_mw"])
+        tally = simulator.simulate(
+            run,
+            threads=threads,
+            keep=spool.add if out else None,
+            progress=lambda done: self.progress(done, f"Simulating {len(run.years):,} years"),
+        )
         if out:
+            self.progress(None, "Writing the study")
             write_folder(system.study(spool, tally.years), out)
         if tally.years == 1:
             options.note("One year shows no spread, so its standard errors of 0 mean nothing.")
@@ -101,16 +112,22 @@ class Command(FileCommand):
 
     def show(self, result: dict[str, Any]) -> None:
         if found := result["calibration"]:
-            self.stdout.write(
+            self.print_text(
                 f"{found['zone']} meets its standard of {show(found['standard_hours'])} hours with"
                 f" {abs(found['firm_mw']):,} MW of firm capacity"
-                f" {'taken away' if found['firm_mw'] < 0 else 'added'}.\n\n"
+                f" {'taken away' if found['firm_mw'] < 0 else 'added'}."
             )
         self.print_table(
             f"A mean year, of {result['years']:,} simulated with seed {result['seed']}",
-            ["Zone", ">LOLE (hours)", ">Standard error", ">EENS (MWh)", ">Standard error"],
+            [
+                "Zone",
+                "LOLE (hours)",
+                "Standard error (hours)",
+                "EENS (MWh)",
+                "Standard error (MWh)",
+            ],
             (
-                [name, *(f"{round_half_up(figure, 3):,}" for figure in indices.values())]
+                [name, *(round_half_up(figure, 3) for figure in indices.values())]
                 for name, indices in result["zones"].items()
             ),
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from core.commands import FileCommand
+from core.commands.files import FileCommand
 from core.errors import Faults
 from core.tables import Options, Source
 
@@ -18,11 +18,11 @@ class Command(FileCommand):
         "Print the acknowledgement that a CIM bid document would get, the gate and the sender's"
         " rights aside. A rejection ends with an error."
     )
-    example = "check_bids examples/bids.xml"
+    examples = ("check_bids examples/bids.xml",)
     reads_tables = False
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path, help="a ReserveBid_MarketDocument")
+        parser.add_argument("file", type=Path, help="a ReserveBid_MarketDocument, in XML")
         parser.add_argument(
             "--market",
             type=Path,

@@ -1,23 +1,32 @@
 import argparse
 import time
 from collections import Counter, defaultdict
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
 
-from core.commands import FileCommand, positive_number, progress_bar, whole_number
+from core.commands.arguments import add_threads, fraction, positive_number
+from core.commands.files import FileCommand
 from core.errors import Refused
-from core.quantities import show_eur
+from core.quantities import round_eur, round_half_up, show_eur
 from core.tables import Bundle, Options, Source
 from core.tables.sources import zipped
-from core.threads import cores
 
 _INPUTS = ("bids", "demand", "borders", "limits", "routes", "elements", "ptdfs")
+_MOST_LISTED = 40
+_ACCOUNT = {
+    "to_providers": "To providers (EUR)",
+    "for_imports": "For imports (EUR)",
+    "from_exports": "From exports (EUR)",
+    "congestion_income": "Congestion income (EUR)",
+    "net_cost": "Net cost (EUR)",
+}
 
 
 def _gap(text: str) -> float:
-    gap = float(text.removesuffix("%").replace(",", ".")) / (100 if text.endswith("%") else 1)
+    gap = float(fraction(text))
     if not 0 <= gap < 1:
         raise argparse.ArgumentTypeError("it is a fraction from 0 to below 1, such as 0.0001")
     return gap
@@ -25,12 +34,21 @@ def _gap(text: str) -> float:
 
 class Command(FileCommand):
     help = "Clear a day of the Nordic aFRR capacity market: selection, prices and money."
-    example = "clear_afrr examples/afrr --benefit"
+    examples = (
+        "clear_afrr examples/afrr --benefit",
+        "clear_afrr examples/afrr-flow-based",
+    )
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
         add("folder", type=Path, help="a folder or zip: market.toml, bids, demand and borders")
-        add("--gap", type=_gap, default=0.0001, help="to prove, as a fraction (default: 0.0001)")
+        add(
+            "--gap",
+            type=_gap,
+            default=0.0001,
+            metavar="FRACTION",
+            help="stop once the cost is proven this near to the least (default: 0.0001)",
+        )
         add(
             "--time-limit",
             type=positive_number,
@@ -38,7 +56,7 @@ class Command(FileCommand):
             metavar="SECONDS",
             help="after this, take the best that has been found (default: 600)",
         )
-        add("--threads", type=whole_number(1, 1024), default=cores(), help="default: all cores")
+        add_threads(parser)
         add(
             "--benefit",
             action="store_true",
@@ -72,9 +90,9 @@ class Command(FileCommand):
                 )
             return result
 
-        with Bundle.open(Path(arguments["folder"])) as bundle, progress_bar() as progress:
+        with Bundle.open(Path(arguments["folder"])) as bundle:
             market = read_market(bundle, options)
-            progress(0.1, "Clearing")
+            self.progress(None, f"Clearing {len(market.bids):,} bids")
             if arguments["check"]:
                 selection = read_selection(bundle, market, options)
                 checker.verify_selection(market, selection_as_json(selection))
@@ -83,7 +101,7 @@ class Command(FileCommand):
                 result = cleared(market)
             checker.verify(market, document := result_as_json(result))
             if arguments["benefit"]:
-                progress(0.6, "Clearing the day with no exchange")
+                self.progress(None, "Clearing the day with no exchange")
                 alone = cleared(without_exchange(market))
                 checker.verify(alone.selection.market, result_as_json(alone))
                 document["benefit"] = benefit_as_json(benefit(result, alone), alone)
@@ -106,60 +124,80 @@ class Command(FileCommand):
             if result["gap"] is None
             else f"Proven gap: {result['gap']:.4%}."
         )
-        self.stdout.write(
+        self.print_text(
             f"{len(result['accepted']):,} of {len(result['bids']):,} bids are accepted, at a cost"
-            f" of {show_eur(result['objective'])}. {proof}\nDemand cut: {result['demand_cut_mw']:,}"
-            f" MW. Minimums missed: {result['minimum_missed_mw']:,} MW. Above the default limits:"
-            f" {result['above_default_mw']:,} MW.\n\n"
+            f" of {show_eur(result['objective'])}. {proof}"
         )
-        zones = sorted({each["zone"] for each in result["prices"]})
-        prices: dict[tuple[str, int], dict[str, str]] = defaultdict(dict)
-        for each in result["prices"]:
-            prices[each["direction"], each["mtu"]][each["zone"]] = f"{each['price']:,.2f}"
-        self.print_table(
-            "Prices, in EUR per MW per hour",
-            ["Direction", ">MTU", *(f">{zone}" for zone in zones)],
-            (
-                [key[0], str(key[1]), *(row.get(zone, "") for zone in zones)]
-                for key, row in sorted(prices.items())
-            ),
+        self.print_figures(
+            {
+                "Demand cut": f"{result['demand_cut_mw']:,} MW",
+                "Minimums missed": f"{result['minimum_missed_mw']:,} MW",
+                "Above the default limits": f"{result['above_default_mw']:,} MW",
+            }
         )
-        self.show_reasons(result)
-        accounts = result["money"]["tsos"]
+        self.show_prices(result["prices"])
+        self.show_reasons("Bids", result["bids"], {"bid": "Bid", "accepted_mw": "Accepted (MW)"})
+        self.show_reasons(
+            "Exchanges",
+            [each for each in result["borders"] if each["cause"] != "no_gain"],
+            {"mtu": "MTU", "from": "From", "to": "To", "direction": "Direction", "mw": "MW"},
+        )
+        self.show_elements(result["elements"])
         self.print_table(
             "Money",
-            [
-                "TSO",
-                ">To providers",
-                ">For imports",
-                ">From exports",
-                ">Congestion income",
-                ">Net cost",
-            ],
-            ([name, *map(show_eur, each.values())] for name, each in accounts.items()),
+            ["TSO", *_ACCOUNT.values()],
+            (
+                [name, *(round_eur(account[key]) for key in _ACCOUNT)]
+                for name, account in result["money"]["tsos"].items()
+            ),
         )
         if gain := result.get("benefit"):
-            self.stdout.write(
+            self.print_text(
                 "Against a day with no exchange, surplus rises by"
                 f" {show_eur(gain['surplus_gain'])}. The energy market is forecast to lose"
                 f" {show_eur(gain['energy_cost'])}."
             )
 
-    def show_reasons(self, result: dict[str, Any]) -> None:
+    def show_prices(self, prices: list[dict[str, Any]]) -> None:
+        zones = sorted({each["zone"] for each in prices})
+        by_zone: dict[tuple[str, int], dict[str, Decimal]] = defaultdict(dict)
+        for each in prices:
+            by_zone[each["direction"], each["mtu"]][each["zone"]] = round_eur(each["price"])
+        self.print_table(
+            "Prices, in EUR per MW per hour",
+            ["Direction", "MTU", *zones],
+            ([*key, *map(row.get, zones)] for key, row in sorted(by_zone.items())),
+            keys=2,
+        )
+
+    def show_reasons(self, title: str, rows: list[dict[str, Any]], columns: dict[str, str]) -> None:
         """Each by itself on a small day, and counted on a large one."""
-        used = [each for each in result["borders"] if each["cause"] != "no_gain"]
-        for title, rows, keys in (
-            ("Bids", result["bids"], {"bid": "Bid", "accepted_mw": ">MW"}),
+        if len(rows) > _MOST_LISTED:
+            counts = Counter(each["cause"].replace("_", " ") for each in rows).most_common()
+            self.print_table(f"{title} (--json gives each)", ["Cause", "Count"], counts)
+        else:
+            cells = ([*(each[key] for key in columns), each["reason"]] for each in rows)
+            self.print_table(title, [*columns.values(), "Why"], cells, ends_in_reasons=True)
+
+    def show_elements(self, elements: list[dict[str, Any]]) -> None:
+        """Only a flow-based day has shadow prices."""
+        priced = [each for each in elements if each["shadow_price"] is not None]
+        title = "Network elements"
+        if len(priced) > _MOST_LISTED:
+            title = f"The {_MOST_LISTED} dearest network elements (--json gives each)"
+            priced = sorted(priced, key=lambda each: -each["shadow_price"])[:_MOST_LISTED]
+        self.print_table(
+            title,
+            ["MTU", "Element", "Load (MW)", "Default limit (MW)", "Shadow price (EUR/MW/hour)"],
             (
-                "Exchanges",
-                used,
-                {"mtu": ">MTU", "from": "From", "to": "To", "direction": "Direction", "mw": ">MW"},
+                [
+                    each["mtu"],
+                    each["element"],
+                    round_half_up(each["load_mw"], 1),
+                    round_half_up(each["default_mw"], 1),
+                    round_eur(each["shadow_price"]),
+                ]
+                for each in priced
             ),
-        ):
-            if len(rows) > 40:
-                counts = Counter(each["cause"].replace("_", " ") for each in rows).most_common()
-                headings = ["Cause (--json gives each)", ">Count"]
-                self.print_table(title, headings, ([cause, f"{n:,}"] for cause, n in counts))
-            elif rows:
-                cells = ([*(str(each[key]) for key in keys), each["reason"]] for each in rows)
-                self.print_table(title, [*keys.values(), "Why"], cells)
+            keys=2,
+        )

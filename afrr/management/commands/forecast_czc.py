@@ -1,4 +1,3 @@
-import argparse
 from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
@@ -10,12 +9,12 @@ from afrr.files.zones import zone_name
 from afrr.management.price_files import add_price_arguments, prices_in
 from afrr.rules.day_ahead import MARKET_TIMEZONE, History, mtu_starts
 from afrr.rules.energy_value import DAYS_OF_ERRORS, RULES, Forecast, backtest, reference_day
-from core.commands import FileCommand
+from core.commands.arguments import parse_day
+from core.commands.files import FileCommand
+from core.commands.tables import Cell, percent
 from core.errors import Refused
-from core.quantities import round_half_up
+from core.quantities import round_eur, round_half_up
 from core.tables import Options
-from core.tables.columns import CellError
-from core.tables.times import parse_moment
 from core.times import DAY, show_day, show_time
 
 _BACKTEST = {
@@ -25,44 +24,64 @@ _BACKTEST = {
     "mean_actual": "Mean actual spread",
     "mean_underestimate": "Mean underestimate",
     "mean_overestimate": "Mean overestimate",
-    "underestimated_part": "Part of the MTUs underestimated",
 }
-
-
-def _day(text: str) -> date:
-    try:
-        return parse_moment(text, day_first=None).date()
-    except CellError as error:
-        raise argparse.ArgumentTypeError(str(error)) from error
 
 
 class Command(FileCommand):
     help = "Forecast a border's value for energy, with its mark-up (Nordic methodology, Art. 6)."
-    example = (
-        "forecast_czc examples/prices.csv --from NO1 --to SE3 --start 2027-01-02 --day 2027-01-04"
+    examples = (
+        "forecast_czc examples/prices.csv --from NO1 --to SE3 --start 2027-01-02 --day 2027-01-04",
     )
+    reads_dates = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         add_price_arguments(parser)
         add = parser.add_argument
-        add("--from", type=zone_name, required=True, metavar="ZONE", help="that energy would leave")
-        add("--to", type=zone_name, required=True, metavar="ZONE", help="that energy would reach")
+        add(
+            "--from",
+            type=zone_name,
+            required=True,
+            metavar="ZONE",
+            help="the zone that energy would leave",
+        )
+        add(
+            "--to",
+            type=zone_name,
+            required=True,
+            metavar="ZONE",
+            help="the zone that energy would reach",
+        )
         add(
             "--start",
-            type=_day,
+            type=parse_day,
             required=True,
             metavar="DATE",
-            help="when the mark-up has its first value",
+            help="the day on which the mark-up has its first value",
         )
-        add("--day", type=_day, required=True, metavar="DATE", help="the trading day to forecast")
-        add("--rules", choices=RULES, default="2023", help="of the mark-up (default: 2023)")
+        add(
+            "--day",
+            type=parse_day,
+            required=True,
+            metavar="DATE",
+            help="the trading day to forecast",
+        )
+        add(
+            "--rules",
+            choices=RULES,
+            default="2023",
+            help="the version of the mark-up's rules (default: 2023)",
+        )
         add(
             "--mtu-minutes",
             type=int,
             choices=(15, 60),
-            help="default: that of the reference day's prices",
+            help="the market time unit (default: that of the reference day's prices)",
         )
-        add("--backtest", action="store_true", help="test both rules from --start to --day")
+        add(
+            "--backtest",
+            action="store_true",
+            help="compare both rules with the actual spreads, from --start to --day",
+        )
 
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
         zones, start, day = (
@@ -78,6 +97,7 @@ class Command(FileCommand):
         known = sorted({each.zone for each in prices})
         for zone in (zone for zone in zones if zone not in known):
             raise Refused(f"There is no price for {zone}. The zones are: {', '.join(known)}.")
+        self.progress(None, "Forecasting")
         history = History(prices, zones)
         reference = reference_day(history, day)
         if reference != day - DAY:
@@ -112,24 +132,26 @@ class Command(FileCommand):
 
     def show(self, result: dict[str, Any]) -> None:
         starts = mtu_starts(date.fromisoformat(result["day"]), result["mtu_minutes"])
-        self.stdout.write(
-            f"The mark-up is {result['markup']} under the rules of {result['rules']}. The reference"
-            f" day is {result['reference_day']}.\n\n"
+        self.print_text(
+            f"The mark-up is {result['markup']} EUR/MWh under the rules of {result['rules']}. The"
+            f" reference day is {show_day(date.fromisoformat(result['reference_day']))}."
         )
         self.print_table(
-            "Energy value",
-            [">MTU", "Start", ">EUR per MWh"],
+            "Forecast",
+            ["MTU", "Start", "Energy value (EUR/MWh)"],
             (
-                [str(mtu), show_time(start, MARKET_TIMEZONE), f"{value:,.2f}"]
+                [mtu, show_time(start, MARKET_TIMEZONE), round_eur(value)]
                 for mtu, (start, value) in enumerate(zip(starts, result["values"], strict=True), 1)
             ),
         )
         if tests := result.get("backtest"):
+            rows: list[list[Cell]] = [
+                [f"{label} (EUR/MWh)", *(round_eur(each[key]) for each in tests.values())]
+                for key, label in _BACKTEST.items()
+            ]
+            parts = (percent(each["underestimated_part"]) for each in tests.values())
             self.print_table(
-                "Back-test, in EUR per MWh",
-                ["", *(f">Rules of {name}" for name in tests)],
-                (
-                    [label, *(f"{each[key]:,.2f}" for each in tests.values())]
-                    for key, label in _BACKTEST.items()
-                ),
+                "Back-test",
+                ["Figure", *(f"Rules of {name}" for name in tests)],
+                [*rows, ["MTUs underestimated (%)", *parts]],
             )

@@ -3,14 +3,15 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from core.commands import FileCommand, positive_number
-from core.quantities import show, show_eur, show_mw
+from core.commands.arguments import positive_number
+from core.commands.files import FileCommand
+from core.quantities import round_eur, show_eur, show_mw
 from core.tables import Bundle, Options
 
 
 class Command(FileCommand):
     help = "Clear a capacity auction by section F.8.4 of the SEM Capacity Market Code."
-    example = "clear_auction examples/auction --json"
+    examples = ("clear_auction examples/auction",)
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
@@ -31,44 +32,70 @@ class Command(FileCommand):
 
         with Bundle.open(Path(arguments["folder"])) as bundle:
             book = read_book(bundle, options)
+        self.progress(None, f"Clearing {len(book.pairs):,} pairs")
         result = clear(book, time_limit_seconds=arguments["time_limit"] or TIME_LIMIT_SECONDS)
+        self.progress(None, "Checking the result")
         verify(book, result)
         return result_as_json(book, result)
 
     def show(self, result: dict[str, Any]) -> None:
-        self.stdout.write(
-            f"Clearing price      {show_eur(result['clearing_price'])} per MW per year\n"
-            f"Cleared             {show_mw(result['cleared_mw'])}\n"
-            f"Net Social Welfare  {show_eur(result['net_social_welfare'])}\n\n"
+        self.print_figures(
+            {
+                "Clearing price": f"{show_eur(result['clearing_price'])} per MW per year",
+                "Cleared": show_mw(result["cleared_mw"]),
+                "Net Social Welfare": show_eur(result["net_social_welfare"]),
+            }
         )
         self.print_table(
             "Pairs",
-            ["CMU", "Type", ">Price", ">Offered MW", ">Cleared MW", ">Paid", "Reason"],
+            [
+                "CMU",
+                "Type",
+                "Price (EUR/MW/year)",
+                "Offered (MW)",
+                "Cleared (MW)",
+                "Paid (EUR/MW/year)",
+                "Reason",
+            ],
             (
                 [
                     pair["cmu"],
                     pair["type"],
-                    *(show(pair[key]) for key in ("price", "quantity_mw", "cleared_mw")),
-                    "" if pair["paid_price"] is None else show(pair["paid_price"]),
+                    round_eur(pair["price"]),
+                    pair["quantity_mw"],
+                    pair["cleared_mw"],
+                    None if pair["paid_price"] is None else round_eur(pair["paid_price"]),
                     pair["reason"],
                 ]
                 for pair in result["pairs"]
             ),
+            ends_in_reasons=True,
         )
-        for title, rows, keys in (
-            ("Area", result["areas"], ("cleared_mw", "shortfall_mw", "excess_mw")),
+        self.print_table(
+            "Areas",
+            ["Area", "Cleared (MW)", "Shortfall (MW)", "Excess (MW)"],
             (
-                "Border",
-                result["borders"],
-                ("entry_capacity_mw", "allocated_mw", "price", "revenue"),
+                [name, area["cleared_mw"], area["shortfall_mw"], area["excess_mw"]]
+                for name, area in result["areas"].items()
             ),
-        ):
-            if rows:
-                headings = [
-                    f">{key.capitalize().replace('_mw', ' MW').replace('_', ' ')}" for key in keys
+        )
+        self.print_table(
+            "Borders",
+            [
+                "Zone",
+                "Entry capacity (MW)",
+                "Allocated (MW)",
+                "Price (EUR/MW/year)",
+                "Revenue (EUR)",
+            ],
+            (
+                [
+                    zone,
+                    border["entry_capacity_mw"],
+                    border["allocated_mw"],
+                    round_eur(border["price"]),
+                    round_eur(border["revenue"]),
                 ]
-                self.print_table(
-                    f"{title}s",
-                    [title, *headings],
-                    ([name, *(show(row[key]) for key in keys)] for name, row in rows.items()),
-                )
+                for zone, border in result["borders"].items()
+            ),
+        )

@@ -1,10 +1,11 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand
+from core.commands.frame import FirmcapCommand
 
 
-class Command(BaseCommand):
+class Command(FirmcapCommand):
     help = "Send the periodic tasks: gates, e-mail, reminders and lost jobs. Run exactly one."
+    examples = ("scheduler",)
 
     def handle(self, *args: Any, **options: Any) -> None:
         from config.celery import app

@@ -1,15 +1,24 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
 
+from core.commands.arguments import whole_number
+from core.commands.frame import FirmcapCommand
 from core.models import Job
 
 
-class Command(BaseCommand):
-    help = "Run jobs with a Celery worker."
+class Command(FirmcapCommand):
+    help = "Run jobs, such as clearings, studies and e-mail, with a Celery worker."
+    examples = ("worker --queue markets --concurrency 4",)
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--concurrency", type=int, default=2, help="jobs at once (default: 2)")
+        parser.add_argument(
+            "--concurrency",
+            type=whole_number(1, 1024),
+            default=2,
+            metavar="N",
+            help="jobs at once (default: 2)",
+        )
         parser.add_argument(
             "--queue",
             choices=Job.Queue.values,

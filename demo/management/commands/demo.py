@@ -1,25 +1,32 @@
-import os
+from itertools import count
 from typing import Any
 
 from django.conf import settings
 from django.core.management import call_command
-from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.core.management.base import CommandError, CommandParser
 from django.db import connections
 from django.utils import timezone
 
 from core import broker
-from core.errors import Refused
+from core.commands.arguments import add_port
+from core.commands.frame import FirmcapCommand
 from demo import processes, story
 from demo.cast import PASSWORD, SIGN_INS
 from demo.models import DemoData
 
+_STEPS = 9  # of the story
 
-class Command(BaseCommand):
+
+class Command(FirmcapCommand):
     help = "Load invented data, once, and serve it with a worker. Ctrl-C stops everything."
+    examples = (
+        "demo",
+        "demo --port 8080",
+    )
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--no-serve", action="store_true", help="only load the data")
-        parser.add_argument("--port", type=int, default=os.environ.get("PORT") or "8000")
+        add_port(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         if settings.PRODUCTION:
@@ -27,32 +34,37 @@ class Command(BaseCommand):
                 "The demo has public passwords, so FIRMCAP_ENV=production refuses it."
             )
         port = options["port"]
-        if not 0 < port < 2**16:
-            raise CommandError(f"{port} is not a port.")
         if not options["no_serve"] and processes.is_listening(port):
             raise CommandError(
                 f"Port {port} is in use. Choose another, as in `make demo PORT={port + 1}`."
             )
-        try:
+        with self.progress.showing("Preparing the database"):
             self.load()
-            if options["no_serve"]:
-                self.welcome("The demo's data is loaded.")
-                return
-            broker.prepare()
-            connections.close_all()
-            address = f"http://{processes.HOST}:{port}/"
-            processes.run_all(
-                port, lambda: self.welcome(f"firmcap is at {address}  (Ctrl-C stops it)")
-            )
-        except Refused as refusal:
-            raise CommandError(refusal) from refusal
+        if options["no_serve"]:
+            self.welcome("The demo's data is loaded.")
+            return
+        broker.prepare()
+        connections.close_all()
+        address = f"http://{processes.HOST}:{port}/"
+        processes.run_all(port, lambda: self.welcome(f"firmcap is at {address}  (Ctrl-C stops it)"))
 
     def load(self) -> None:
+        begun = count()
+
+        def begin(step: str) -> None:
+            self.progress(next(begun) / _STEPS, step)
+            self.say(f"{step}...")
+
         call_command("migrate", verbosity=0)
         if DemoData.objects.exists():
-            self.stdout.write(f"Keeping the data in {settings.FIRMCAP_HOME}.")
+            self.say(f"Keeping the data in {settings.FIRMCAP_HOME}.")
         else:
-            story.load(timezone.now(), lambda step: self.stdout.write(f"{step}..."))
+            story.load(timezone.now(), begin)
+
+    def say(self, line: str) -> None:
+        with self.progress.paused():
+            self.stdout.write(line)
+            self.stdout.flush()
 
     def welcome(self, headline: str) -> None:
         lines = [f"  {party.email:<26}{party.part}" for party in SIGN_INS]

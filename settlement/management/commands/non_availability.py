@@ -1,19 +1,21 @@
-from datetime import UTC
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
 
-from core.commands import FileCommand, timezone
-from core.quantities import show
+from core.commands.arguments import timezone
+from core.commands.files import FileCommand
 from core.tables import Options, Source
+from core.times import show_time
 from settlement.files.checked_hours import read_checked_hours
 from settlement.rules.volumes import all_commitments_mw, non_available_mw
 
 
 class Command(FileCommand):
     help = "Compute non-availability volumes across mechanisms (cross-border rules, Art. 23)."
-    example = "non_availability examples/checks.csv --timezone Europe/Paris"
+    examples = ("non_availability examples/checks.csv --timezone Europe/Paris",)
+    reads_dates = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
@@ -23,13 +25,12 @@ class Command(FileCommand):
             "--timezone",
             type=timezone,
             default="UTC",
-            help="of times with no offset (default: UTC)",
-        )
-        parser.add_argument(
-            "--dates", choices=["day-first", "month-first"], help="settles dates such as 03/04/2027"
+            metavar="ZONE",
+            help="the time zone of times with no offset, and of the table (default: UTC)",
         )
 
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
+        self.timezone = arguments["timezone"]
         rows = read_checked_hours(Source.from_path(Path(arguments["file"])), options)
         totals_mw = all_commitments_mw([row for row, _ in rows])
         return {
@@ -50,18 +51,24 @@ class Command(FileCommand):
     def show(self, result: dict[str, Any]) -> None:
         figures = ("commitment_mw", "all_commitments_mw", "available_mw", "non_available_mw")
         self.print_table(
-            "Non-availability, in MW",
+            "Non-availability",
             [
                 "CMU",
                 "Hour",
                 "Mechanism",
-                ">Commitment",
-                ">All commitments",
-                ">Available",
-                ">Not available",
+                "Committed (MW)",
+                "All commitments (MW)",
+                "Available (MW)",
+                "Not available (MW)",
             ],
             (
-                [row["cmu"], row["hour"], row["mechanism"], *(show(row[key]) for key in figures)]
+                [
+                    row["cmu"],
+                    show_time(datetime.fromisoformat(row["hour_utc"]), self.timezone),
+                    row["mechanism"],
+                    *(row[key] for key in figures),
+                ]
                 for row in result["volumes"]
             ),
+            keys=3,
         )

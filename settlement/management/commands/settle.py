@@ -1,38 +1,39 @@
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
 
-from core.commands import FileCommand
-from core.quantities import show, show_eur
+from core.commands.files import FileCommand
+from core.quantities import round_eur
 from core.tables import Bundle, Options
+from core.times import show_time
 from settlement.files.contract import read_folder
 from settlement.files.months import month_as_json
 from settlement.rules.payments import RULE_VERSION, settle
 
 _FIGURES = {
-    "capacity_payment": ">Capacity payment",
-    "before_limits": ">Charges",
-    "penalty": ">After stop-loss",
-    "termination_charge": ">Termination",
-    "net": ">Net",
+    "capacity_payment": "Capacity payment (EUR)",
+    "before_limits": "Charges (EUR)",
+    "penalty": "After stop-loss (EUR)",
+    "termination_charge": "Termination (EUR)",
+    "net": "Net (EUR)",
 }
 
 
 class Command(FileCommand):
     help = "Work out a contract's monthly payments and penalties (cross-border rules, Art. 23, 24)."
-    example = "settle examples/contract"
+    examples = ("settle examples/contract",)
+    reads_dates = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("folder", type=Path, help="a folder or zip: contract.toml, checks.csv")
-        parser.add_argument(
-            "--dates", choices=["day-first", "month-first"], help="settles dates such as 03/04/2027"
-        )
 
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
         with Bundle.open(Path(arguments["folder"])) as bundle:
             given = read_folder(bundle, options)
+        self.timezone = given.timezone
+        self.progress(None, f"Settling {len(given.hours):,} checked hours")
         months = settle(
             given.contract, given.period, given.timezone, given.terms, given.hours, given.through
         )
@@ -41,15 +42,15 @@ class Command(FileCommand):
     def show(self, result: dict[str, Any]) -> None:
         self.print_table(
             "Hours in which capacity lacked",
-            ["Hour", "Treatment", ">MW", ">EUR per MWh", ">Escalation", ">Charge"],
+            ["Hour", "Treatment", "Lacking (MW)", "Rate (EUR/MWh)", "Escalation", "Charge (EUR)"],
             (
                 [
-                    line["hour"],
+                    show_time(datetime.fromisoformat(line["hour"]), self.timezone),
                     line["treatment"].replace("_", " "),
-                    show(line["non_available_mw"]),
-                    show_eur(line["eur_per_mwh"]),
-                    show(line["factor"]),
-                    show_eur(line["amount"]),
+                    line["non_available_mw"],
+                    round_eur(line["eur_per_mwh"]),
+                    line["factor"],
+                    round_eur(line["amount"]),
                 ]
                 for month in result["months"]
                 for line in month["lines"]
@@ -61,7 +62,7 @@ class Command(FileCommand):
             (
                 [
                     f"{date.fromisoformat(month['first_day']):%b %Y}",
-                    *(show_eur(month[key]) for key in _FIGURES),
+                    *(round_eur(month[key]) for key in _FIGURES),
                 ]
                 for month in result["months"]
             ),

@@ -5,26 +5,18 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from core.commands import FileCommand
+from core.commands.arguments import exact_number, fraction
+from core.commands.files import FileCommand
 from core.quantities import show_eur
 from core.tables import Options
-from core.tables.columns import CellError
-from core.tables.numbers import parse_typed_number
 from settlement.rules.revenue import EQUAL_KEY, Owner, share_revenue
 
 
-def euros(text: str) -> Decimal:
-    try:
-        return parse_typed_number(text, unit="EUR")
-    except CellError as error:
-        raise ArgumentTypeError(str(error)) from error
+def _euros(text: str) -> Decimal:
+    return exact_number(text, unit="EUR")
 
 
-def fraction(text: str) -> Decimal:
-    return euros(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-
-
-def owner(text: str) -> Owner:
+def _owner(text: str) -> Owner:
     name, _, key = text.rpartition("=")
     if not name.strip():
         raise ArgumentTypeError("write it as NAME=FRACTION")
@@ -33,19 +25,19 @@ def owner(text: str) -> Owner:
 
 class Command(FileCommand):
     help = "Split a border's revenue from entry capacity (cross-border rules, Art. 14)."
-    example = "share_revenue --revenue 1000000 --stress 0.33"
+    examples = ("share_revenue --revenue 1000000 --stress 0.33",)
     reads_tables = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
-            "--revenue", type=euros, required=True, metavar="EUR", help="the border's revenue"
+            "--revenue", type=_euros, required=True, metavar="EUR", help="the border's revenue"
         )
         parser.add_argument(
             "--stress",
             type=fraction,
             required=True,
             metavar="FRACTION",
-            help="concurrent system stress",
+            help="the likelihood of concurrent system stress, such as 0.33 or 33%%",
         )
         parser.add_argument(
             "--host-key",
@@ -56,7 +48,7 @@ class Command(FileCommand):
         )
         parser.add_argument(
             "--owner",
-            type=owner,
+            type=_owner,
             action="append",
             default=[],
             metavar="NAME=FRACTION",
@@ -71,18 +63,16 @@ class Command(FileCommand):
         return {name: value for name, value in split.items() if value != []}
 
     def show(self, result: dict[str, Any]) -> None:
-        self.print_table(
-            "Revenue sharing",
-            ["", ">"],
-            [
-                ["Concurrent stress, Art. 14(5)", f"{result['stress_percent']}%"],
-                ["Part that is shared, Art. 14(2)", f"{result['shared_percent']}%"],
-                ["Shared", show_eur(result["shared"])],
-                ["To the host, with what is not shared", show_eur(result["host"])],
-                ["To the neighbour", show_eur(result["neighbour"])],
-                *(
-                    [f"To {each['name']}", show_eur(each["amount"])]
+        self.print_figures(
+            {
+                "Concurrent stress, Art. 14(5)": f"{result['stress_percent']}%",
+                "Part that is shared, Art. 14(2)": f"{result['shared_percent']}%",
+                "Shared": show_eur(result["shared"]),
+                "To the host, with what is not shared": show_eur(result["host"]),
+                "To the neighbour": show_eur(result["neighbour"]),
+                **{
+                    f"To the owner {each['name']}": show_eur(each["amount"])
                     for each in result.get("owners", ())
-                ),
-            ],
+                },
+            }
         )

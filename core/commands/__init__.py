@@ -1,0 +1,1 @@
+"""What firmcap's commands share: their frame, arguments, tables and progress bar."""
