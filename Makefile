@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 .PHONY: demo test lint pytest format lock
 
 demo: .venv/runtime  ## Serve invented data on 127.0.0.1:$(PORT)
-	@exec $(BIN)/python manage.py demo --port $(PORT)
+	@exec $(BIN)/firmcap demo --port $(PORT)
 
 test: lint pytest  ## Run every check
 
@@ -14,11 +14,12 @@ lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
+	$(BIN)/deptry .
 	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/python manage.py makemigrations --check --dry-run
 
 pytest: .venv/dev
-	@$(BIN)/python -m tests.support.services $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+	@$(BIN)/python -m tests.run
 
 format: .venv/dev
 	$(BIN)/ruff format .
@@ -39,6 +40,8 @@ $(BIN)/python:
 .venv/runtime: requirements.txt | $(BIN)/python
 	@echo "Installing firmcap's dependencies into .venv..."
 	@$(PIP) -r requirements.txt
+	@printf '#!/bin/sh\nexec "%s/$(BIN)/python" "%s/manage.py" "$$@"\n' "$$PWD" "$$PWD" > $(BIN)/firmcap
+	@chmod +x $(BIN)/firmcap
 	@touch $@
 
 .venv/dev: requirements-dev.txt .venv/runtime

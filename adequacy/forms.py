@@ -4,6 +4,7 @@ from django import forms
 
 from adequacy import queries
 from adequacy.models import Contribution, Study
+from adequacy.operations.simulations import LARGEST_SEED, MOST_YEARS
 from core.actor import Actor
 from core.models import Role
 from core.web.fields import DayField, NumberField, WholeField, megawatts
@@ -11,8 +12,6 @@ from core.web.forms import ActionForm, chosen, decimal_mark, reason
 from core.web.rows import RowsField
 from registry.models import DeliveryPeriod
 from registry.queries.mechanisms import periods
-
-MOST_YEARS = 1_000_000
 
 
 class _FilingForm(ActionForm):
@@ -74,7 +73,7 @@ class RerunForm(ActionForm):
     )
     seed = WholeField(
         min_value=0,
-        max_value=2**31 - 1,
+        max_value=LARGEST_SEED,
         initial=1,
         help_text="The same seed gives the same outages, so that two runs can be compared.",
     )

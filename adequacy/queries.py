@@ -82,3 +82,9 @@ def latest_central(zone: Zone, neighbour: Zone, on: date) -> Contribution | None
         .select_related("result__study")
         .last()
     )
+
+
+def unused_studies(actor: Actor) -> QuerySet[Study]:
+    """The actor's own, from which entry capacity could be recommended and has not been."""
+    used = Recommendation.objects.values("contribution__result__study")
+    return actor.party.studies.filter(scenario__in=Study.FOR_ENTRY_CAPACITY).exclude(pk__in=used)

@@ -5,8 +5,8 @@ from rest_framework import serializers
 
 from afrr import models
 from afrr.queries import market
-from afrr.queries.positions import obligations_in_runs
-from afrr.queries.steps import Progress, figures_in_runs
+from afrr.queries.positions import figures_in_runs, obligations_in_runs
+from afrr.queries.steps import Progress
 
 
 def _serializer(

@@ -163,6 +163,11 @@ class OfferForm(RevisionForm):
         qualified = queries.qualified(actor, self.target).order_by("cmu")
         self.choose_from("application", qualified.select_related("period__mechanism"))
         self.show_limits(self.target, list(qualified.prefetch_related("cmu__units")))
+        without = set(queries.yet_to_offer(actor, self.target).values_list("pk", flat=True))
+        self.label_choices(
+            "application",
+            lambda each: f"{each.cmu}: {'no offer yet' if each.pk in without else 'has an offer'}",
+        )
 
 
 class OfferFileForm(ActionForm):
@@ -186,10 +191,7 @@ class EntryBidForm(WithLimitsForm):
     )
 
     def prepare(self, actor: Actor) -> None:
-        home = self.target.mechanism.zone.country
-        foreign = queries.qualified(actor, self.target).exclude(
-            cmu__control_area__zone__country=home
-        )
+        foreign = queries.qualified_abroad(actor, self.target)
         self.choose_from("application", foreign)
         self.show_limits(self.target, list(foreign.prefetch_related("cmu__units")))
 

@@ -61,6 +61,17 @@ def qualified(actor: Actor, auction: Auction) -> QuerySet[Application]:
     ).select_related("cmu")
 
 
+def qualified_abroad(actor: Actor, auction: Auction) -> QuerySet[Application]:
+    """Those of them that need entry capacity."""
+    home = auction.mechanism.zone.country
+    return qualified(actor, auction).exclude(cmu__control_area__zone__country=home)
+
+
+def yet_to_offer(actor: Actor, auction: Auction) -> QuerySet[Application]:
+    offered = auction.offers.filter(state=Offer.State.CURRENT).values("application")
+    return qualified(actor, auction).exclude(pk__in=offered)
+
+
 def _results() -> QuerySet[Clearing]:
     current = Clearing.objects.filter(is_current=True).defer("folder")
     return current.select_related("auction__period__mechanism__zone").prefetch_related(

@@ -34,7 +34,7 @@ _api = [
     *auctions.doors.api,
     *afrr.doors.api,
     *reports.doors.api,
-    *(route for resource in _resources for route in api_routes(resource, _outputs)),
+    *(path(f"{each.path}/", include([*api_routes(each, _outputs)])) for each in _resources),
 ]
 
 urlpatterns = [
@@ -43,6 +43,6 @@ urlpatterns = [
     *afrr.doors.pages,
     *reports.doors.pages,
     *demo.views.pages,
-    *(route for resource in _resources for route in page_routes(resource)),
+    *(path(f"{each.path}/", include([*page_routes(each)])) for each in _resources),
     path("api/v1/", include((_api, "api"))),
 ]

@@ -1,6 +1,6 @@
 """The frame of every business action: one permission check, one lock, one transaction."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import update_wrapper
 from operator import attrgetter
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
@@ -17,6 +17,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 M = TypeVar("M", bound=Model)
 Permission = Callable[..., bool]
+Rows = Sequence[Mapping[str, Any]]  # a table of inputs, as a form or the API gives it
 
 
 class Operation(Generic[P, R]):

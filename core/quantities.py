@@ -62,3 +62,8 @@ def show_eur(value: Decimal | float) -> str:
 
 def show_percent(fraction: Decimal | float) -> str:
     return f"{show(round_half_up(Decimal(str(fraction)) * 100, 1))}%"
+
+
+def counted(count: int, noun: str) -> str:
+    """As in “1 bid” and “1,200 bids”."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

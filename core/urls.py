@@ -13,6 +13,7 @@ pages = [
     *entrance.pages,
     *security.pages,
     path("", home.home, name="home"),
+    path("glossary/", home.glossary, name="glossary"),
     path("sign-in/", auth.LoginView.as_view(extra_context={"title": "Sign in"}), name="sign-in"),
     path("sign-out/", auth.LogoutView.as_view(), name="sign-out"),
     path("switch-organisation/", home.switch_organisation, name="switch-organisation"),

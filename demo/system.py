@@ -6,7 +6,7 @@ from adequacy.files.system import LINKS, STORAGE, UNITS
 from adequacy.rules.study import Floats
 from core.tables import Source
 from core.tables.sources import zipped
-from core.tables.writer import Sheet, csv_chunks
+from core.tables.writer import Sheet, csv_bytes
 
 _CLIMATE_YEARS, _HOURS = 6, 8760
 _ZONES = ("SEM", "GB", "FR")
@@ -65,4 +65,4 @@ def system_zip() -> bytes:
         hourly("demand", demand),
         hourly("renewables", wind),
     ]
-    return zipped([Source(f"{each.title}.csv", b"".join(csv_chunks(each))) for each in sheets])
+    return zipped([Source(f"{each.title}.csv", csv_bytes(each)) for each in sheets])

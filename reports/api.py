@@ -17,7 +17,12 @@ from core.web.listing import keyed_rows, sort
 from reports import downloads
 from reports.catalogue import report_for, reports_for
 
-_PERIOD = [OpenApiParameter("period", int, description="Only this delivery period.")]
+_NARROWING = [
+    OpenApiParameter("period", int, description="Only this delivery period."),
+    OpenApiParameter(
+        "q", str, description="Search for a CMU or provider, in reports that name them."
+    ),
+]
 _FILE: dict[Any, Any] = {(200, "*/*"): OpenApiTypes.BINARY, **ERRORS}
 
 
@@ -46,7 +51,7 @@ class Rows(GenericAPIView[Any]):
 
     @extend_schema(
         "reports_rows",
-        _PERIOD,
+        _NARROWING,
         summary="A report's rows",
         responses={200: ReportRowSerializer(many=True), **ERRORS},
     )
@@ -54,7 +59,7 @@ class Rows(GenericAPIView[Any]):
         actor = actor_of(request)
         table = sort(
             request._request,
-            report_for(actor, slug).table_for(actor, downloads.period_in(request.query_params)),
+            downloads.table_of(report_for(actor, slug), actor, request.query_params),
         )
         return self.get_paginated_response(
             keyed_rows(table, self.paginate_queryset(table.data.data) or [])
@@ -64,7 +69,7 @@ class Rows(GenericAPIView[Any]):
 class File(APIView):
     content_negotiation_class = AnyAccept
 
-    @extend_schema("reports_file", _PERIOD, summary="A report as csv or xlsx", responses=_FILE)
+    @extend_schema("reports_file", _NARROWING, summary="A report as csv or xlsx", responses=_FILE)
     def get(self, request: Request, slug: str, suffix: str) -> HttpResponseBase:
         return downloads.one_report(actor_of(request), slug, suffix, request.query_params)
 
@@ -73,7 +78,7 @@ class Workbook(APIView):
     content_negotiation_class = AnyAccept
 
     @extend_schema(
-        "reports_workbook", _PERIOD, summary="All your reports in one workbook", responses=_FILE
+        "reports_workbook", _NARROWING, summary="All your reports in one workbook", responses=_FILE
     )
     def get(self, request: Request) -> HttpResponseBase:
         return downloads.all_reports(actor_of(request), request.query_params)

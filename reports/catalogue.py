@@ -10,11 +10,13 @@ from django_tables2 import Table
 from core.actor import Actor
 from core.errors import NotAllowed
 from core.models import Role
+from core.web.filters import searched
 from registry.models import DeliveryPeriod
 from reports import acer, lists, queries, treatment
 
 # NRAs receive the named reports; TSOs and operators prepare them, each from what it may see.
 NAMED = (Role.NRA, Role.TSO, Role.OPERATOR)
+_BY_CMU = ("cmu__code", "cmu__name", "cmu__provider__name")
 _MERGED = "Countries with fewer than three providers are merged with others, or withheld."
 
 
@@ -26,9 +28,11 @@ class Report:
     table: type[Table]
     rows: Callable[[Actor, DeliveryPeriod | None], Any]
     roles: tuple[Role, ...] = NAMED
+    search: tuple[str, ...] = ()  # for those with a row for each record, and not for each group
 
-    def table_for(self, actor: Actor, period: DeliveryPeriod | None) -> Table:
-        return self.table(self.rows(actor, period))
+    def table_for(self, actor: Actor, period: DeliveryPeriod | None, words: str = "") -> Table:
+        rows = self.rows(actor, period)
+        return self.table(searched(rows, self.search, words) if self.search else rows)
 
 
 REPORTS = (
@@ -46,6 +50,7 @@ REPORTS = (
         "Capacity obligations by provider, mechanism and delivery period (Art. 28(4)(b)).",
         lists.ObligationTable,
         queries.obligations,
+        search=_BY_CMU,
     ),
     Report(
         "availability",
@@ -76,6 +81,7 @@ REPORTS = (
         "Every checked hour, with the volume that was not available (Art. 23).",
         lists.NonAvailabilityTable,
         queries.checks,
+        search=_BY_CMU,
     ),
     Report(
         "anonymous-obligations",

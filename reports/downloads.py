@@ -2,40 +2,39 @@
 
 from django import forms
 from django.http import HttpResponseBase, QueryDict
+from django_tables2 import Table
 
 from core.actor import Actor
 from core.errors import Refused
 from core.web.downloads import table_file, workbook_file
+from core.web.forms import faults_in
 from core.web.listing import sheet_of
 from registry.models import DeliveryPeriod
-from reports.catalogue import report_for, reports_for
+from reports.catalogue import Report, report_for, reports_for
 
 
-class PeriodForm(forms.Form):
+class NarrowingForm(forms.Form):
+    q = forms.CharField(label="Search", required=False)
     period = forms.ModelChoiceField(
         DeliveryPeriod.objects.select_related("mechanism"),
         required=False,
-        empty_label="All",
+        empty_label="Any",
         label="Delivery period",
+        error_messages={"invalid_choice": "There is no such delivery period."},
     )
 
 
-def period_in(query: QueryDict) -> DeliveryPeriod | None:
-    form = PeriodForm(query)
-    if not form.is_valid():
-        raise Refused("There is no such delivery period.", field="period")
-    period: DeliveryPeriod | None = form.cleaned_data["period"]
-    return period
+def table_of(report: Report, actor: Actor, query: QueryDict) -> Table:
+    if not (form := NarrowingForm(query)).is_valid():
+        raise Refused(faults_in(form))
+    return report.table_for(actor, form.cleaned_data["period"], form.cleaned_data["q"])
 
 
 def one_report(actor: Actor, slug: str, suffix: str, query: QueryDict) -> HttpResponseBase:
     report = report_for(actor, slug)
-    return table_file(sheet_of(report.title, report.table_for(actor, period_in(query))), suffix)
+    return table_file(sheet_of(report.title, table_of(report, actor, query)), suffix)
 
 
 def all_reports(actor: Actor, query: QueryDict) -> HttpResponseBase:
-    period = period_in(query)
-    sheets = [
-        sheet_of(report.title, report.table_for(actor, period)) for report in reports_for(actor)
-    ]
+    sheets = [sheet_of(each.title, table_of(each, actor, query)) for each in reports_for(actor)]
     return workbook_file(f"firmcap reports {actor.today}", sheets)

@@ -18,12 +18,12 @@ def index(request: Request) -> HttpResponse:
 @require_safe
 def report_page(request: Request, slug: str) -> HttpResponse:
     report = report_for(request.actor, slug)
-    table = sort(request, report.table_for(request.actor, downloads.period_in(request.GET)))
+    table = sort(request, downloads.table_of(report, request.actor, request.GET))
     context = {
         "title": report.title,
         "report": report,
         "table": paginate(request, table),
-        "filters": downloads.PeriodForm(request.GET),
+        "filters": downloads.NarrowingForm(request.GET),
     }
     return render(request, "reports/report.html", context)
 

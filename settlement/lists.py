@@ -6,6 +6,7 @@ from core.web.columns import Name, Number, State, Text, When, YesNo, money
 class CheckTermsTable(Table):
     period = Name()
     reference_text = Text("Reference period", orderable=False)
+    timezone = Text("Its time zone", accessor="period__mechanism__timezone", orderable=False)
     minimum_checks = Number()
     method = Text()
     deadline_days = Number()

@@ -10,7 +10,7 @@ from core.models import AuditEvent
 from core.operation import Operation
 from tests.support.world import World, lift_audit_guard
 
-pytest_plugins = ["tests.support.platform"]
+pytest_plugins = ["tests.support.platform", "tests.support.browser"]
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100
 )
@@ -29,7 +29,9 @@ def pytest_collection_modifyitems(config, items):
         )
         items[:] = [each for each in items if not each.get_closest_marker("services")]
     for item in items:
-        if {"db", "transactional_db"} & set(item.fixturenames) and not item.get_closest_marker(
+        if item.path.parent.name == "installed":
+            item.add_marker(pytest.mark.installed)
+        elif {"db", "transactional_db"} & set(item.fixturenames) and not item.get_closest_marker(
             "one_database"
         ):
             item.add_marker(pytest.mark.database)
@@ -38,6 +40,7 @@ def pytest_collection_modifyitems(config, items):
 
 
 def pytest_collection_finish():
+    gc.set_threshold(50_000)
     gc.freeze()  # or each collection of garbage walks all that has been imported
 
 

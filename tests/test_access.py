@@ -208,7 +208,7 @@ ANYONE = f"{ALL} stranger"
 NAMED, ACER = f"{TSOS} {OPERATORS} {NRAS}", "acer acer_other"
 OTHER_ROUTES = {
     "home sign-in sign-up forgot-password confirm-sign-up accept-invitation reset-password": ANYONE,
-    "public-results schema docs": ANYONE,
+    "public-results glossary schema docs": ANYONE,
     "afrr-public afrr-result afrr-publication afrr-publication-file": ANYONE,
     "afrr-documents": BSPS,
     "demo-mail": "",  # only where the demo's data is loaded
@@ -235,7 +235,8 @@ def lookup(table, name):
 def routes(patterns, namespace=""):
     for pattern in patterns:
         if isinstance(pattern, URLResolver):
-            yield from routes(pattern.url_patterns, f"{pattern.namespace}:")
+            inner = f"{pattern.namespace}:" if pattern.namespace else namespace
+            yield from routes(pattern.url_patterns, inner)
         else:
             yield namespace, pattern
 

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -239,7 +240,9 @@ def test_a_note_does_not_run_into_the_bar(root, terminal):
 
 def test_the_demo_prints_its_steps_with_or_without_a_bar(db, terminal, monkeypatch):
     monkeypatch.setattr("demo.management.commands.demo.call_command", lambda *_, **__: None)
-    monkeypatch.setattr("demo.story.load", lambda _now, say: [say("Admitting"), say("Settling")])
+    monkeypatch.setattr(
+        "demo.story.load", lambda _now, say: [say(0, "Admitting"), say(0.5, "Settling")]
+    )
     for stderr in (terminal, pipe := io.StringIO()):
         call_command("demo", "--no-serve", stdout=(out := io.StringIO()), stderr=stderr)
         assert out.getvalue().startswith("Admitting...\nSettling...\n")
@@ -267,3 +270,32 @@ def test_a_database_with_no_tables_gets_advice_and_no_traceback(monkeypatch):
 
     monkeypatch.setattr("core.audit.chain.link_new_events", fail)
     assert "run `firmcap migrate`" in refusal("verify_audit")
+
+
+def changed_example(tmp_path, folder, file, change):
+    shutil.copytree(ROOT / "examples" / folder, copy := tmp_path / folder)
+    (path,) = copy.rglob(file)
+    path.write_text(change(path.read_text()))
+    return copy
+
+
+def header_alone(text):
+    return text.splitlines(keepends=True)[0]
+
+
+def test_rts_gmlc_needs_units_and_takes_their_types_in_any_case(tmp_path):
+    empty = changed_example(tmp_path / "empty", "rts-gmlc", "gen.csv", header_alone)
+    assert "It has no units" in refusal("import_rts_gmlc", empty, tmp_path / "none")
+    lower = changed_example(
+        tmp_path, "rts-gmlc", "gen.csv", lambda text: text.replace(",CC,", ",cc,")
+    )
+    assert ",cc," in next(lower.rglob("gen.csv")).read_text()
+    output("import_rts_gmlc", lower, tmp_path / "a")
+    output("import_rts_gmlc", ROOT / "examples/rts-gmlc", tmp_path / "b")
+    assert (tmp_path / "a/units.csv").read_text() == (tmp_path / "b/units.csv").read_text()
+
+
+def test_a_flow_based_day_with_no_route_says_so(tmp_path):
+    folder = changed_example(tmp_path, "afrr-flow-based", "routes.csv", header_alone)
+    call_command("clear_afrr", str(folder), stdout=io.StringIO(), stderr=(notes := io.StringIO()))
+    assert "has no rows, so no reserve is exchanged" in notes.getvalue()

@@ -1,17 +1,18 @@
-"""The manual points at things that exist, and its commands run."""
+"""The manual points at things that exist. `tests/installed` runs its commands."""
 
 import re
-import shlex
+from importlib import import_module
 
 import pytest
 
+from core.sections import sections
+from reports.catalogue import REPORTS
 from tests.conftest import ROOT
-from tests.support.commands import output
+from tests.support.manual import PAGES
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMANDS = re.findall(
-    r"^    \.venv/bin/python manage\.py (.+)", (ROOT / "README.md").read_text(), re.M
-)
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
 
 
 def test_each_rule_points_at_code_and_a_test_or_says_that_it_is_not_built():
@@ -24,13 +25,41 @@ def test_each_rule_points_at_code_and_a_test_or_says_that_it_is_not_built():
             assert re.search(rf"(def|class) {name}\b", (ROOT / file).read_text()), row
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def anchors_in(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors_in(target), anchor
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_the_readmes_commands_run(command, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    assert re.search(r"\d", output(*shlex.split(command)))
+def test_the_readme_leads_to_every_page():
+    links = re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text())
+    assert {name_of(page) for page in PAGES} - set(links) == {"README.md"}
+
+
+def test_the_tour_and_the_guides_name_links_and_buttons_that_exist():
+    resources = [each for section in sections() for each in section.resources]
+    doors = [door for each in resources for door in (*each.on_list, *each.on_one)]
+    links = [link for section in sections() for link in (*section.links, *section.shortcuts)]
+    titles = {each.title for each in (*sections(), *resources, *doors, *links, *REPORTS)}
+    for template in ("base", "welcome"):
+        titles |= set(
+            re.findall(
+                r">([^<>]+)</a>", (ROOT / f"core/templates/core/{template}.html").read_text()
+            )
+        )
+    for page in (ROOT / "docs/tour.md", *(ROOT / "docs/roles").iterdir()):
+        named = set(re.findall(r"\*\*(.+?)\*\*", page.read_text()))
+        assert named and named - titles == set(), page
+
+
+def test_each_benchmark_that_it_names_can_be_loaded():
+    names = re.findall(r"-m (benchmarks\.\w+)", (ROOT / "docs/benchmarks.md").read_text())
+    assert len(names) == 6
+    assert all(callable(import_module(name).main) for name in names)

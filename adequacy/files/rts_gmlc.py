@@ -61,12 +61,14 @@ def convert(bundle: Bundle, demand_scale: float, options: Options) -> list[Sheet
         ["GEN UID", "Bus ID", "Unit Type"],
         ["PMax MW", "FOR", "MTTR Hr", "Storage Roundtrip Efficiency"],
     )
+    if not (len(generators) or files.faults):
+        generators.fault(None, "", "It has no units.")
     reservoirs = files.table("storage", ["GEN UID", "position"], ["Max Volume GWh"])
     gwh = {row["GEN UID"]: row["Max Volume GWh"] for row in reservoirs if row["position"] == "head"}
     units, storage = [], []
     profiles: dict[str, dict[str, str]] = defaultdict(dict)
     for row, area in zip(generators, files.areas(generators, "Bus ID", area_of_bus), strict=True):
-        name, kind, mw = row["GEN UID"], row["Unit Type"], row["PMax MW"]
+        name, kind, mw = row["GEN UID"], row["Unit Type"].upper(), row["PMax MW"]
         if kind in _THERMAL:
             units.append((area, name, mw, 1, row["FOR"], row["MTTR Hr"]))
         elif kind in _PROFILES:

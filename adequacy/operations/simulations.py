@@ -17,6 +17,8 @@ from core.operation import any_of, operation
 from core.tables import Bundle
 from core.tables.columns import key_of
 
+MOST_YEARS, LARGEST_SEED = 1_000_000, 2**31 - 1
+
 
 @operation(by=any_of(Role.RCC, Role.TSO))
 def simulate(
@@ -36,6 +38,10 @@ def simulate(
     from adequacy.files.system import locate_tables
 
     faults = filing_faults(actor, name, scenario, None)
+    if not 1 <= years <= MOST_YEARS:
+        faults.add(f"Simulate 1 to {MOST_YEARS:,} years.", field="years")
+    if not 0 <= seed <= LARGEST_SEED:
+        faults.add(f"A seed is from 0 to {LARGEST_SEED:,}.", field="seed")
     if calibrate and standard_hours is None:
         faults.add("Give the standard to calibrate to.", field="standard_hours")
     if standard_hours is not None and not calibrate:

@@ -160,7 +160,7 @@ STATEMENTS = Resource(
     ),
     empty="Statements are issued when a day is cleared.",
     search=("party__name",),
-    filters=("role", "is_current"),
+    filters=("day__day", "role", "is_current"),
     parents=("day",),
     on_one=tuple(
         Download(suffix, f"Download {suffix.upper()}", partial(_statement_file, suffix))

@@ -27,7 +27,7 @@ BIDS = Resource(
     ),
     empty="There is no bid that you may see. Providers bid on an open trading day's page.",
     search=("name",),
-    filters=("zone", "direction", "state"),
+    filters=("day__day", "zone", "direction", "state"),
     parents=("day", "submission"),
     flags={"standing": "Not replaced"},
     on_one=(
@@ -63,7 +63,7 @@ SUBMISSIONS = Resource(
     intro="Each time that bids were sent, with the acknowledgement.",
     empty="Nothing has been sent that you may see. Providers bid on an open trading day's page.",
     search=("document",),
-    filters=("state", "channel"),
+    filters=("day__day", "state", "channel"),
     parents=("day",),
     on_list=(
         Action(

@@ -22,8 +22,8 @@ from afrr.models import (
 )
 from afrr.operations import bid_files, bids, curtailments, days, inputs, prices, transfers
 from afrr.queries import market, messages, records
-from afrr.queries.positions import obligations_in_runs
-from afrr.queries.steps import Progress, figures_in_runs
+from afrr.queries.positions import figures_in_runs, obligations_in_runs
+from afrr.queries.steps import Progress
 from core.actor import Actor
 from core.errors import Refused
 from core.models import Job, Role

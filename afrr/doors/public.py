@@ -22,10 +22,11 @@ from afrr.doors.publications import PUBLICATIONS, publication_named
 from afrr.models import ReserveMarket, ReserveTerms, TradingDay
 from afrr.queries import messages, public
 from core.api.routes import ERRORS, AnyAccept
-from core.errors import Fault, Refused
+from core.errors import Refused
 from core.times import DAY
 from core.web.downloads import table_file
 from core.web.fields import DayField
+from core.web.forms import faults_in
 from core.web.listing import keyed_rows, paginate, sheet_of
 
 MOST_DAYS = 31
@@ -51,9 +52,7 @@ class DaysForm(forms.Form):
 def _days(query: QueryDict) -> public.Days:
     form, days = DaysForm(query), public.all_days()
     if not form.is_valid():
-        raise Refused(
-            Fault(str(message), name) for name, found in form.errors.items() for message in found
-        )
+        raise Refused(faults_in(form))
     if not (first := form.cleaned_data["day"]):
         usual = days.filter(state=TradingDay.State.CLEARED).first() or days.last()
         return days.filter(pk=usual.pk) if usual else days.none()

@@ -11,6 +11,7 @@ from afrr.rules.timetable import USE_WITHIN
 from core.actor import Actor
 from core.links import link_to
 from core.models import Role
+from core.quantities import counted
 from core.times import DAY
 from core.waiting import Waiting, waiting_list
 
@@ -24,7 +25,7 @@ _ASKED = {
 }
 
 
-def _of_provider(actor: Actor) -> Iterator[Waiting]:
+def _for_provider(actor: Actor) -> Iterator[Waiting]:
     for day in (
         records.days(actor)
         .filter(state=TradingDay.State.OPEN, gate_closes_at__gt=actor.now)
@@ -33,7 +34,7 @@ def _of_provider(actor: Actor) -> Iterator[Waiting]:
         if market.prequalified_on(day.day).filter(provider=actor.party).exists():
             count = day.bids.filter(provider=actor.party, state=ReserveBid.State.CURRENT).count()
             yield Waiting(
-                f"{day} is open: you have {count or 'no'} bid{'s' * (count != 1)} in",
+                f"{day} is open: you have {counted(count, 'bid') if count else 'no bids'} in",
                 link_to(day),
                 day.gate_closes_at,
                 _ZONE,
@@ -44,7 +45,7 @@ def _of_provider(actor: Actor) -> Iterator[Waiting]:
     yield from waiting_list(asked, "Answer: {}", due="answer_by", zone="day")
 
 
-def _of_tso(actor: Actor) -> Iterator[Waiting]:
+def _for_tso(actor: Actor) -> Iterator[Waiting]:
     today, operates = market.today(actor), market.operates(actor)
     near = (
         records.days(actor)
@@ -82,9 +83,9 @@ def _of_tso(actor: Actor) -> Iterator[Waiting]:
 
 def waiting(actor: Actor) -> Iterator[Waiting]:
     if actor.has(Role.BSP):
-        yield from _of_provider(actor)
+        yield from _for_provider(actor)
     if market.is_tso(actor):
-        yield from _of_tso(actor)
+        yield from _for_tso(actor)
     if actor.has(Role.NRA):
         asked = records.withholdings(actor).filter(
             state=Withholding.State.PENDING, zone__zone__country=actor.country

@@ -7,7 +7,7 @@ from decimal import Decimal
 from afrr.rules.market import Direction, Settings
 from core.errors import Faults
 from core.tables import Bundle, Column, Kind, Options, Source, Table, read_table
-from core.tables.writer import Sheet, csv_chunks
+from core.tables.writer import Sheet, csv_bytes
 
 MTU = Column("mtu", Kind.WHOLE, minimum=1)
 DIRECTION = Column("direction", choices=tuple(Direction))
@@ -23,7 +23,7 @@ def percent_problem(percent: Decimal) -> str:
 
 def write_table(stem: str, columns: Sequence[Column], rows: Iterable[Sequence[object]]) -> Source:
     sheet = Sheet(stem, [each.name for each in columns], rows)
-    return Source(f"{stem}.csv", b"".join(csv_chunks(sheet)))
+    return Source(f"{stem}.csv", csv_bytes(sheet))
 
 
 @dataclass(frozen=True)

@@ -59,6 +59,8 @@ def read_borders(tables: MtuTables) -> Grid:
 
 def read_flow_based(tables: MtuTables) -> Grid:
     routes, listed, factors = map(tables.read, FLOW_BASED, (_ROUTES, _ELEMENTS, _PTDFS))
+    if not len(routes):
+        tables.options.note(f"{routes.file} has no rows, so no reserve is exchanged.")
     values = dict(zip(_borders(routes), routes.columns["energy_value"], strict=True))
     in_mtu = defaultdict(list)
     for border in values:

@@ -14,6 +14,7 @@ from core.errors import Fault, Refused
 from core.jobs import JobKind, Progress, upload_of
 from core.models import Job
 from core.operation import lock
+from core.quantities import counted
 from core.times import day_of
 from core.uploads import options_of
 
@@ -78,12 +79,13 @@ def keep_prices(actor: Actor, name: str, prices: list[Price], notes: list[str]) 
     rows = {key: stored.get(key) or PriceDay(zone=zones[key[0]], day=key[1]) for key in grouped}
     if corrected := sum(bool(_merged(row, grouped[key])) for key, row in rows.items()):
         notes.append(
-            f"It changed earlier prices on {corrected:,} day(s) of a zone. Days that are cleared"
-            " stay as they are."
+            f"It changed earlier prices on {counted(corrected, 'day')} of a zone. Days that are"
+            " cleared stay as they are."
         )
     if incomplete := sum(not row.is_complete for row in rows.values()):
         notes.append(
-            f"{incomplete:,} day(s) of a zone still lack some prices, and cannot be reference days."
+            f"Zones still lack some prices, on {counted(incomplete, 'day')} in all. No such day can"
+            " be a reference day."
         )
     PriceDay.objects.bulk_create(
         (
@@ -111,7 +113,7 @@ def keep_prices(actor: Actor, name: str, prices: list[Price], notes: list[str]) 
         count=len(prices),
         notes=notes,
     )
-    audit.record(actor, kept, "stored", f"Stored {len(prices):,} price(s).")
+    audit.record(actor, kept, "stored", f"Stored {counted(len(prices), 'price')}.")
     return kept
 
 

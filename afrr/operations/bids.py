@@ -1,6 +1,6 @@
 """Bids that are typed in a form or sent as JSON."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import count
 from typing import Any
@@ -12,10 +12,9 @@ from afrr.rules.market import Bid, Direction
 from core.actor import Actor
 from core.errors import Fault, Refused
 from core.models import Role
-from core.operation import any_of, operation
+from core.operation import Rows, any_of, operation
 from core.tables.cells import tidy
 
-Rows = Sequence[Mapping[str, Any]]
 State = ReserveBid.State
 
 

@@ -19,6 +19,7 @@ from core import audit, inbox
 from core.actor import Actor
 from core.errors import Refused
 from core.operation import lock, operation, store
+from core.quantities import counted
 from core.times import DAY, HOUR, show_time
 
 State = TradingDay.State
@@ -112,7 +113,7 @@ def _move_on(actor: Actor, day: TradingDay) -> None:
             actor,
             day,
             "stopped",
-            f"The clearing is stopped, since {len(lacks)} input(s) are missing.",
+            f"The clearing is stopped, for lack of {counted(len(lacks), 'input')}.",
         )
         _alert(
             actor,

@@ -1,6 +1,6 @@
 """The TSOs give a day's demand, capacities and limits, and afterwards the capacity's use."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
@@ -18,12 +18,11 @@ from afrr.rules.series import name_mtus, runs, stretch_problem
 from core import audit
 from core.actor import Actor
 from core.errors import Fault, Faults, Refused
-from core.operation import Operation, operation
+from core.operation import Operation, Rows, operation
 from core.times import show_day, show_time
 from core.uploads import options_of, source_of
 
 Kind = DayInput.Kind
-Rows = Sequence[Mapping[str, Any]]
 Key = tuple[str, str, str]
 _ON_BORDERS, _LIMITS = (Kind.CAPACITY, Kind.USE), (Kind.MINIMUM, Kind.MAXIMUM)
 

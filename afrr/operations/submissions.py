@@ -21,6 +21,7 @@ from afrr.rules.bids import MOST_BIDS_AT_ONCE, beyond_prequalification
 from afrr.rules.market import Bid
 from core import audit
 from core.actor import Actor
+from core.quantities import counted
 from core.times import show_day, show_time
 
 State = ReserveBid.State
@@ -124,8 +125,8 @@ def acknowledge(
     if day and not found:
         ended = _outgoing(actor, day, entry)[0].update(state=State.REPLACED)
         summary = (
-            f"Accepted: {len(entry.bids):,} bid(s) in {', '.join(zones)} for {show_day(day.day)},"
-            f" in place of {ended:,}."
+            f"Accepted: {counted(len(entry.bids), 'bid')} in {', '.join(zones)} for"
+            f" {show_day(day.day)}, in place of {ended:,}."
         )
     heading, receipt, found = entry.heading, uuid.uuid4(), list(dict.fromkeys(found))
     sender = heading.sender

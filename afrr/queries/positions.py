@@ -1,4 +1,4 @@
-"""What a provider must hold on a cleared day, and what a border has left."""
+"""A day's MW by place: what TSOs asked, what a provider must hold, and what a border has left."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,7 +6,11 @@ from decimal import Decimal
 
 from django.db.models import Q
 
-from afrr.models import ObligationTransfer, ReserveBorder, TradingDay
+from afrr.models import (
+    ObligationTransfer,
+    ReserveBorder,
+    TradingDay,
+)
 from afrr.rules.firmness import Uses
 from afrr.rules.market import Direction, Node
 from afrr.rules.series import Run, runs
@@ -55,3 +59,12 @@ def left_of(day: TradingDay, border: ReserveBorder) -> dict[int, Uses]:
                 *(mw - Decimal(less) for mw, less in zip(left[mtu], lost, strict=True))
             )
     return left
+
+
+def figures_in_runs(day: TradingDay) -> Iterator[Run]:
+    for each in day.inputs.all():
+        yield from (
+            Run(each.kind, each.place, each.direction, first, last, mw)
+            for first, last, mw in runs(each.mw)
+            if mw is not None
+        )

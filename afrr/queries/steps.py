@@ -19,7 +19,7 @@ from afrr.queries import market
 from afrr.queries.prices import reference_days
 from afrr.rules import timetable
 from afrr.rules.market import Direction
-from afrr.rules.series import Run, name_mtus, runs
+from afrr.rules.series import name_mtus
 from afrr.rules.timetable import Lack, Step, end_of, midnight
 from core.times import DAY, day_of, months_after, show_day, show_time
 
@@ -280,12 +280,3 @@ def next_report() -> Step | None:
         None,
         note=note,
     )
-
-
-def figures_in_runs(day: TradingDay) -> Iterator[Run]:
-    for each in day.inputs.all():
-        yield from (
-            Run(each.kind, each.place, each.direction, first, last, mw)
-            for first, last, mw in runs(each.mw)
-            if mw is not None
-        )

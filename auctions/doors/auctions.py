@@ -7,7 +7,17 @@ from auctions import forms, lists, queries, serializers
 from auctions.doors import charts
 from auctions.files.columns import PAIR
 from auctions.models import Auction, Concession, EntryBid, Offer
-from auctions.operations import entry_sale, gate, offer_files, offers, results, setup, what_ifs
+from auctions.operations import (
+    checks,
+    concessions,
+    entry_sale,
+    gate,
+    offer_files,
+    offers,
+    results,
+    setup,
+    what_ifs,
+)
 from core.actor import Actor
 from core.models import Job, Role
 from core.resources import CREATE, EDIT, Action, Download, Resource
@@ -38,11 +48,7 @@ def _offer_sheet(actor: Actor, auction: Auction) -> HttpResponseBase:
 
 
 def _is_selling(auction: Auction) -> bool:
-    return (
-        auction.state == State.OPEN
-        and bool(auction.entry_gate_closes_at)
-        and not auction.entry_sold_at
-    )
+    return auction.state == State.OPEN and auction.awaits_entry_sale
 
 
 def _has_result(auction: Auction) -> bool:
@@ -55,7 +61,7 @@ def _can_clear_again(auction: Auction) -> bool:
 
 
 def _page(actor: Actor, auction: Auction) -> dict[str, Any]:
-    oversees = setup.oversees(actor, auction)
+    oversees = checks.oversees(actor, auction)
     clearing = queries.clearings(actor).filter(auction=auction).first()
     return {
         "clearing": clearing,
@@ -215,7 +221,7 @@ AUCTIONS = Resource(
         Action(
             "grant",
             "Grant an exemption or price cap",
-            setup.grant,
+            concessions.grant,
             forms.ConcessionForm,
             done="The provider has been told.",
             offered=_when(State.DRAFT, State.OPEN),
@@ -273,7 +279,7 @@ AUCTIONS = Resource(
             "replay",
             "Download to replay",
             _replay,
-            allows=setup.oversees,
+            allows=checks.oversees,
             offered=_has_result,
         ),
     ),

@@ -1,12 +1,10 @@
 from typing import Any
 
 from auctions import forms, lists, queries, serializers
-from auctions.books import Terms, contract_days
 from auctions.doors.auctions import PARTICIPANTS
 from auctions.models import Auction, EntryBid, Offer
 from auctions.operations import offers
 from core.actor import Actor
-from core.quantities import ZERO
 from core.resources import Action, Resource
 
 
@@ -16,13 +14,8 @@ def _is_open(offer: Offer) -> bool:
 
 def _page(actor: Actor, offer: Offer) -> dict[str, Any]:
     clearing = queries.clearings(actor).filter(auction=offer.auction).first()
-    warning = None
-    if _is_open(offer) and offer.state == Offer.State.CURRENT:
-        commitments = Terms(offer.auction, [offer.application]).commitments
-        offered_mw = sum((pair.quantity_mw for pair in offer.pairs.all()), ZERO)
-        warning = commitments.overcommitment(
-            offer.cmu, contract_days(offer.auction.period, 1), offered_mw
-        )
+    stands = _is_open(offer) and offer.state == Offer.State.CURRENT
+    warning = offers.overcommitment(offer) if stands else None
     return {"exclusion": clearing and clearing.exclusions.get(str(offer.pk)), "warning": warning}
 
 

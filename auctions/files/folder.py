@@ -21,7 +21,7 @@ from core.quantities import ZERO, show_mw
 from core.tables import Bundle, Column, Options, Row, Source, Table, read_table
 from core.tables.columns import key_of
 from core.tables.sources import zipped
-from core.tables.writer import Sheet, csv_chunks
+from core.tables.writer import Sheet, csv_bytes
 
 
 def read_book(bundle: Bundle, options: Options) -> Book:
@@ -127,7 +127,7 @@ def write_book(book: Book) -> list[Source]:
     def table(name: str, spec: Sequence[Column], rows: Iterable[dict[str, object]]) -> Source:
         headings = [column.name for column in spec]
         sheet = Sheet(name, headings, ([row[heading] for heading in headings] for row in rows))
-        return Source(f"{name}.csv", b"".join(csv_chunks(sheet)))
+        return Source(f"{name}.csv", csv_bytes(sheet))
 
     files = [
         Source("auction.toml", write_parameters(book).encode()),

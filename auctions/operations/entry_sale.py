@@ -7,16 +7,16 @@ from django.db import transaction
 
 from auctions.books import Terms, entry_bids_of
 from auctions.models import Auction, EntryBid
+from auctions.operations.checks import require_state, runs
 from auctions.operations.gate import announce
 from auctions.operations.offers import shared_unit_bars
-from auctions.operations.setup import Rows, require_state, runs
 from auctions.rules.entry import sell_entry_capacity
 from auctions.rules.offers import entry_bid_faults
 from core import audit
 from core.actor import Actor
 from core.errors import Fault, Faults, NotAllowed, Refused
 from core.models import Role
-from core.operation import any_of, lock, operation, store
+from core.operation import Rows, any_of, lock, operation, store
 from core.quantities import ZERO, show_eur, show_mw
 from core.times import show_time
 from registry.models import Application

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from auctions.jobs import CLEAR_AUCTION
 from auctions.models import Auction, AuctionBorder
-from auctions.operations.setup import require_state, runs
+from auctions.operations.checks import require_state, runs
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Refused

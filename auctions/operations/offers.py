@@ -6,14 +6,14 @@ from operator import attrgetter
 
 from django.db.models import QuerySet
 
-from auctions.books import Terms
+from auctions.books import Terms, contract_days
 from auctions.models import Auction, EntryBid, Offer, OfferPair
-from auctions.operations.setup import Rows
 from core import audit
 from core.actor import Actor
 from core.errors import Fault, Faults, NotAllowed, Refused
 from core.models import Role
-from core.operation import any_of, operation, store
+from core.operation import Rows, any_of, operation, store
+from core.quantities import ZERO
 from core.times import show_time
 from registry.models import Application
 from registry.operations.applications import is_applicant
@@ -118,3 +118,10 @@ def withdraw_offer(actor: Actor, offer: Offer) -> Offer:
         raise Refused(f"This offer is {offer.state} already.")
     audit.record(actor, offer, "withdrawn", "Withdrawn.")
     return store(offer, state=Offer.State.WITHDRAWN)
+
+
+def overcommitment(offer: Offer) -> str | None:
+    """A warning, if winning it all would commit the CMU beyond its capacity (Art. 20(3))."""
+    commitments = Terms(offer.auction, [offer.application]).commitments
+    offered_mw = sum((pair.quantity_mw for pair in offer.pairs.all()), ZERO)
+    return commitments.overcommitment(offer.cmu, contract_days(offer.auction.period, 1), offered_mw)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from auctions.books import StoredBook, book_of, cleared_book, contract_days, result_of
 from auctions.models import Auction, Clearing
+from auctions.operations.checks import regulates, require_state, runs
 from auctions.operations.gate import announce, release_entry_capacity, start_clearing
-from auctions.operations.setup import regulates, require_state, runs
 from auctions.rules.checker import verify
 from auctions.rules.result import Result
 from core import audit, inbox

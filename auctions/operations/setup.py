@@ -1,46 +1,21 @@
-"""Preparing an auction: the operator's parameters, and what the NRA grants."""
+"""Drafting an auction: the operator's parameters."""
 
-from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from auctions.models import Auction, Concession, Requirement
+from auctions.models import Auction, Requirement
+from auctions.operations.checks import require_state, runs
 from auctions.rules.book import Allocation
 from auctions.rules.curve import curve_faults
-from core import audit, inbox
+from core import audit
 from core.actor import Actor
-from core.errors import Fault, Faults, NotAllowed, Refused
+from core.errors import Fault, Faults, NotAllowed
 from core.models import Role
-from core.operation import any_of, operation, store
+from core.operation import Rows, any_of, operation, store
 from core.quantities import show, show_eur
-from core.queries import regulators_of
-from registry.models import Application, DeliveryPeriod
-from registry.operations.mechanisms import operates, operates_period
-
-Rows = Sequence[Mapping[str, Any]]
-
-
-def runs(actor: Actor, auction: Auction) -> bool:
-    return operates(actor, auction.mechanism)
-
-
-def regulates(actor: Actor, auction: Auction) -> bool:
-    return (
-        actor.has(Role.NRA)
-        and regulators_of(auction.mechanism.zone).filter(pk=actor.party.pk).exists()
-    )
-
-
-def oversees(actor: Actor, auction: Auction) -> bool:
-    return runs(actor, auction) or regulates(actor, auction)
-
-
-def require_state(auction: Auction, *states: str) -> None:
-    if auction.state not in states:
-        raise Refused(
-            f"That is not possible now: the auction's state is “{auction.get_state_display()}”."
-        )
+from registry.models import DeliveryPeriod
+from registry.operations.mechanisms import operates_period
 
 
 def curve_points(rows: Rows, faults: Faults) -> list[tuple[Decimal, Decimal]]:
@@ -138,65 +113,3 @@ def change_auction(
     }
     audit.record(actor, auction, "changed", "Changed the draft.", changes, private=True)
     return auction
-
-
-@operation(by=regulates)
-def grant(
-    actor: Actor,
-    auction: Auction,
-    *,
-    application: Application,
-    reason: str,
-    exempt: bool = False,
-    unit_price_cap: Decimal | None = None,
-) -> Concession:
-    """An exemption under F.4.1.9, a unit-specific price cap, or both.
-
-    It replaces an earlier grant.
-    """
-    require_state(auction, Auction.State.DRAFT, Auction.State.OPEN)
-    if auction.state == Auction.State.OPEN and actor.now >= auction.gate_closes_at:
-        raise Refused("The gate has closed.")
-    if (
-        application.period_id != auction.period_id
-        or application.state != Application.State.ACCEPTED
-    ):
-        raise Refused(f"This CMU has not been accepted for {auction.period}.", field="application")
-    concession = auction.concessions.filter(application=application).first() or Concession(
-        auction=auction, application=application
-    )
-    faults = Faults()
-    if not (concession.pk or exempt or unit_price_cap is not None):
-        faults.add("Grant an exemption, a price cap or both.", field="exempt")
-    if (
-        unit_price_cap is not None
-        and auction.price_cap is not None
-        and unit_price_cap > auction.price_cap
-    ):
-        faults.add(
-            f"It must not be above the auction's price cap, {show_eur(auction.price_cap)}.",
-            field="unit_price_cap",
-        )
-    # Offers are sealed, so nobody could tell whether a lower cap would void one.
-    if auction.state == Auction.State.OPEN:
-        if _cap(concession, unit_price_cap) < _cap(concession, concession.unit_price_cap):
-            faults.add(
-                "Once the auction is open, a CMU's cap can only rise.", field="unit_price_cap"
-            )
-        if concession.exempt and not exempt:
-            faults.add("Once the auction is open, an exemption stands.", field="exempt")
-    values = {"exempt": exempt, "unit_price_cap": unit_price_cap}
-    changes = audit.changes(concession, values)
-    store(concession, faults, reason=reason, **values)
-    audit.record(actor, concession, "granted", f"Granted. {reason}", changes)
-    told = [application.cmu.provider, auction.mechanism.operator]
-    inbox.notify(actor, told, f"The NRA has decided on {concession}", reason, about=concession)
-    return concession
-
-
-def _cap(concession: Concession, unit_price_cap: Decimal | None) -> Decimal:
-    """The cap on the CMU's cheapest MW, were this its unit-specific one."""
-    auction = concession.auction
-    for_existing = auction.existing_price_cap if concession.application.existing_mw else None
-    caps = (unit_price_cap, for_existing, auction.price_cap, Decimal("Infinity"))
-    return next(cap for cap in caps if cap is not None)

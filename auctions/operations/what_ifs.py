@@ -10,14 +10,15 @@ from auctions.books import ConstrainedAreas, cleared_book
 from auctions.files.folder import write_book
 from auctions.jobs import WHAT_IF
 from auctions.models import Auction, Requirement
-from auctions.operations.setup import Rows, check_requirements, curve_points, oversees
+from auctions.operations.checks import oversees
+from auctions.operations.setup import check_requirements, curve_points
 from auctions.rules.book import Allocation, Book
 from auctions.rules.curve import DemandCurve
 from core import audit
 from core.actor import Actor
 from core.errors import Faults, Refused
 from core.models import Job
-from core.operation import operation
+from core.operation import Rows, operation
 from core.tables.sources import zipped
 from registry.models import Application
 

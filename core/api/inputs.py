@@ -10,10 +10,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from core.actor import Actor
+from core.identifiers import tidy_identifier
 from core.tables.columns import CellError
 from core.tables.numbers import within_reason
 from core.tables.times import parse_moment
-from core.web.fields import CodeField, IdentifierField, MomentField, MonthField, tidy_identifier
+from core.web.fields import CodeField, IdentifierField, MomentField, MonthField
 from core.web.forms import ActionForm
 from core.web.rows import RowsField
 

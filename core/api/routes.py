@@ -56,7 +56,7 @@ def api_routes(resource: Resource, outputs: Serializers) -> Iterator[URLPattern]
             (GenericAPIView,),
             {"queryset": resource.model._default_manager.none(), **attributes, **handlers},
         )
-        return path(f"{resource.path}/{tail}", view.as_view(), name=f"{resource.name}-{name}")
+        return path(tail, view.as_view(), name=f"{resource.name}-{name}")
 
     on_list, on_one = {"get": _list(resource)}, {"get": _retrieve(resource)}
     for prefix, doors in (("", resource.on_list), ("<int:pk>/", resource.on_one)):

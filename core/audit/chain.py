@@ -5,7 +5,7 @@ transaction, and the whole platform would wait in one line.
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC
 from hashlib import sha256
 
@@ -55,13 +55,19 @@ def head() -> AuditHead:
     return AuditHead.objects.first() or AuditHead()
 
 
-def breaks(last: AuditHead, anchors: dict[int, str]) -> Iterator[str]:
+def breaks(
+    last: AuditHead,
+    anchors: dict[int, str],
+    progress: Callable[[float, str], None] = lambda _done, _step: None,
+) -> Iterator[str]:
     """`anchors` are digests by number kept elsewhere. Only they show a rewritten chain."""
     number, digest = 0, ""
     for event in (
         AuditEvent.objects.filter(number__lte=last.number).order_by("number").iterator(_AT_ONCE)
     ):
         assert event.number is not None
+        if event.number % _AT_ONCE == 0:
+            progress(event.number / last.number, "Checking the audit trail")
         if event.number != number + 1:
             yield (
                 f"{event.number - number - 1:,} event(s) are missing before number {event.number}."

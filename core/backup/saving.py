@@ -3,7 +3,7 @@
 import json
 import shutil
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import IO, Any
@@ -63,7 +63,11 @@ def _write_table(model: type[Model], target: IO[bytes]) -> int:
     return count
 
 
-def save(target: IO[bytes], now: datetime) -> dict[str, Any]:
+def save(
+    target: IO[bytes],
+    now: datetime,
+    progress: Callable[[float, str], None] = lambda _done, _step: None,
+) -> dict[str, Any]:
     """Files are copied before and after the snapshot begins, so that none is missed."""
     executor, files, counts = MigrationExecutor(connection), dict[str, int](), {}
     if executor.migration_plan(migrations := executor.loader.graph.leaf_nodes()):
@@ -76,7 +80,9 @@ def save(target: IO[bytes], now: datetime) -> dict[str, Any]:
         with _snapshot():
             anchor = str(chain.head())
             _copy_files(archive, files)
-            for name, model in layout.tables(apps).items():
+            tables = layout.tables(apps)
+            for done, (name, model) in enumerate(tables.items()):
+                progress(done / len(tables), f"Saving {model._meta.verbose_name_plural}")
                 with archive.open(name, "w", force_zip64=True) as packed:
                     counts[name] = _write_table(model, packed)
         manifest = {

@@ -21,7 +21,7 @@ from core.api.authentication import arrival
 from core.api.inputs import input_serializer, values_for
 from core.api.routes import ERRORS
 from core.operation import Operation
-from core.operations import admission, people
+from core.operations import admission, passwords, people
 from core.web.asking import ask, form_page
 from core.web.forms import ActionForm
 from core.web.middleware import Request
@@ -76,18 +76,18 @@ STEPS = (
     Step(
         "forgot-password",
         "Ask for a new password",
-        people.ask_for_password_reset,
+        passwords.ask_for_password_reset,
         forms.EmailForm,
         "If we know that address, we have sent it a link.",
     ),
     Step(
         "reset-password",
         "Set a new password",
-        people.reset_password,
+        passwords.reset_password,
         forms.PasswordForm,
         "Your password is changed. You can sign in.",
         "This also revokes your API tokens.",
-        people.user_to_reset,
+        passwords.user_to_reset,
     ),
 )
 

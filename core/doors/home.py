@@ -1,4 +1,4 @@
-"""The first page: a welcome for strangers, and what is waiting for everyone else."""
+"""The pages of no app: the welcome, what is waiting for an actor, and the glossary."""
 
 from datetime import UTC, datetime
 
@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from core import queries
+from core.glossary import TERMS
 from core.sections import sections
 from core.web.middleware import ORGANISATION_KEY, Request
 from core.web.portal import common_tasks
@@ -33,6 +34,12 @@ def home(request: Request) -> HttpResponse:
         "tasks": list(common_tasks(actor)),
     }
     return render(request, "core/home.html", context)
+
+
+@login_not_required
+@require_safe
+def glossary(request: Request) -> HttpResponse:
+    return render(request, "core/glossary.html", {"title": "Glossary", "terms": TERMS})
 
 
 @require_POST

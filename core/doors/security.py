@@ -24,7 +24,7 @@ from core.api.inputs import input_serializer, values_for
 from core.api.routes import ERRORS
 from core.errors import Refused
 from core.models import User
-from core.operations import people, privacy, second_factor
+from core.operations import passwords, privacy, second_factor
 from core.web.asking import ask, form_page
 from core.web.middleware import Request
 from core.web.second_factor import mark_verified
@@ -106,7 +106,7 @@ class PasswordChange(PasswordChangeView):
 
     def form_valid(self, form: Any) -> HttpResponse:
         actor, password = cast(Request, self.request).actor, form.cleaned_data["new_password1"]
-        user = people.change_password(actor, _user(actor), password=password)
+        user = passwords.change_password(actor, _user(actor), password=password)
         auth.update_session_auth_hash(self.request, user)
         messages.success(self.request, "Your password is changed.")
         return redirect("home")

@@ -59,6 +59,8 @@ def run(job_id: int, clock: Clock = timezone.now) -> None:
     except Refused as refusal:
         fail(job, ours, refusal.faults, clock())
     except Exception:
+        if not ours.exists():  # cancelling it has taken its files away
+            return
         logger.exception("Job %s failed", job_id)
         message = f"It failed through a fault in firmcap. The log has details under job {job_id}."
         fail(job, ours, [Fault(message)], clock())

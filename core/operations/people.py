@@ -1,19 +1,16 @@
-"""An organisation's admins keep its people, and people keep their passwords."""
+"""An organisation's admins invite its people, and remove them."""
 
 import secrets
 from datetime import timedelta
 
-from django.contrib.auth.password_validation import validate_password
-from django.contrib.auth.tokens import default_token_generator
-from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from core import audit, mail, queries
 from core.actor import Actor
-from core.errors import Fault, Refused
+from core.errors import Refused
 from core.models import Invitation, Membership, Organisation, User
 from core.operation import anyone, lock, operation, store
-from core.operations.account import revoke_all_tokens
+from core.operations.passwords import set_password
 
 INVITATION_LASTS = timedelta(days=7)
 State = Invitation.State
@@ -27,19 +24,10 @@ def administers(actor: Actor, thing: Membership | Invitation | None = None) -> b
     return actor.is_admin and (thing is None or thing.organisation_id == actor.party.pk)
 
 
-def _set_password(user: User, password: str) -> User:
-    try:
-        validate_password(password, user)
-    except ValidationError as error:
-        raise Refused(Fault(message, "password") for message in error.messages) from error
-    user.set_password(password)
-    return store(user)
-
-
 def account_for(email: str, name: str, password: str) -> User:
     """The account of an address that has just been proved. One that exists keeps its password."""
     known = User.objects.filter(email=email).first()
-    return known or _set_password(User(email=email, name=name), password)
+    return known or set_password(User(email=email, name=name), password)
 
 
 def send_invitation(
@@ -141,43 +129,3 @@ def remove_member(actor: Actor, membership: Membership) -> None:
         private=True,
     )
     membership.delete()
-
-
-@operation(by=anyone)
-def ask_for_password_reset(actor: Actor, *, email: str) -> None:
-    """It answers alike whether or not the address is known."""
-    if user := User.objects.filter(email=email.lower(), is_active=True).first():
-        secret = f"{user.pk}_{default_token_generator.make_token(user)}"
-        link = mail.address_of(reverse("reset-password", args=[secret]))
-        body = (
-            f"Follow this link within an hour to choose a new password:\n\n{link}\n\nIf you did not"
-            " ask for it, ignore this."
-        )
-        mail.write(actor.now, user.email, "Reset your firmcap password", body)
-
-
-def user_to_reset(_actor: Actor, secret: str) -> User:
-    number, _, token = secret.partition("_")
-    if number.isdecimal() and len(number) < 18:  # a longer one would overflow the database's ids
-        user = User.objects.filter(pk=int(number), is_active=True).first()
-        if user and default_token_generator.check_token(user, token):
-            return user
-    raise Refused("This link has expired, or has been used. Ask for a new one.")
-
-
-@operation(by=anyone)
-def reset_password(actor: Actor, user: User, *, password: str) -> User:
-    """Whoever had the old password may have made tokens with it, so they end too."""
-    revoke_all_tokens(actor, user)
-    audit.record(
-        Actor(actor.now, user),
-        user,
-        "password_reset",
-        "Set a new password, and revoked all API tokens.",
-    )
-    return _set_password(user, password)
-
-
-@operation(by=lambda actor, user: actor.user == user)
-def change_password(actor: Actor, user: User, *, password: str) -> User:
-    return reset_password(actor, user, password=password)

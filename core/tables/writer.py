@@ -35,6 +35,10 @@ def csv_chunks(sheet: Sheet) -> Iterator[bytes]:
     yield buffer.getvalue().encode()
 
 
+def csv_bytes(sheet: Sheet) -> bytes:
+    return b"".join(csv_chunks(sheet))
+
+
 def plain_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"

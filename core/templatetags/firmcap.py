@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from django import template
+from django import forms, template
 from django.db.models import Model
 from django.template.defaultfilters import linebreaksbr
 from django.urls import reverse
@@ -75,6 +75,16 @@ def field_name(name: str) -> str:
 
 
 @register.filter
+def has_no_choice(bound: forms.BoundField) -> bool:
+    field = bound.field
+    return (
+        field.required
+        and isinstance(field, forms.ModelChoiceField)
+        and (field.queryset is None or not field.queryset.exists())
+    )
+
+
+@register.filter
 def names(things: Iterable[object]) -> str:
     return ", ".join(map(str, things))
 
@@ -121,18 +131,19 @@ def related(
     """The first rows of another resource's list, as the actor may see them."""
     from core.sections import resource_named
     from core.web.filters import filter_set
+    from core.web.listing import needless_columns
 
     resource, actor = resource_named(name), context["actor"]
     if not actor.has(*resource.roles):
         return {}
     narrowing = filter_set(resource)(filters, resource.query(actor))
     assert set(filters) <= set(narrowing.filters) and narrowing.is_valid(), filters
-    rows = narrowing.qs
+    rows, hidden = narrowing.qs, (*hide.split(), *needless_columns(actor))
     return {
         "request": context["request"],
         "title": title or resource.title,
         "empty": empty,
-        "table": resource.table(list(rows[:RELATED_ROWS]), orderable=False, exclude=hide.split()),
+        "table": resource.table(list(rows[:RELATED_ROWS]), orderable=False, exclude=hidden),
         "count": (count := rows.count()),
         "more": count > RELATED_ROWS and f"{reverse(f'{name}-list')}?{urlencode(filters)}",
     }

@@ -12,6 +12,7 @@ from django.shortcuts import redirect, render
 
 from core.concurrency import earlier_result, fingerprint, once, version_of
 from core.errors import Refused, Stale
+from core.glossary import terms_in
 from core.links import link_to, route_name
 from core.previews import KeptFiles, preview_of
 from core.resources import Action, Resource, open_door
@@ -114,6 +115,7 @@ class _Visit:
             "title": door.title,
             "action": door,
             "form": self.form,
+            "terms": terms_in(f"{door.title} {door.intro} {self.form.wording}"),
             "kept": self.kept,
             "once": uuid.uuid4(),
             "version": door.is_edit and (self.version or version_of(self.actor, self.targets[0])),

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from django import forms
 from django.core.exceptions import ValidationError
 
+from core.identifiers import tidy_identifier
 from core.tables.columns import CellError
 from core.tables.numbers import parse_typed_number
 from core.tables.times import in_zone, parse_moment
@@ -47,10 +48,6 @@ class WholeField(forms.IntegerField):
 
     def to_python(self, value: Any) -> int | None:
         return super().to_python(_typed_number(value, self.unit))
-
-
-def tidy_identifier(code: str) -> str:
-    return "".join(code.split()).upper()
 
 
 class IdentifierField(forms.CharField):

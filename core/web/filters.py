@@ -1,15 +1,17 @@
 """Searching and filtering a resource's list, the same on its page and in the API."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import django_filters
 from django import forms
+from django.db import models
 from django.db.models import Q, QuerySet
 from django.utils.text import capfirst
 from django_filters.utils import get_model_field
 
 from core.resources import Resource
+from core.web.fields import DayField
 
 _MOST_WORDS = 8
 
@@ -20,16 +22,48 @@ class IdFilter(django_filters.Filter):
     field_class = forms.IntegerField
 
 
+class YesNoSelect(forms.NullBooleanSelect):
+    def __init__(self) -> None:
+        super().__init__()
+        self.choices = [("unknown", "Any"), ("true", "Yes"), ("false", "No")]
+
+
+class DayFilter(django_filters.DateFilter):
+    field_class = DayField
+
+
+def _search(fields: tuple[str, ...], rows: QuerySet[Any], _name: str, text: str) -> QuerySet[Any]:
+    return searched(rows, fields, text)
+
+
+def searched(rows: QuerySet[Any], fields: tuple[str, ...], text: str) -> QuerySet[Any]:
+    """The rows in which each word is in one of the fields."""
+    for word in text.split()[:_MOST_WORDS]:
+        rows = rows.filter(
+            Q(*(Q(**{f"{each}__icontains": word}) for each in fields), _connector=Q.OR)
+        )
+    return rows
+
+
+def _by_field(field: "models.Field[Any, Any]", path: str) -> django_filters.Filter:
+    label = capfirst(field.verbose_name)
+    if isinstance(field, models.BooleanField):
+        return django_filters.BooleanFilter(path, label=label, widget=YesNoSelect())
+    if isinstance(field, models.DateField):
+        return DayFilter(path, label=label)
+    choice = django_filters.FilterSet.filter_for_field(field, path)
+    choice.label, choice.extra["empty_label"] = label, "Any"
+    if field.is_relation:
+        choice.extra["queryset"] = choice.extra["queryset"].select_related()
+    return choice
+
+
 @cache
 def filter_set(resource: Resource) -> type[django_filters.FilterSet]:
-    def search(rows: QuerySet[Any], _name: str, text: str) -> QuerySet[Any]:
-        for word in text.split()[:_MOST_WORDS]:
-            matches = (Q(**{f"{field}__icontains": word}) for field in resource.search)
-            rows = rows.filter(Q(*matches, _connector=Q.OR))
-        return rows
-
     filters: dict[str, Any] = {}
+    parents = {path.split("__")[-1]: path for path in resource.parents}
     if resource.search:
+        search = partial(_search, resource.search)
         filters["q"] = django_filters.CharFilter(label="Search", method=search)
     if resource.states:
         choices = resource.states.choices
@@ -38,19 +72,12 @@ def filter_set(resource: Resource) -> type[django_filters.FilterSet]:
         )
     for path in resource.filters:
         field = get_model_field(resource.model, path)
-        choice = django_filters.FilterSet.filter_for_field(field, path)
-        choice.label = capfirst(field.verbose_name)
-        if field.is_relation:
-            choice.extra["queryset"] = field.related_model._default_manager.select_related()
-        if "empty_label" in choice.extra or field.choices or field.is_relation:
-            choice.extra["empty_label"] = "Any"
-        filters[field.name] = choice
+        # `day` is a trading day's id, so its date is `date`.
+        filters["date" if path == "day__day" else field.name] = _by_field(field, path)
     for name, label in resource.flags.items():
-        filters[name] = django_filters.BooleanFilter(label=label)
-    for path in resource.parents:
-        filters[path.split("__")[-1]] = IdFilter(
-            path, widget=forms.HiddenInput, min_value=0, max_value=2**62
-        )
+        filters[name] = django_filters.BooleanFilter(label=label, widget=YesNoSelect())
+    for name, path in parents.items():
+        filters[name] = IdFilter(path, widget=forms.HiddenInput, min_value=0, max_value=2**62)
     meta = type("Meta", (), {"model": resource.model, "fields": ()})
     return type(
         f"{resource.model.__name__}Filters", (django_filters.FilterSet,), {**filters, "Meta": meta}

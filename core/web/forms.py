@@ -3,7 +3,7 @@
 It only reads what was typed; the rules are the operation's.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ClassVar, cast
 
 from django import forms
@@ -30,7 +30,7 @@ def _form_field(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field |
         return field.formfield(widget=forms.Textarea({"rows": 3}), max_length=5000)
     if isinstance(field, models.ManyToManyField):
         return field.formfield(widget=forms.CheckboxSelectMultiple)
-    if field.choices and not (field.blank or field.has_default()):
+    if field.choices and (field.blank or not field.has_default()):
         kwargs["choices"] = field.get_choices(blank_choice=[("", "Choose")])
     return field.formfield(**kwargs)
 
@@ -61,6 +61,21 @@ class ActionForm(forms.Form):
                 self.start_from(target)
         if actor:  # without one, the form only describes itself for the API's schema
             self.prepare(actor)
+        for field in self._inputs():
+            if isinstance(field, forms.ModelChoiceField) and field.empty_label:
+                field.empty_label = "Choose" if field.required else "None"
+
+    def _inputs(self) -> Iterator[forms.Field]:
+        """Its fields, and the columns of those that are tables."""
+        for field in self.fields.values():
+            yield field
+            if isinstance(field, RowsField):
+                yield from field.columns.values()
+
+    @property
+    def wording(self) -> str:
+        labels = (each.label or "" for each in self._inputs())
+        return " ".join(map(str, [*labels, *(f"{each.label} {each.help_text}" for each in self)]))
 
     def prepare(self, actor: Actor) -> None:
         """Narrow the choices to what the actor may see, and set starting values."""
@@ -82,6 +97,9 @@ class ActionForm(forms.Form):
         assert isinstance(field, forms.ModelChoiceField)
         field.queryset = choices
 
+    def label_choices(self, name: str, label: Callable[[Any], str]) -> None:
+        self.fields[name].label_from_instance = label  # type: ignore[attr-defined]
+
     def times_in(self, timezone: str) -> None:
         for field in self.fields.values():
             if isinstance(field, MomentField):
@@ -95,8 +113,6 @@ class ActionForm(forms.Form):
                     self.initial[name] = query[name]
                 elif field.required and len(only := field.queryset[:2]) == 1:
                     self.initial.setdefault(name, only[0].pk)
-                if field.empty_label:
-                    field.empty_label = "Choose" if field.required else "None"
 
     def tell_of_kept(self, names: Mapping[str, str]) -> None:
         for field, name in names.items():
@@ -106,6 +122,10 @@ class ActionForm(forms.Form):
         for fault in faults:
             beside_field = not fault.file and fault.field in self.fields
             self.add_error(fault.field if beside_field else None, str(fault))
+
+
+def faults_in(form: forms.Form) -> list[Fault]:
+    return [Fault(str(message), name) for name, found in form.errors.items() for message in found]
 
 
 def reason(help_text: str = "", *, required: bool = True) -> forms.CharField:

@@ -7,6 +7,8 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django_tables2 import RequestConfig, Table
 
+from core.actor import Actor
+from core.models import Role
 from core.tables.writer import Sheet
 from core.web.columns import Code
 
@@ -17,6 +19,11 @@ _ROWS_PER_FETCH = 2000
 def in_stable_order(rows: QuerySet[Any]) -> QuerySet[Any]:
     """Without a last key, rows that sort alike could move between pages."""
     return rows.order_by(*(rows.query.order_by or rows.model._meta.ordering), "pk")
+
+
+def needless_columns(actor: Actor) -> tuple[str, ...]:
+    """On a page, a provider need not read its own name in every row."""
+    return ("provider",) if actor.roles <= {Role.PROVIDER, Role.BSP} else ()
 
 
 def sort(request: HttpRequest, table: Table) -> Table:

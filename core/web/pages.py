@@ -15,17 +15,13 @@ from core.web.actions import action_page
 from core.web.details import buttons, render_detail
 from core.web.downloads import table_file
 from core.web.filters import filter_set
-from core.web.listing import paginate, sheet_of, sort
+from core.web.listing import needless_columns, paginate, sheet_of, sort
 from core.web.middleware import Request
 
 
 def page_routes(resource: Resource) -> Iterator[URLPattern]:
     def route(tail: str, name: str, view: Any, **bound: Any) -> URLPattern:
-        return path(
-            f"{resource.path}/{tail}",
-            partial(view, resource=resource, **bound),
-            name=f"{resource.name}-{name}",
-        )
+        return path(tail, partial(view, resource=resource, **bound), name=f"{resource.name}-{name}")
 
     yield route("", "list", list_page)
     yield route("export.<slug:suffix>", "export", export)
@@ -45,6 +41,7 @@ def _filtered(request: Request, resource: Resource) -> tuple[Any, Table]:
 @require_safe
 def list_page(request: Request, resource: Resource) -> HttpResponse:
     filters, table = _filtered(request, resource)
+    table.exclude = needless_columns(request.actor)
     context = {
         "resource": resource,
         "title": resource.title,

@@ -7,6 +7,11 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 
+def _heading(field: forms.Field) -> str:
+    unit = getattr(field, "unit", "")
+    return f"{field.label} ({unit})" if unit else str(field.label)
+
+
 class RowsWidget(forms.Widget):
     template_name = "core/parts/rows.html"
     use_fieldset = True
@@ -39,22 +44,22 @@ class RowsWidget(forms.Widget):
         return {
             "id": (attrs or {}).get("id"),
             "noun": self.noun,
-            "headings": [
-                f"{field.label} ({unit})" if (unit := getattr(field, "unit", "")) else field.label
-                for field in self.columns.values()
-            ],
+            "headings": [_heading(field) for field in self.columns.values()],
             "rows": [
                 [
-                    field.widget.render(
-                        f"{name}-{at}-{key}",
-                        field.prepare_value(row.get(key, field.initial)),
-                        {"aria-label": f"{self.noun} {at + 1}: {field.label}"},
-                    )
+                    (_heading(field), self._input(name, at, key, row.get(key, field.initial)))
                     for key, field in self.columns.items()
                 ]
                 for at, row in enumerate(rows)
             ],
         }
+
+    def _input(self, name: str, at: int, key: str, value: Any) -> str:
+        field = self.columns[key]
+        attributes = {"aria-label": f"{self.noun} {at + 1}: {_heading(field)}"}
+        if at == 0 and key == next(iter(self.columns)):  # where a link to the field's error leads
+            attributes["id"] = f"id_{name}_0"
+        return field.widget.render(f"{name}-{at}-{key}", field.prepare_value(value), attributes)
 
 
 class RowsField(forms.Field):

@@ -6,7 +6,7 @@ from typing import Any
 
 from auctions.books import Terms
 from auctions.models import Auction
-from auctions.operations import gate, offers, results, setup, what_ifs
+from auctions.operations import concessions, gate, offers, results, setup, what_ifs
 from demo.fleet import Plant
 from demo.story.registry import prequalify
 from demo.story.stage import Stage
@@ -78,7 +78,7 @@ def _open(
     )
     for plant, application in accepted.items():
         if application.new_capacity_mw and plant.area == "Dublin":
-            setup.grant(
+            concessions.grant(
                 stage.as_("nra", at),
                 auction,
                 application=application,

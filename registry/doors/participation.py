@@ -82,9 +82,7 @@ APPLICATIONS = Resource(
             "Withdraw",
             applications.withdraw,
             done="The application is withdrawn.",
-            offered=lambda application: (
-                application.state in (*Application.UNDECIDED, State.RETURNED)
-            ),
+            offered=lambda application: application.state in Application.WITHDRAWABLE,
         ),
         WRITE,
         CONTEST,

@@ -38,13 +38,6 @@ def _cmu_page(actor: Actor, cmu: Cmu) -> dict[str, Any]:
     }
 
 
-def _can_submit(unit: Unit) -> bool:
-    state = unit.latest.state
-    return state == Version.DRAFT or (
-        state != Version.SUBMITTED and unit.state != Unit.State.ELIGIBLE
-    )
-
-
 UNITS = Resource(
     Unit,
     "units",
@@ -88,7 +81,7 @@ UNITS = Resource(
             units.submit_unit,
             intro="You cannot change the unit while the TSO verifies it.",
             done="Submitted. Your receipt is below.",
-            offered=_can_submit,
+            offered=units.can_be_submitted,
         ),
         Action(
             EDIT,

@@ -48,8 +48,10 @@ def credit(
 
 def take_back_unused(actor: Actor, border: EntryCapacity, most_mw: Decimal, why: str) -> None:
     """From whoever holds it now, since transfers may have moved it."""
-    for holding in lock(border).holdings.order_by("pk"):
-        if back_mw := min(Commitments([holding.cmu]).unused_mw(holding), most_mw):
+    holdings = lock(border).holdings.order_by("pk").prefetch_related("cmu__units")
+    commitments = Commitments(each.cmu for each in holdings)
+    for holding in holdings:
+        if back_mw := min(commitments.unused_mw(holding), most_mw):
             most_mw -= back_mw
             credit(actor, border, holding.cmu, -back_mw, f"Gave back {show_mw(back_mw)}: {why}.")
             store(border, allocated_mw=border.allocated_mw - back_mw)

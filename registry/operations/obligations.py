@@ -9,7 +9,7 @@ from core.actor import Actor
 from core.errors import Fault, Faults, Refused
 from core.models.bulk import lock_rows
 from core.operation import lock, operation, store
-from core.quantities import ZERO, show_mw
+from core.quantities import ZERO, counted, show_mw
 from core.times import DAY, show_day, start_of, years_after
 from registry.models import Application, Cmu, Obligation, Unit
 from registry.operations import entry
@@ -112,7 +112,8 @@ def record_obligation(
         and last_day > period.last_day
     ):
         faults.add(
-            f"It may last {application.max_duration_years} year(s) from the start of {period}.",
+            f"It may last {counted(application.max_duration_years, 'year')} from the start of"
+            f" {period}.",
             field="last_day",
         )
     if not period.days.holds(first_day):

@@ -65,6 +65,13 @@ def change_unit(actor: Actor, /, unit: Unit, **data: Any) -> Unit:
     return unit
 
 
+def can_be_submitted(unit: Unit) -> bool:
+    """A draft can, and so can the same data again if it has not made the unit eligible."""
+    state = unit.latest.state
+    is_refused = state != UnitVersion.State.SUBMITTED and unit.state != Unit.State.ELIGIBLE
+    return state == UnitVersion.State.DRAFT or is_refused
+
+
 @operation(by=provides)
 def submit_unit(actor: Actor, unit: Unit) -> Unit:
     version = unit.latest

@@ -6,10 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from core.quantities import show, show_eur
-from core.tables import Source
 from core.tables.writer import Sheet
 from core.times import end_of_month, show_time
-from settlement.files.contract import write_folder
 from settlement.models import Statement
 from settlement.rules.hours import Treatment
 from settlement.rules.terms import RateKind
@@ -115,13 +113,3 @@ def sheet(statement: Statement) -> Sheet:
     return Sheet(
         statement.reference, [*headings, *_COLUMNS.values(), "Arithmetic", "Amount (EUR)"], rows
     )
-
-
-def replay_folder(statement: Statement) -> list[Source]:
-    """The period so far, as it stood then: earlier months count for limits and escalation."""
-    issued = statement.obligation.statements.filter(
-        period=statement.period, first_day__lte=statement.first_day, run__lte=statement.run_id
-    )
-    months = dict(issued.order_by("first_day", "version").values_list("first_day", "month"))
-    lines = (line for month in months.values() for line in month["lines"])
-    return write_folder(statement.contract, date.fromisoformat(statement.month["last_day"]), lines)

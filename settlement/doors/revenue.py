@@ -17,11 +17,12 @@ def _curve(_actor: Actor, split: RevenueSplit) -> dict[str, Any]:
     if split.stress_percent is None:
         return {}
     x, y = Axis(100, 20, 60, 620), Axis(100, 20, 250, 30)
-    points = ((stress, shared_percent(Decimal(stress) / 100)) for stress in range(101))
+    points = [(stress, shared_percent(Decimal(stress) / 100)) for stress in range(101)]
     return {
         "x": x,
         "y": y,
         "curve": " ".join(f"{x.at(stress)},{y.at(shared)}" for stress, shared in points),
+        "key": points[::10],
         "point": (x.at(split.stress_percent), y.at(split.shared_percent)),
     }
 

@@ -13,7 +13,7 @@ from settlement import lists, serializers
 from settlement.doors import explaining
 from settlement.forms import statements as forms
 from settlement.models import Payment, PaymentTerms, SettlementRun, Statement, Termination
-from settlement.operations import statements, terms
+from settlement.operations import statements, terminations, terms
 from settlement.queries import statements as queries
 
 _PRICED = (Role.PROVIDER, Role.OPERATOR, Role.NRA)
@@ -24,7 +24,7 @@ def _as_table(suffix: str, _actor: Actor, statement: Statement) -> HttpResponseB
 
 
 def _replay(_actor: Actor, statement: Statement) -> HttpResponseBase:
-    return zip_file(statement.reference, zipped(explaining.replay_folder(statement)))
+    return zip_file(statement.reference, zipped(queries.replay_folder(statement)))
 
 
 STATEMENTS = Resource(
@@ -165,7 +165,7 @@ TERMINATIONS = Resource(
         Action(
             CREATE,
             "Terminate a contract",
-            terms.terminate,
+            terminations.terminate,
             forms.TerminationForm,
             intro=(
                 "The next settlement states the fee, and takes back what was paid for later days."

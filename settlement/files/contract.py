@@ -13,7 +13,7 @@ from core.quantities import ZERO, show_mw
 from core.tables import Bundle, Column, Kind, Options, Source, read_table
 from core.tables.columns import CellError
 from core.tables.toml import Section
-from core.tables.writer import Sheet, csv_chunks
+from core.tables.writer import Sheet, csv_bytes
 from core.times import day_of
 from registry.rules.participation import Days
 from settlement.files.terms import parse_rate, terms_as_json, terms_from
@@ -187,5 +187,5 @@ def write_folder(contract: str, through: date, lines: Iterable[Mapping[str, Any]
     checks = Sheet("checks", names, ([line[name] for name in names] for line in lines))
     return [
         Source("contract.toml", f"through = {through}\n{contract}".encode()),
-        Source("checks.csv", b"".join(csv_chunks(checks))),
+        Source("checks.csv", csv_bytes(checks)),
     ]

@@ -15,7 +15,7 @@ from settlement.files.months import month_as_json
 from settlement.models import PlannedCheck, Statement
 from settlement.queries import records
 from settlement.queries.checks import with_state
-from settlement.queries.statements import contracts_in
+from settlement.queries.records import contracts_in
 from settlement.rules.commitments import Timeline
 from settlement.rules.hours import treatment_of
 from settlement.rules.payments import CheckedHour, Month, settle

@@ -16,7 +16,7 @@ from registry.models import Cmu
 from settlement.models import CheckTerms, PlannedCheck
 from settlement.models.checks import Method
 from settlement.queries import records
-from settlement.queries.statements import contracts_in
+from settlement.queries.records import contracts_in
 from settlement.rules.commitments import Timeline
 from settlement.rules.hours import Span, hours_of, touches
 from settlement.rules.plan import draw

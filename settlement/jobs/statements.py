@@ -16,12 +16,13 @@ from core.errors import Refused
 from core.jobs import JobKind, Progress
 from core.models import AuditEvent, Job, Organisation
 from core.operation import lock, store
-from core.quantities import show_eur
+from core.quantities import counted, show_eur
 from core.times import span_of
 from registry.models import DeliveryPeriod
 from settlement.jobs.drafting import Drafter
 from settlement.models import Payment, SettlementRun, Statement
-from settlement.queries.statements import contracts_in, with_payments
+from settlement.queries.records import contracts_in
+from settlement.queries.statements import with_payments
 from settlement.rules.payments import RULE_VERSION
 
 
@@ -93,9 +94,9 @@ def _store(actor: Actor, _job: Job, drafts: Drafts) -> SettlementRun:
         own = amounts[provider.pk]
         total = sum(amount for _, amount in own)
         body = f"In all, {show_eur(abs(total))} are due {'from' if total < 0 else 'to'} you."
-        subject = f"{len(own):,} new statement(s) for {period}"
+        subject = f"{counted(len(own), 'new statement')} for {period}"
         inbox.notify(actor, [provider], subject, body, about=Statement(pk=own[-1][0]))
-    audit.record(actor, run, "settled", f"Issued {run.issued:,} statement(s).")
+    audit.record(actor, run, "settled", f"Issued {counted(run.issued, 'statement')}.")
     return run
 
 

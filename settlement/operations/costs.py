@@ -25,6 +25,19 @@ def is_host_nra(actor: Actor, budget: CostBudget) -> bool:
     return actor.has(Role.NRA) and regulators.filter(pk=actor.party.pk).exists()
 
 
+def next_step(actor: Actor, budget: CostBudget) -> str | None:
+    """What Art. 3 now asks of this actor, if anything."""
+    is_home, is_host = is_home_nra(actor, budget), is_host_nra(actor, budget)
+    if not (borne := budget.borne):
+        return "Agree an amount" if is_home or is_host else None
+    if is_host and not budget.coverage:
+        return "Specify the coverage"
+    if is_home and budget.actual and borne.recoverable_at_home and budget.allowed_at_home is None:
+        return "Decide on the rest"
+    is_owed = budget.coverage and budget.reimbursed < borne.by_mechanism
+    return "Reimburse" if is_owed and operates_period(actor, budget.period) else None
+
+
 def _tell(actor: Actor, budget: CostBudget, action: str, summary: str, **values: Any) -> CostBudget:
     changes = audit.changes(budget, values) if budget.pk else {}
     store(budget, **values)

@@ -13,6 +13,7 @@ from core.actor import Actor
 from core.errors import Faults, NotAllowed, Refused
 from core.models import Job, Organisation, Role
 from core.operation import any_of, lock, operation, store
+from core.quantities import counted
 from core.queries import regulators_of
 from core.times import HOUR
 from registry.models import DeliveryPeriod
@@ -21,8 +22,7 @@ from settlement.jobs import PLAN
 from settlement.jobs.plans import basis_of
 from settlement.models import CheckTerms, PlannedCheck
 from settlement.queries.checks import with_state
-from settlement.queries.records import span_of_period
-from settlement.queries.statements import contracts_in
+from settlement.queries.records import contracts_in, span_of_period
 from settlement.rules.hours import hours_of
 
 _FOLLOWED_AFTER_ITS_END = timedelta(days=400)
@@ -48,7 +48,7 @@ def _save(actor: Actor, terms: CheckTerms, action: str, values: dict[str, Any]) 
     if count < terms.minimum_checks:
         raise Refused(f"The reference period has only {count} hours.", field="minimum_checks")
     summary = (
-        f"{action.capitalize()}: at least {terms.minimum_checks} check(s) in"
+        f"{action.capitalize()}: at least {counted(terms.minimum_checks, 'check')} in"
         f" {terms.reference_text}."
     )
     audit.record(actor, terms, action, summary, changes)
@@ -118,7 +118,7 @@ def remind_of_overdue_results(now: datetime) -> None:
             concerned[party].append(planned)
     for party, own in concerned.items():
         body = "A missing result counts neither as zero MW nor as available (Art. 17(3))."
-        subject = f"{len(own):,} result(s) of checks are overdue"
+        subject = f"Results are overdue for {counted(len(own), 'check')}"
         inbox.notify(Actor(now), [party], subject, body, about=own[0])
     reminded = {each.pk: each for own in concerned.values() for each in own}.values()
     for planned in reminded:

@@ -16,7 +16,8 @@ from registry.models import DeliveryPeriod
 from registry.operations.mechanisms import operates_period
 from settlement.jobs import SETTLE
 from settlement.models import Payment, Statement
-from settlement.queries.statements import contracts_in, last_day_to_settle, with_payments
+from settlement.queries.records import contracts_in
+from settlement.queries.statements import last_day_to_settle, with_payments
 from settlement.rules.terms import in_force
 
 

@@ -5,11 +5,14 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from core.times import span_of
 from registry.models import Cmu, DeliveryPeriod, Mechanism, Obligation, StressEvent
-from settlement.models import Exemption, Suspension
+from settlement.models import (
+    Exemption,
+    Suspension,
+)
 from settlement.rules import payments
 from settlement.rules.commitments import Slice, Timeline
 from settlement.rules.hours import Excuses, Span
@@ -78,3 +81,12 @@ def _spans(rows: QuerySet[Any], within: Span, key: str) -> dict[int, list[Span]]
 
 def span_of_period(period: DeliveryPeriod) -> Span:
     return Span(*span_of(period.first_day, period.last_day, period.mechanism.timezone))
+
+
+def contracts_in(period: DeliveryPeriod) -> QuerySet[Obligation]:
+    """Those that were agreed to run in it, whenever they began."""
+    return Obligation.objects.filter(
+        Q(last_day__gte=period.first_day) | Q(agreed_last_day__gte=period.first_day),
+        period__mechanism=period.mechanism_id,
+        first_day__lte=period.last_day,
+    )

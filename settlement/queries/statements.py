@@ -11,10 +11,12 @@ from core.actor import Actor
 from core.models import AuditEvent, Role
 from core.models.sums import sum_of
 from core.quantities import ZERO
+from core.tables import Source
 from core.times import DAY, day_of, end_of_month, span_of
 from registry.models import DeliveryPeriod, Mechanism, Obligation
 from registry.queries.mechanisms import operated, regulated
 from registry.queries.participation import priced
+from settlement.files.contract import write_folder
 from settlement.models import (
     Payment,
     PaymentTerms,
@@ -23,6 +25,7 @@ from settlement.models import (
     Suspension,
     Termination,
 )
+from settlement.queries.records import contracts_in
 from settlement.rules.terms import absence_pays
 
 
@@ -68,15 +71,6 @@ def payments(actor: Actor) -> QuerySet[Payment]:
 def terminations(actor: Actor) -> QuerySet[Termination]:
     seen = priced(actor, "obligation__period__mechanism", "obligation__cmu")
     return Termination.objects.filter(seen).select_related("obligation__cmu")
-
-
-def contracts_in(period: DeliveryPeriod) -> QuerySet[Obligation]:
-    """Those that were agreed to run in it, whenever they began."""
-    return Obligation.objects.filter(
-        Q(last_day__gte=period.first_day) | Q(agreed_last_day__gte=period.first_day),
-        period__mechanism=period.mechanism_id,
-        first_day__lte=period.last_day,
-    )
 
 
 def last_day_to_settle(actor: Actor, period: DeliveryPeriod) -> date | None:
@@ -165,3 +159,13 @@ def absence_warnings(terms: PaymentTerms, actor: Actor) -> list[str]:
         found += [f"{period.name}: {reason}" for reason in reasons]
     # Until checks have terms, what holds however often a CMU is checked.
     return found if periods else list(absence_pays(terms.rule, 8760, 12, ZERO))
+
+
+def replay_folder(statement: Statement) -> list[Source]:
+    """The period so far, as it stood then: earlier months count for limits and escalation."""
+    issued = statement.obligation.statements.filter(
+        period=statement.period, first_day__lte=statement.first_day, run__lte=statement.run_id
+    )
+    months = dict(issued.order_by("first_day", "version").values_list("first_day", "month"))
+    lines = (line for month in months.values() for line in month["lines"])
+    return write_folder(statement.contract, date.fromisoformat(statement.month["last_day"]), lines)

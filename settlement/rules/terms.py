@@ -8,7 +8,7 @@ from enum import StrEnum
 from fractions import Fraction
 
 from core.errors import Refused
-from core.quantities import show, show_eur, show_percent
+from core.quantities import counted, show, show_eur, show_percent
 from core.times import show_day
 
 
@@ -60,13 +60,13 @@ def absence_pays(
     if terms.monthly_stop_loss is not None and terms.monthly_stop_loss * months_checked < 12:
         kept = show_percent(1 - terms.monthly_stop_loss * months_checked / 12)
         yield (
-            f"With checks in {months_checked} month(s), the monthly stop-loss of "
+            f"With checks in {counted(months_checked, 'month')}, the monthly stop-loss of "
             f"{show(terms.monthly_stop_loss)} leaves it at least {kept} of its payment."
         )
     weight = Fraction(sum(terms.factor(before) for before in range(checks)))
     for planned in (False, True) if terms.planned_outage_rate is not None else (False,):
         cost = weight * terms.eur_per_mwh(Decimal(1), planned=planned)
-        how = f"{checks} failed check(s){' in planned outages' if planned else ''}"
+        how = counted(checks, "failed check") + (" in planned outages" if planned else "")
         if terms.rate_kind is RateKind.OF_ANNUAL_PRICE and cost < 1:
             yield f"{how} would cost only {show_percent(float(cost))} of its payment."
         elif terms.rate_kind is RateKind.EUR_PER_MWH and (

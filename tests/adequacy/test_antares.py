@@ -23,6 +23,11 @@ def from_b(study, *options):
     return as_json("entry_capacity", study, "--zone", "A", *options)["borders"]["b"]["mec_mw"]
 
 
+def test_lines_of_spaces_at_the_end_of_a_file_do_not_count(study):
+    (study / AREA_A).write_text((study / AREA_A).read_text().rstrip("\n") + "\n  \n\n")
+    assert from_b(study) == 250
+
+
 def test_years_count_equally_with_gaps_and_districts_left_out(study):
     result = as_json("entry_capacity", study, "--zone", "a")
     assert (result["scarcity_hours"], result["lole_hours"], result["simultaneous"]) == (

@@ -132,6 +132,8 @@ def test_a_batch_that_fails_fails_the_run_once(start, world, monkeypatch):
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
+        ({"years": 0}, "1 to 1,000,000 years"),
+        ({"seed": -1}, "A seed is from 0"),
         ({"calibrate": "MK"}, "Give the standard"),
         ({"standard_hours": D(3)}, "Name the zone"),
         ({"calibrate": "MK", "standard_hours": D(3), "scenario": "both"}, "is a national one"),

@@ -12,7 +12,7 @@ import pytest
 
 from auctions import queries
 from auctions.models import Auction, Offer, PairOutcome
-from auctions.operations import gate, offers, results, setup
+from auctions.operations import concessions, gate, offers, results
 from core.errors import NotAllowed
 from core.models import AuditEvent, Job
 from core.times import years_after
@@ -48,7 +48,7 @@ def test_all_four_types_and_nested_areas_reach_the_clearing(world):
     auction = world.auction(
         requirements=[{"area": country, "required_mw": D(60), "violation_price": D(10**6)}]
     )
-    setup.grant(world["nra_mk"], auction, application=exempt, exempt=True, reason="Needed")
+    concessions.grant(world["nra_mk"], auction, application=exempt, exempt=True, reason="Needed")
     for application, *terms in (
         (old, 50_000, 600),
         (cheap, 10_000, 100, 10),
@@ -268,7 +268,7 @@ def test_what_the_nra_grants_cannot_void_a_sealed_offer(world):
     auction = world.auction(price_cap=D(90_000), existing_price_cap=D(40_000))
 
     def grant(**values):
-        return setup.grant(
+        return concessions.grant(
             world["nra_mk"], auction, application=application, reason="Costs", **values
         )
 

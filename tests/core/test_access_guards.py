@@ -249,3 +249,5 @@ def test_with_the_database_away_a_session_is_told_to_try_again(world):
     client = world.client("provider")
     with connection.execute_wrapper(away):
         assert [client.get(url).status_code for url in ("/", "/api/v1/me/")] == [503, 503]
+        assert "<h1>There is a problem</h1>" in client.get("/").text
+        assert "did not answer" in client.get("/api/v1/me/").json()["detail"]

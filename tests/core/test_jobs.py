@@ -8,7 +8,7 @@ from django.core.files.storage import default_storage
 
 from core import jobs
 from core.errors import Refused
-from core.models import Zone
+from core.models import Job, Zone
 from core.operations import account
 from tests.support.world import refused
 
@@ -123,3 +123,20 @@ def test_a_cancelled_job_stops_and_its_upload_goes(
     assert not default_storage.exists(job.uploads["study"][1])
     with refused("ended already"):
         account.cancel_job(world["rcc"], job)
+
+
+def test_a_job_that_is_cancelled_and_so_loses_its_files_is_no_fault(start, world, caplog):
+    def compute(job, progress):
+        account.cancel_job(world["rcc"], Job.objects.get(pk=job.pk))
+        raise FileNotFoundError
+
+    jobs.run((job := start(compute)).pk)
+    assert (state(job), job.faults, caplog.text) == ("cancelled", [], "")
+
+
+def test_its_page_fetches_only_the_bar_and_reloads_at_the_end(start, world):
+    client, job = world.client("rcc"), start()
+    bar = client.get(f"/jobs/{job.pk}/", headers={"HX-Request": "true"})
+    assert "Waiting for a worker" in bar.text and "<main" not in bar.text
+    jobs.run(job.pk)
+    assert client.get(f"/jobs/{job.pk}/", headers={"HX-Request": "true"})["HX-Refresh"] == "true"

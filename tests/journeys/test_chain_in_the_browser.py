@@ -4,9 +4,12 @@ from datetime import timedelta
 
 import pytest
 
-from tests.journeys.steps import act, follow, sees, send
-from tests.support.platform import browsing
-from tests.support.world import study_zip
+from tests.support.browser import act, browsing, downloaded, follow, sees, send
+from tests.support.world import PASSWORD, study_zip
+
+
+def sign_in(page, party):
+    send(page, {"E-mail address": f"{party}@test.example", "Password": PASSWORD})
 
 
 @pytest.mark.one_database
@@ -21,7 +24,7 @@ def test_each_role_finds_its_way(chromium, committed_world, platform, tmp_path):
         world.hour(),
     )
 
-    with browsing(chromium, platform) as page_of:
+    with browsing(chromium, platform.url, sign_in) as page_of:
         page = page_of("provider")
         act(
             page,
@@ -138,9 +141,8 @@ def test_each_role_finds_its_way(chromium, committed_world, platform, tmp_path):
 
         page = page_of("nra_mk")
         follow(page, "Reports", "Entry capacity and revenue")
-        with page.expect_download() as download:
-            follow(page, "Download CSV")
-        assert "4500000,25,91.7,2436750,2063250" in download.value.path().read_text("utf-8-sig")
+        report = downloaded(page, "Download CSV").path().read_text("utf-8-sig")
+        assert "4500000,25,91.7,2436750,2063250" in report
 
         page = page_of(None)
         follow(page, "Auction results")

@@ -34,6 +34,12 @@ def download(world, party, name):
     return list(csv.DictReader(io.StringIO(text)))
 
 
+def test_a_search_narrows_a_report_and_its_download(settled):
+    rows = download(settled, "nra_mk", "obligations.csv?q=org+HOME")
+    assert [row["Provider"] for row in rows] == ["Org home"]
+    assert "Nothing matches" in settled.client("nra_mk").get("/reports/obligations/?q=zzz").text
+
+
 def test_each_nra_gets_its_mechanisms_and_its_units(settled):
     for party, providers in (
         ("nra_mk", ["Org home", "Org provider"]),

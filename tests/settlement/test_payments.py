@@ -170,7 +170,7 @@ def test_a_bad_folder_is_refused_with_its_cause(folder, edits, values, cause):
     ("changes", "checks", "price", "warning"),
     [
         ({}, 24, None, None),
-        ({}, 18, None, "18 failed check(s) would cost only 75%"),
+        ({}, 18, None, "18 failed checks would cost only 75%"),
         ({"escalation_after_hours": 6, "escalation_factor": D("1.5")}, 18, None, None),
         (
             {"planned_outage_rate": Fraction(1, 96)},

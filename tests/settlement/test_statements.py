@@ -14,7 +14,7 @@ from registry.operations import mechanisms, stress
 from registry.queries.standing import Commitments
 from registry.rules.participation import Days
 from settlement.models import Statement
-from settlement.operations import checks, excuses, statements, terms
+from settlement.operations import checks, excuses, statements, terminations
 from settlement.queries import checks as check_queries
 from settlement.queries import statements as queries
 from tests.support.commands import as_json
@@ -251,7 +251,7 @@ def test_terms_are_checked_and_their_correction_is_settled_as_a_difference(year,
             year.payment_terms(**values)
     first = year.payment_terms()
     assert (
-        "4 failed check(s) would cost only 16.7%"
+        "4 failed checks would cost only 16.7%"
         in year.client("home").get(f"/payment-terms/{first.pk}/").text
     )
     assert "Art. 20(4)" in year.org("nra_mk").notices.first().subject
@@ -291,7 +291,7 @@ def test_a_termination_takes_back_undue_pay_and_ends_the_commitment(year, contra
     late = year.check(contract.cmu, at(12, 5), 0)
 
     def terminate(last_day):
-        return terms.terminate(
+        return terminations.terminate(
             year["operator"], obligation=contract, last_day=last_day, reason="Shut"
         )
 
@@ -322,9 +322,9 @@ def test_a_buyers_termination_does_not_bind_the_seller_again_even_if_it_never_be
     )
     end = {"obligation": bought, "last_day": date(2031, 2, 28), "reason": "Not built"}
     with refused("terms of payment for 1 Mar 2031"):
-        terms.terminate(year["operator"], **end)
+        terminations.terminate(year["operator"], **end)
     year.payment_terms(termination_fee_per_mw=D(1000))
-    terms.terminate(year["operator"], **end)
+    terminations.terminate(year["operator"], **end)
     assert issued(year.settle())[-1] == -30_000
     year.now = datetime(2031, 4, 2, tzinfo=UTC)
     year.check(contract.cmu, datetime(2031, 3, 5, tzinfo=UTC), 0)
@@ -385,7 +385,7 @@ def test_the_fee_is_on_the_mean_mw_of_the_cancelled_days(year, contract):
         year.accepted(year.cmu("home")), 100, market="secondary", taken_from=contract, **day
     )
     year.payment_terms(termination_fee_per_mw=D(1000))
-    end = terms.terminate(
+    end = terminations.terminate(
         year["operator"], obligation=contract, last_day=date(2031, 9, 20), reason="x"
     )
     assert end.agreed_fee == 90_000

@@ -12,7 +12,7 @@ from afrr.operations import curtailments, oversight
 from afrr.operations import terms as afrr_terms
 from afrr.operations import transfers as afrr_transfers
 from auctions.models import Offer, OfferPair, PairOutcome
-from auctions.operations import entry_sale, gate, results, setup
+from auctions.operations import concessions, entry_sale, gate, results
 from core.models import AccessRequest, Border
 from core.operations import account, admission, people
 from registry.models import Application, Cmu, Holding, Obligation, Unit, UnitVersion
@@ -26,7 +26,7 @@ from registry.operations import (
     transfers,
 )
 from settlement.models import AvailabilityCheck, PlannedCheck, Statement
-from settlement.operations import checks, costs, excuses, revenue, statements, terms
+from settlement.operations import checks, costs, excuses, revenue, statements, terminations
 from tests.afrr.market import CODES, Market
 from tests.support.world import PASSWORD, system_zip
 
@@ -52,7 +52,7 @@ def _of_settlement(world, cmu):
             grounds="Ice",
             **span,
         ),
-        terms.terminate(
+        terminations.terminate(
             operator, obligation=contract, last_day=contract.last_day - timedelta(1), reason="Shut"
         ),
         costs.notify_budget(tso, period=world.period, operational=D(1), description="Checks"),
@@ -138,7 +138,7 @@ def one_of_each(world):
     world.admit("acer_other", "SI", ["acer"])
     assert world.greek_period
     auction, application, _ = world.full_border_auction()
-    concession = setup.grant(
+    concession = concessions.grant(
         world["nra_mk"], auction, application=application, exempt=True, reason="Needed"
     )
     job = gate.close_gate(operator, auction, reason="A test")

@@ -1,8 +1,7 @@
-"""The real thing on loopback: gunicorn and a Celery worker on the test's database, and Chromium."""
+"""The real thing on loopback: gunicorn and a Celery worker on the test's database."""
 
 import json
 import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -11,7 +10,6 @@ import time
 import urllib.error
 import urllib.request
 import uuid
-from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -159,61 +157,3 @@ class Api:
         job = eventually(ended)
         assert job["state"] == "done", job["faults"]
         return job["result_id"]
-
-
-@pytest.fixture
-def chromium():
-    path = (
-        os.environ.get("FIRMCAP_CHROMIUM")
-        or shutil.which("chromium")
-        or shutil.which("chromium-browser")
-    )
-    if not path:
-        pytest.skip("It needs Chromium, on the PATH or named by FIRMCAP_CHROMIUM.")
-    return path
-
-
-@contextmanager
-def browsing(chromium, platform):
-    """Yields a function that signs a party in.
-
-    A console error or a request elsewhere fails the test.
-    """
-    from playwright.sync_api import sync_playwright
-
-    problems, pages = [], {}
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=["--disable-background-networking"]
-        )
-
-        def page_of(party):
-            if party not in pages:
-                page = pages[party] = browser.new_context(base_url=platform.url).new_page()
-                # A form that is refused answers 400, which Chromium logs too.
-                page.on(
-                    "console",
-                    lambda m: (
-                        m.type == "error"
-                        and "status of 400" not in m.text
-                        and problems.append(m.text)
-                    ),
-                )
-                page.on("pageerror", lambda error: problems.append(str(error)))
-                page.on(
-                    "request",
-                    lambda r: (
-                        r.url.startswith((platform.url, "data:", "blob:")) or problems.append(r.url)
-                    ),
-                )
-                if party:
-                    page.goto("/sign-in/")
-                    page.get_by_label("E-mail address").fill(f"{party}@test.example")
-                    page.get_by_label("Password").fill(PASSWORD)
-                    page.get_by_role("button", name="Sign in").click()
-            pages[party].goto("/")
-            return pages[party]
-
-        yield page_of
-        browser.close()
-    assert problems == []

@@ -1,9 +1,7 @@
-"""Runs pytest on SQLite, and then on PostgreSQL with Redis, or says why it cannot."""
+"""Where PostgreSQL and Redis answer, if they do."""
 
 import getpass
 import os
-import subprocess
-import sys
 
 import psycopg
 import redis
@@ -32,23 +30,3 @@ def find_redis():
     except redis.RedisError:
         return None
     return url
-
-
-def main(pytest):
-    database, broker = find_postgres(), find_redis()
-    if not (database and broker):
-        failed = subprocess.call(pytest)
-        print(
-            "Skipped the run on PostgreSQL with Redis: one of them does not answer. "
-            "FIRMCAP_TEST_POSTGRES and FIRMCAP_TEST_REDIS name them."
-        )
-        return failed or bool(os.environ.get("CI"))
-    if failed := subprocess.call([*pytest, "-m", "not either_database"]):
-        return failed
-    print("On PostgreSQL with Redis:", flush=True)
-    environment = {**os.environ, "FIRMCAP_TEST_DATABASE": database, "FIRMCAP_TEST_BROKER": broker}
-    return subprocess.call([*pytest, "-m", "database"], env=environment)
-
-
-if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))

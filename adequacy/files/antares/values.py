@@ -42,7 +42,7 @@ def read_values(source: Source, wanted: Sequence[Sequence[str]]) -> Values:
 
     positions = {"index": _INDEX_COLUMN} | {name: names.index(name) for name in chosen if name}
     try:
-        hour, *columns = _parse(body, list(positions.values()))
+        hour, *columns = _parse(_without_blank_end(body), list(positions.values()))
     except pa.ArrowException as error:
         raise Refused([_first_fault(source.name, body, positions, len(names))]) from error
     if not all((np.abs(column) < float(LARGEST)).all() for column in (hour, *columns)):
@@ -73,6 +73,12 @@ def _utf8(source: Source) -> bytes:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         content = decode(source, Options()).encode()
     return content if b"\n" in content else content.replace(b"\r", b"\n")
+
+
+def _without_blank_end(body: bytes) -> bytes:
+    """The last row keeps its tabs, since its last cells may be empty."""
+    end = body.find(b"\n", len(body.rstrip()))
+    return body if end in (-1, len(body) - 1) else body[: end + 1]
 
 
 def _parse(body: bytes, positions: list[int]) -> list[Floats]:

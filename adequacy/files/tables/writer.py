@@ -16,7 +16,7 @@ from adequacy.rules.study import Floats, Hours, Study
 from core.errors import Refused
 from core.tables import Column, Stream
 from core.tables.sources import TABLE_SUFFIXES, write_zip
-from core.tables.writer import Sheet, csv_chunks
+from core.tables.writer import Sheet, csv_bytes
 
 FILES = ("zones.csv", "borders.csv", "hours.parquet", "flows.parquet", "study.toml")
 
@@ -69,7 +69,7 @@ def write_zipped(study: Study, target: IO[bytes]) -> None:
 
 
 def _csv(path: Path, columns: Sequence[Column], rows: Sequence[Sequence[object]]) -> None:
-    path.write_bytes(b"".join(csv_chunks(Sheet("", [column.name for column in columns], rows))))
+    path.write_bytes(csv_bytes(Sheet("", [column.name for column in columns], rows)))
 
 
 def _parquet(

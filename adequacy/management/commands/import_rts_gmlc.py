@@ -7,7 +7,7 @@ from core.commands.arguments import positive_number
 from core.commands.files import FileCommand
 from core.errors import Refused
 from core.tables import Bundle, Options
-from core.tables.writer import csv_chunks
+from core.tables.writer import csv_bytes
 
 
 class Command(FileCommand):
@@ -36,7 +36,7 @@ class Command(FileCommand):
             if any(out.iterdir()):
                 raise Refused("It is not empty. Give a new folder.", file=str(out))
             for sheet in sheets:
-                (out / f"{sheet.title}.csv").write_bytes(b"".join(csv_chunks(sheet)))
+                (out / f"{sheet.title}.csv").write_bytes(csv_bytes(sheet))
         except OSError as error:
             raise Refused(f"It cannot be written to: {error.strerror}.", file=str(out)) from error
         return {"folder": str(out), "files": [f"{sheet.title}.csv" for sheet in sheets]}

@@ -24,10 +24,10 @@ class Command(FirmcapCommand):
         try:
             # Only its owner can read it, and it gets its name only once it is whole.
             with (
-                self.progress.showing("Backing up"),
+                self.progress.showing("Copying the stored files"),
                 tempfile.NamedTemporaryFile(dir=path.parent, prefix=".firmcap-") as draft,
             ):
-                manifest = save(draft, timezone.now())
+                manifest = save(draft, timezone.now(), self.progress)
                 draft.flush()
                 os.fsync(draft.fileno())
                 path.hardlink_to(draft.name)

@@ -37,7 +37,7 @@ class Command(FirmcapCommand):
         with self.progress.showing("Checking the audit trail"):
             chain.link_new_events()
             head = chain.head()
-            found = list(islice(chain.breaks(head, dict(options["anchor"])), 100))
+            found = list(islice(chain.breaks(head, dict(options["anchor"]), self.progress), 100))
         if found:
             raise CommandError("\n".join(["The audit trail is broken.", *found]))
         self.stdout.write(

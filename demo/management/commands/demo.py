@@ -1,4 +1,3 @@
-from itertools import count
 from typing import Any
 
 from django.conf import settings
@@ -13,8 +12,6 @@ from core.commands.frame import FirmcapCommand
 from demo import processes, story
 from demo.cast import PASSWORD, SIGN_INS
 from demo.models import DemoData
-
-_STEPS = 9  # of the story
 
 
 class Command(FirmcapCommand):
@@ -49,10 +46,8 @@ class Command(FirmcapCommand):
         processes.run_all(port, lambda: self.welcome(f"firmcap is at {address}  (Ctrl-C stops it)"))
 
     def load(self) -> None:
-        begun = count()
-
-        def begin(step: str) -> None:
-            self.progress(next(begun) / _STEPS, step)
+        def begin(done: float, step: str) -> None:
+            self.progress(done, step)
             self.say(f"{step}...")
 
         call_command("migrate", verbosity=0)

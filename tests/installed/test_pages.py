@@ -1,0 +1,80 @@
+"""Every page that a role can reach in the demo: axe-core, and the width of a phone."""
+
+import re
+from collections import Counter
+from importlib.resources import files
+
+import lxml.html
+
+from demo.cast import SIGN_INS
+
+AXE = (files("axe_playwright_python") / "axe.min.js").read_text()
+PHONE, DESK = {"width": 320, "height": 700}, {"width": 1280, "height": 800}
+NO_PAGE = re.compile(r"^/(static|api)/|\.(csv|xlsx|xml|json)\b")
+OBJECTS_OF_A_KIND = 3  # those in other states lead to other forms
+
+
+def faults_of(page):
+    page.set_viewport_size(DESK)
+    page.evaluate(AXE)
+    found = page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+    faults = [f"{each['id']}: {each['nodes'][0]['html'][:100]}" for each in found]
+    page.set_viewport_size(PHONE)
+    if page.evaluate("document.documentElement.scrollWidth") > PHONE["width"]:
+        faults.append("wider than a phone")
+    return faults
+
+
+def shape_of(document):
+    """Its parts, each with what it lies in. A page that has no new one has no new fault."""
+    return frozenset(
+        (each.getparent().tag, each.tag, each.get("class"), each.get("type"))
+        for each in document.find(".//main").iterdescendants("*")
+    )
+
+
+def pages_from_home(page, visited):
+    """All that its home page leads to, and from there each kind of page that is new."""
+    depths = {"/": 0}
+    for url in (queue := ["/"]):
+        route = re.sub(r"\d+", "N", url.partition("?")[0])
+        is_known = visited[route] >= (OBJECTS_OF_A_KIND if route.endswith("/N/") else 1)
+        if is_known and depths[url] > 1:
+            continue
+        visited[route] += 1
+        response = page.request.get(url)
+        assert response.status == 200, url  # no page leads to what its reader may not use
+        if "text/html" in response.headers["content-type"]:
+            yield url, (document := lxml.html.fromstring(response.text()))
+            for link in (each.partition("#")[0] for each in document.xpath("//a/@href")):
+                if link.startswith("/") and link not in depths and not NO_PAGE.search(link):
+                    depths[link] = depths[url] + 1
+                    queue.append(link)
+
+
+def test_no_page_has_a_fault_of_accessibility_or_is_wider_than_a_phone(page_of):
+    visited, shapes, faults = Counter(), set(), {}
+    for party in (None, *(each.key for each in SIGN_INS)):
+        page = page_of(party)
+        for url, document in pages_from_home(page, visited):
+            if not (shape := shape_of(document)) <= shapes:
+                shapes |= shape
+                page.goto(url)
+                faults[party, url] = faults_of(page)
+    page = page_of("provider")
+    page.goto("/units/new/")
+    page.get_by_role("button", name="Register a unit").click()
+    page.get_by_role("alert").wait_for()
+    faults["a form with errors"] = faults_of(page)
+    print(f"{len(visited)} kinds of page were opened, and {len(faults)} given to axe-core.")
+    assert len(visited) > 250
+    assert {where: found for where, found in faults.items() if found} == {}
+
+
+def test_these_checks_find_a_fault(page_of):
+    page = page_of(None)
+    page.evaluate(
+        "document.querySelector('main').insertAdjacentHTML('beforeend', '<input><p>' +"
+        " 'W'.repeat(60))"
+    )
+    assert [each.partition(":")[0] for each in faults_of(page)] == ["label", "wider than a phone"]

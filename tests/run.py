@@ -1,0 +1,41 @@
+"""Runs pytest on SQLite, on PostgreSQL with Redis, and on the installed package."""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+from tests.support.services import find_postgres, find_redis
+
+
+def on_both_databases(pytest):
+    parallel = [*pytest, "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+    database, broker = find_postgres(), find_redis()
+    if not (database and broker):
+        failed = subprocess.call([*parallel, "-m", "not installed"])
+        print(
+            "Skipped the run on PostgreSQL with Redis: one of them does not answer. "
+            "FIRMCAP_TEST_POSTGRES and FIRMCAP_TEST_REDIS name them."
+        )
+        return failed or bool(os.environ.get("CI"))
+    if failed := subprocess.call([*parallel, "-m", "not installed and not either_database"]):
+        return failed
+    print("On PostgreSQL with Redis:", flush=True)
+    environment = {**os.environ, "FIRMCAP_TEST_DATABASE": database, "FIRMCAP_TEST_BROKER": broker}
+    return subprocess.call([*parallel, "-m", "database"], env=environment)
+
+
+def main(arguments):
+    pytest = [sys.executable, "-m", "pytest", *arguments]
+    # These share one installation and one demo, so they have a process of their own, meanwhile.
+    with tempfile.TemporaryFile("w+") as report:
+        command = [*pytest, "tests/installed", "-p", "no:cacheprovider"]
+        with subprocess.Popen(command, stdout=report, stderr=report) as installed:
+            failed = on_both_databases(pytest)
+        report.seek(0)
+        print("As an installed package, and in Chromium:", report.read(), sep="\n", end="")
+    return failed or installed.returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,120 @@
+"""Chromium, used as a person does: links by their words, and fields by their labels."""
+
+import os
+import shutil
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import pytest
+
+PATIENCE_MS = 60_000
+_OPTIONS = ["--disable-background-networking", "--disable-gpu"]
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    path = (
+        os.environ.get("FIRMCAP_CHROMIUM")
+        or shutil.which("chromium")
+        or shutil.which("chromium-browser")
+    )
+    if not path:
+        pytest.skip("It needs Chromium, on the PATH or named by FIRMCAP_CHROMIUM.")
+    return path
+
+
+def _watch(page, url, problems):
+    def on_console(message):
+        # A form that is refused answers 400, which Chromium logs too.
+        is_refusal = "status of 400" in message.text and message.location["url"] in posted
+        if message.type == "error" and not is_refusal:
+            problems.append(f"Console: {message.text}")
+
+    def on_request(request):
+        if request.method == "POST":
+            posted.add(request.url)
+        parts = urlsplit(request.url)
+        if parts.scheme not in ("data", "blob") and parts.netloc != urlsplit(url).netloc:
+            problems.append(f"Another host: {request.url}")
+
+    posted = set()
+    page.on("console", on_console)
+    page.on("pageerror", lambda error: problems.append(f"Script: {error}"))
+    page.on("request", on_request)
+
+
+@contextmanager
+def browsing(chromium, url, sign_in):
+    """Yields a function that gives a party's home page, or with None a stranger's.
+
+    A console error or a request to another host fails the test.
+    """
+    from playwright.sync_api import sync_playwright
+
+    problems, pages = [], {}
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=_OPTIONS)
+
+        def page_of(party):
+            if party not in pages:
+                page = pages[party] = browser.new_context(base_url=url).new_page()
+                page.set_default_timeout(PATIENCE_MS)
+                _watch(page, url, problems)
+                if party:
+                    page.goto("/sign-in/")
+                    sign_in(page, party)
+                    page.wait_for_url("/")
+                    return page
+            pages[party].goto("/")
+            return pages[party]
+
+        yield page_of
+        browser.close()
+    assert problems == []
+
+
+def follow(page, *links):
+    for words in links:
+        page.get_by_role("link", name=words).first.click()
+
+
+def fill(page, fields):
+    for label, value in fields.items():
+        field = page.get_by_label(label).first
+        if value is True:
+            field.check()
+        elif field.evaluate("element => element.tagName") == "SELECT":
+            field.select_option(label=value)
+        elif field.get_attribute("type") == "file":
+            field.set_input_files(value)
+        else:
+            field.fill(str(value))
+
+
+def act(page, title, fields=None):
+    """Open an action's form, fill it in and send it."""
+    page.get_by_role("link", name=title).first.click()
+    send(page, fields)
+
+
+def send(page, fields=None):
+    fill(page, fields or {})
+    button = page.locator("main form[method=post] button").first
+    is_upload = button.inner_text() == "Preview"
+    button.click()
+    if is_upload:
+        sees(page, "as understood")
+        page.get_by_role("button", name="Confirm").click()
+
+
+def sees(page, *texts):
+    from playwright.sync_api import expect
+
+    for text in texts:
+        expect(page.locator("main")).to_contain_text(text, timeout=PATIENCE_MS)
+
+
+def downloaded(page, link):
+    with page.expect_download() as download:
+        follow(page, link)
+    return download.value
