@@ -1,6 +1,6 @@
 """Pages at the root and the API under /api/v1/, both from each app's resources."""
 
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 import adequacy.doors
 import afrr.doors
@@ -29,7 +29,7 @@ SECTIONS = [
 
 _resources = [resource for section in SECTIONS for resource in section.resources]
 _outputs = {resource.model: resource.serializer for resource in _resources}
-_api = [
+_api: list[URLPattern | URLResolver] = [
     *core.urls.api,
     *auctions.doors.api,
     *afrr.doors.api,

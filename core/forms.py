@@ -47,7 +47,14 @@ class BorderForm(ActionForm):
 
 
 def _roles() -> forms.MultipleChoiceField:
-    return forms.MultipleChoiceField(choices=Role, widget=forms.CheckboxSelectMultiple)
+    return forms.MultipleChoiceField(
+        choices=Role,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=(
+            "A capacity provider offers in a mechanism, and a BSP in the aFRR market. A provider"
+            " cannot also be a TSO, CM operator, RCC, NRA or ACER."
+        ),
+    )
 
 
 def _password() -> forms.CharField:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from importlib import import_module
 
 from django.conf import settings
@@ -10,6 +11,8 @@ from core.actor import Actor
 from core.models import Role
 from core.resources import Resource
 from core.waiting import Waiting
+
+_NEVER = datetime.max.replace(tzinfo=UTC)
 
 
 def all_but(*roles: Role) -> tuple[Role, ...]:
@@ -46,3 +49,9 @@ def resources() -> Iterator[Resource]:
 
 def resource_named(name: str) -> Resource:
     return next(resource for resource in resources() if resource.name == name)
+
+
+def waiting_for(actor: Actor) -> list[Waiting]:
+    """The most urgent first."""
+    items = (item for section in sections() for item in section.waiting(actor))
+    return sorted(items, key=lambda item: item.deadline or _NEVER)

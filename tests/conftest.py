@@ -21,8 +21,14 @@ ON_EITHER = ("registry", "adequacy", "auctions", "afrr", "reports")
 ON_BOTH = ("test_transfers", "test_three_days")
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
+    _mark(config, items)
+    yield
+    items.sort(key=lambda item: not item.get_closest_marker("slow"))
+
+
+def _mark(config, items):
     if not os.environ.get("FIRMCAP_TEST_DATABASE"):
         config.hook.pytest_deselected(
             items=[each for each in items if each.get_closest_marker("services")]

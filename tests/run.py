@@ -9,7 +9,7 @@ from tests.support.services import find_postgres, find_redis
 
 
 def on_both_databases(pytest):
-    parallel = [*pytest, "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+    parallel = [*pytest, "-n", "auto", "--maxprocesses", "4", "--maxschedchunk", "2"]
     database, broker = find_postgres(), find_redis()
     if not (database and broker):
         failed = subprocess.call([*parallel, "-m", "not installed"])

@@ -304,6 +304,7 @@ GROUPS = 2 if connection.vendor == "sqlite" else 1
 @pytest.mark.parametrize(
     "parties", [ANYONE.split()[start::GROUPS] for start in range(GROUPS)], ids=len
 )
+@pytest.mark.slow
 def test_who_may_do_what(world, parties, monkeypatch):
     objects, wrong = one_of_each(world), []
     assert set(objects) == set(RESOURCES)
@@ -315,7 +316,8 @@ def test_who_may_do_what(world, parties, monkeypatch):
     monkeypatch.setattr("core.web.portal.sections", list)
     for party in parties:
         client = world.client(None if party == "stranger" else party)
-        # So is finding the session's user.
+        # So is finding the session and its user.
+        monkeypatch.setattr("django.contrib.sessions.backends.db.SessionStore.load", lambda _: {})
         user = AnonymousUser() if party == "stranger" else world.members[party].user
         monkeypatch.setattr("django.contrib.auth.get_user", lambda _request, user=user: user)
         for method, url, who, hidden in requests:
@@ -351,6 +353,7 @@ def test_who_may_do_what(world, parties, monkeypatch):
 
 
 @pytest.mark.one_database
+@pytest.mark.slow
 def test_lists_exports_and_form_choices_show_nothing_of_another_party(world):
     objects = one_of_each(world)
     for kind, (listers, viewers, _) in RESOURCES.items():

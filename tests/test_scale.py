@@ -33,6 +33,7 @@ def query_counts(world):
 
 
 @pytest.mark.one_database
+@pytest.mark.slow
 def test_queries_do_not_grow_with_the_registry_and_exports_stream(world):
     objects = one_of_each(world)
     multiply(objects, 10 - Cmu.objects.count())

@@ -1,21 +1,11 @@
-from django.http import FileResponse
-
 from adequacy import forms, lists, queries, serializers
 from adequacy.doors import previews
 from adequacy.doors.studies import READERS
 from adequacy.models import Simulation
 from adequacy.operations import simulations
-from core.actor import Actor
 from core.models import Job
 from core.resources import Action, Download, Resource
-from core.web.downloads import file_name
-
-
-def _system(_actor: Actor, run: Simulation) -> FileResponse:
-    return FileResponse(
-        run.system.open("rb"), as_attachment=True, filename=file_name(run.name, "zip")
-    )
-
+from core.web.downloads import zip_file
 
 SIMULATIONS = Resource(
     Simulation,
@@ -58,6 +48,8 @@ SIMULATIONS = Resource(
             done="The simulation has started.",
             returns=Job,
         ),
-        Download("replay", "Download its system", _system),
+        Download(
+            "replay", "Download its system", lambda _actor, run: zip_file(run.name, run.system)
+        ),
     ),
 )

@@ -1,21 +1,12 @@
-from django.http import FileResponse
-
 from adequacy import forms, lists, queries, serializers
 from adequacy.doors import charts, previews
 from adequacy.models import Contribution, Study, ZoneResult
 from adequacy.operations import recommendations, studies
-from core.actor import Actor
 from core.models import Job, Role
 from core.resources import Action, Download, Resource
-from core.web.downloads import file_name
+from core.web.downloads import zip_file
 
 READERS = (Role.RCC, Role.TSO, Role.NRA)
-
-
-def _replay(_actor: Actor, study: Study) -> FileResponse:
-    return FileResponse(
-        study.tables.open("rb"), as_attachment=True, filename=file_name(study.name, "zip")
-    )
 
 
 STUDIES = Resource(
@@ -69,7 +60,11 @@ STUDIES = Resource(
             offered=lambda study: not study.approved_on,
             final=True,
         ),
-        Download("replay", "Download its scarcity hours", _replay),
+        Download(
+            "replay",
+            "Download its scarcity hours",
+            lambda _actor, study: zip_file(study.name, study.tables),
+        ),
     ),
 )
 

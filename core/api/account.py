@@ -10,16 +10,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core import queries
-from core.actor import Actor
 from core.api.authentication import actor_of, arrival
 from core.api.inputs import Input
 from core.api.routes import ERRORS
 from core.errors import Refused
 from core.models import User
-from core.operations import second_factor
 from core.operations.account import create_token
-from core.sections import sections
+from core.operations.signing_in import actor_for
+from core.sections import waiting_for
 from core.serializers import TokenSerializer
 from core.web.guards import client_address
 
@@ -48,10 +46,8 @@ class Me(APIView):
     )
     def get(self, request: Request) -> Response:
         actor = actor_of(request)
-        waiting = [item for section in sections() for item in section.waiting(actor)]
-        return Response(
-            MeSerializer({**vars(actor), "roles": sorted(actor.roles), "waiting": waiting}).data
-        )
+        me = {**vars(actor), "roles": sorted(actor.roles), "waiting": waiting_for(actor)}
+        return Response(MeSerializer(me).data)
 
 
 class CredentialsInput(Input):
@@ -84,29 +80,7 @@ class SignIn(APIView):
         user = authenticate(request._request, username=values["email"], password=values["password"])
         if not isinstance(user, User):
             raise Refused("The e-mail address and the password do not match.")
-        if user.second_factor_at and not second_factor.accepts(user, values.get("code", "")):
-            raise Refused(
-                second_factor.WRONG_CODE
-                if "code" in values
-                else "Give the code of your second factor.",
-                field="code",
-            )
-        memberships = list(queries.memberships_of(user))
-        chosen = [
-            each
-            for each in memberships
-            if values.get("organisation", each.organisation_id) == each.organisation_id
-        ]
-        if len(chosen) != 1:
-            known = ", ".join(
-                f"{each.organisation_id} ({each.organisation})" for each in memberships
-            )
-            raise Refused(
-                f"Name one of your organisations: {known or 'you have none'}.", field="organisation"
-            )
-        actor = Actor.of(chosen[0], arrival(request))
-        if not user.second_factor_at and second_factor.is_required(actor.roles):
-            raise Refused("Your role needs a second factor. Sign in to the pages to set one up.")
+        actor = actor_for(user, arrival(request), values.get("code"), values.get("organisation"))
         reset_attempts(username=user.email, ip=client_address(request._request))
         token = create_token(actor, name=values["name"], days=values["days"])
         return Response(TokenSerializer(token).data, status=201)

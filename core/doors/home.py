@@ -1,7 +1,5 @@
 """The pages of no app: the welcome, what is waiting for an actor, and the glossary."""
 
-from datetime import UTC, datetime
-
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -9,11 +7,10 @@ from django.views.decorators.http import require_POST, require_safe
 
 from core import queries
 from core.glossary import TERMS
-from core.sections import sections
+from core.sections import waiting_for
 from core.web.middleware import ORGANISATION_KEY, Request
 from core.web.portal import common_tasks
 
-_NEVER = datetime.max.replace(tzinfo=UTC)
 _NOTICES_SHOWN = 5
 
 
@@ -25,11 +22,9 @@ def home(request: Request) -> HttpResponse:
         return render(
             request, "core/welcome.html", {"title": "Europe's capacity markets, in the open"}
         )
-    waiting = [item for section in sections() for item in section.waiting(actor)]
-    waiting.sort(key=lambda item: item.deadline or _NEVER)
     context = {
         "title": "What is waiting for you",
-        "waiting": [(item, item.urgency(actor.now)) for item in waiting],
+        "waiting": [(item, item.urgency(actor.now)) for item in waiting_for(actor)],
         "notices": queries.notices(actor)[:_NOTICES_SHOWN],
         "tasks": list(common_tasks(actor)),
     }

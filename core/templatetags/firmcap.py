@@ -28,9 +28,10 @@ _TONES = {
         " imported reported paid agreed granted recovered cleared sent"
     ),
     "bad": "rejected failed eligibility not overdue declined refused late stopped",
+    "urgent": "due",
     "busy": (
         "submitted running queued provisional provisionally returned gate notified pending"
-        " announced due missing requested budgeted"
+        " announced missing requested budgeted"
     ),
 }
 

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_http_methods
 
 from core.errors import Refused
+from core.glossary import terms_in
 from core.web.forms import ActionForm
 from core.web.middleware import Request
 
@@ -30,4 +31,5 @@ def ask(
             return act(**form.cleaned_data)
         except Refused as refusal:
             form.add_faults(refusal.faults)
-    return render(request, template, {"form": form, **context}, status=400 if form.errors else 200)
+    context |= {"form": form, "terms": terms_in(form.wording)}
+    return render(request, template, context, status=400 if form.errors else 200)

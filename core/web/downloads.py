@@ -3,7 +3,9 @@
 import io
 import tempfile
 from collections.abc import Iterable
+from typing import Any
 
+from django.core.files import File
 from django.http import FileResponse, Http404, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
@@ -46,5 +48,6 @@ def workbook_file(title: str, sheets: Iterable[Sheet]) -> HttpResponseBase:
     )
 
 
-def zip_file(title: str, content: bytes) -> HttpResponseBase:
-    return FileResponse(io.BytesIO(content), as_attachment=True, filename=file_name(title, "zip"))
+def zip_file(title: str, content: "bytes | File[Any]") -> HttpResponseBase:
+    file = io.BytesIO(content) if isinstance(content, bytes) else content.open("rb")
+    return FileResponse(file, as_attachment=True, filename=file_name(title, "zip"))

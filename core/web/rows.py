@@ -54,7 +54,7 @@ class RowsWidget(forms.Widget):
             ],
         }
 
-    def _input(self, name: str, at: int, key: str, value: Any) -> str:
+    def _input(self, name: str, at: int, key: str, value: Any) -> Any:
         field = self.columns[key]
         attributes = {"aria-label": f"{self.noun} {at + 1}: {_heading(field)}"}
         if at == 0 and key == next(iter(self.columns)):  # where a link to the field's error leads

@@ -13,13 +13,19 @@ from settlement.queries.revenue import unsplit_borders
 from settlement.rules.revenue import EQUAL_KEY
 
 
-def _key(label: str, initial: Decimal | None = None) -> NumberField:
+def _key(label: str, initial: Decimal | None = None, help_text: str = "") -> NumberField:
     limits: dict[str, Any] = {"min_value": Decimal(0), "max_value": Decimal(1)}
-    return NumberField(label=label, initial=initial, max_digits=5, decimal_places=4, **limits)
+    return NumberField(
+        label=label, initial=initial, help_text=help_text, max_digits=5, decimal_places=4, **limits
+    )
 
 
 class KeyForm(ActionForm):
-    host_key = _key("The host's part of what is shared", EQUAL_KEY)
+    host_key = _key(
+        "The host's part of what is shared",
+        EQUAL_KEY,
+        "From 0 to 1. The host is the TSO of the mechanism.",
+    )
     owners = RowsField(
         {"name": forms.CharField(label="Name", max_length=150), "key": _key("Its part")},
         count=2,

@@ -69,6 +69,7 @@ def test_worked_case(case):
 
 
 @pytest.mark.parametrize("name", ["day-24", "day-96"])
+@pytest.mark.slow
 def test_a_full_day(shared, name):
     cases = shared / "cases/afrr"
     assert {each.name for each in cases.iterdir()} == {

@@ -6,12 +6,14 @@ from importlib.resources import files
 
 import lxml.html
 
-from demo.cast import SIGN_INS
+from core.sections import resources
 
 AXE = (files("axe_playwright_python") / "axe.min.js").read_text()
 PHONE, DESK = {"width": 320, "height": 700}, {"width": 1280, "height": 800}
 NO_PAGE = re.compile(r"^/(static|api)/|\.(csv|xlsx|xml|json)\b")
-OBJECTS_OF_A_KIND = 3  # those in other states lead to other forms
+OBJECTS_OF_A_KIND = 2  # those in other states lead to other forms
+LISTS = {f"/{each.path}/" for each in resources()}
+PARTIES = ("provider", "operator", "tso-fr", "rcc", "nra", "acer", "registry", "bsp", "tso-se")
 
 
 def faults_of(page):
@@ -33,30 +35,32 @@ def shape_of(document):
     )
 
 
-def pages_from_home(page, visited):
-    """All that its home page leads to, and from there each kind of page that is new."""
-    depths = {"/": 0}
+def pages_from_home(page, opened):
+    """A role's menus, lists and objects, and each form or download that no role has opened."""
+    own, queued = Counter(), {"/"}
     for url in (queue := ["/"]):
         route = re.sub(r"\d+", "N", url.partition("?")[0])
-        is_known = visited[route] >= (OBJECTS_OF_A_KIND if route.endswith("/N/") else 1)
-        if is_known and depths[url] > 1:
+        leads_on = url == "/" or route.removesuffix("N/") in LISTS
+        most = OBJECTS_OF_A_KIND if route.endswith("/N/") else 1
+        if own[route] >= most or (route in opened and not leads_on):
             continue
-        visited[route] += 1
+        own[route] += 1
+        opened.add(route)
         response = page.request.get(url)
         assert response.status == 200, url  # no page leads to what its reader may not use
         if "text/html" in response.headers["content-type"]:
             yield url, (document := lxml.html.fromstring(response.text()))
             for link in (each.partition("#")[0] for each in document.xpath("//a/@href")):
-                if link.startswith("/") and link not in depths and not NO_PAGE.search(link):
-                    depths[link] = depths[url] + 1
+                if link.startswith("/") and link not in queued and not NO_PAGE.search(link):
+                    queued.add(link)
                     queue.append(link)
 
 
 def test_no_page_has_a_fault_of_accessibility_or_is_wider_than_a_phone(page_of):
-    visited, shapes, faults = Counter(), set(), {}
-    for party in (None, *(each.key for each in SIGN_INS)):
+    opened, shapes, faults = set(), set(), {}
+    for party in (None, *PARTIES):
         page = page_of(party)
-        for url, document in pages_from_home(page, visited):
+        for url, document in pages_from_home(page, opened):
             if not (shape := shape_of(document)) <= shapes:
                 shapes |= shape
                 page.goto(url)
@@ -66,8 +70,8 @@ def test_no_page_has_a_fault_of_accessibility_or_is_wider_than_a_phone(page_of):
     page.get_by_role("button", name="Register a unit").click()
     page.get_by_role("alert").wait_for()
     faults["a form with errors"] = faults_of(page)
-    print(f"{len(visited)} kinds of page were opened, and {len(faults)} given to axe-core.")
-    assert len(visited) > 250
+    print(f"{len(opened)} kinds of page were opened, and {len(faults)} given to axe-core.")
+    assert len(opened) > 250
     assert {where: found for where, found in faults.items() if found} == {}
 
 

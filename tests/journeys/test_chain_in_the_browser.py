@@ -13,6 +13,7 @@ def sign_in(page, party):
 
 
 @pytest.mark.one_database
+@pytest.mark.slow
 def test_each_role_finds_its_way(chromium, committed_world, platform, tmp_path):
     world = committed_world
     assert world.greek_period

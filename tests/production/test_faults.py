@@ -100,6 +100,7 @@ def survives_kills(world, platform, tmp_path, *kinds):
 
 
 @pytest.mark.services
+@pytest.mark.slow
 def test_a_worker_is_killed_in_a_clearing_a_simulation_and_a_settlement(
     committed_world, machines, tmp_path
 ):

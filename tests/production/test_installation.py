@@ -75,6 +75,7 @@ def contents(path):
 
 
 @pytest.mark.services
+@pytest.mark.slow
 def test_a_backup_goes_to_sqlite_and_on_to_postgres_and_an_auction_replays(
     committed_world, empty_postgres, tmp_path
 ):
@@ -129,6 +130,7 @@ def test_a_backup_goes_to_sqlite_and_on_to_postgres_and_an_auction_replays(
 
 
 @pytest.mark.services
+@pytest.mark.slow
 def test_a_production_server_is_probed_and_logs_no_secret(db, empty_postgres, tmp_path):
     environment = production(tmp_path, DATABASE_URL=empty_postgres)
     port, log = Platform(tmp_path).port, tmp_path / "log"

@@ -22,6 +22,7 @@ def together(*calls):
 
 
 @pytest.mark.services
+@pytest.mark.slow
 def test_the_rush_before_a_gate_and_other_races(committed_world, machines):
     world, port = committed_world, machines.port
     machines.environment["FIRMCAP_GATE_GRACE_SECONDS"] = "5"

@@ -71,6 +71,7 @@ def wire_form(case):
 
 
 @pytest.mark.services
+@pytest.mark.slow
 def test_no_request_breaks_the_api(world, monkeypatch):
     objects = one_of_each(world)
     assert {role for party in ROLES for role in world[party].roles} == set(Role.values)
