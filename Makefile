@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test lint pytest format lock
 
-demo: .venv/runtime  ## Serve invented data on 127.0.0.1:$(PORT)
+demo: .venv/runtime $(BIN)/firmcap  ## Serve invented data on 127.0.0.1:$(PORT)
 	@exec $(BIN)/firmcap demo --port $(PORT)
 
 test: lint pytest  ## Run every check
@@ -37,14 +37,16 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "firmcap needs Python 3.11 or later. Name one with PYTHON=...")'
 	$(PYTHON) -m venv .venv
 
+$(BIN)/firmcap: | $(BIN)/python
+	@printf '#!/bin/sh\nexec "%s/$(BIN)/python" "%s/manage.py" "$$@"\n' "$$PWD" "$$PWD" > $@
+	@chmod +x $@
+
 .venv/runtime: requirements.txt | $(BIN)/python
 	@echo "Installing firmcap's dependencies into .venv..."
 	@$(PIP) -r requirements.txt
-	@printf '#!/bin/sh\nexec "%s/$(BIN)/python" "%s/manage.py" "$$@"\n' "$$PWD" "$$PWD" > $(BIN)/firmcap
-	@chmod +x $(BIN)/firmcap
 	@touch $@
 
-.venv/dev: requirements-dev.txt .venv/runtime
+.venv/dev: requirements-dev.txt .venv/runtime | $(BIN)/firmcap
 	@echo "Installing the tools that the checks need..."
 	@$(PIP) -r requirements-dev.txt
 	@touch $@

@@ -20,15 +20,15 @@ def test_calculations_give_figures(from_wheel, page):
         assert re.search(r"\d", from_wheel.shell(line)), line
 
 
-def test_a_server_is_set_up_and_backed_up(from_wheel, tmp_path):
+def test_a_server_is_set_up_and_backed_up(from_git, tmp_path):
     settings = dict(
         re.findall(r"^ +(FIRMCAP_ENV|ALLOWED_HOSTS)=(.+)", OPERATIONS.read_text(), re.M)
     )
     settings["SECRET_KEY"] = secrets.token_hex(32)
     lines = [each for each in commands_in(OPERATIONS) if "@demo.example" not in each]
-    said = "".join(from_wheel.shell(line, tmp_path, **settings) for line in lines)
+    said = "".join(from_git.shell(line, tmp_path, **settings) for line in lines)
     assert "no issues" in said and "https://firmcap.example.org/accept-invitation/" in said
-    assert len(list(from_wheel.folder.glob("firmcap-????-??-??.zip"))) == 1
+    assert len(list(from_git.folder.glob("firmcap-????-??-??.zip"))) == 1
 
 
 def test_a_study_is_filed_and_a_program_signs_in(from_wheel, demo):
