@@ -38,6 +38,7 @@ class ClearingTable(Table):
 
 class PairOutcomeTable(Table):
     code = Name("CMU", accessor="pair__offer__application__cmu__code")
+    name = Text(accessor="pair__offer__application__cmu__name")
     auction = Text(accessor="pair__offer__auction")
     type = Text()
     price = money(f"Price {_PRICE}", accessor="pair__price")

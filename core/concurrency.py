@@ -12,6 +12,7 @@ from django.utils.crypto import salted_hmac
 
 from core import audit
 from core.actor import Actor
+from core.audit.wording import changes_in_words
 from core.errors import Conflict, Stale
 from core.models import Performed
 from core.times import show_time
@@ -39,10 +40,10 @@ def require_version(actor: Actor, record: Model, version: str | None) -> None:
     elif version not in ("*", version_of(actor, record)):
         last = events.first()
         what = f" {last.user or 'firmcap'}, on {show_time(last.at)}: {last.summary}" if last else ""
-        fields = f" It concerned: {', '.join(last.changes)}." if last and last.changes else ""
+        fields = "".join(f" {each}." for each in changes_in_words(last.changes if last else {}))
         raise Stale(
-            f"It has changed since you opened it.{what}{fields} Look at it again before you save"
-            " over that."
+            f"It has changed since you opened it.{what}{fields} Take that into your own version"
+            " before you save over it."
         )
 
 

@@ -5,6 +5,12 @@ from dataclasses import dataclass
 
 MOST_FAULTS_SHOWN = 1000
 
+# In place of Django's wording, by its codes.
+OUT_OF_RANGE = {
+    "min_value": "It must be at least %(limit_value)s.",
+    "max_value": "It must be at most %(limit_value)s.",
+}
+
 
 @dataclass(frozen=True)
 class Fault:

@@ -10,7 +10,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Field, Model
 
 from core.actor import Actor
-from core.errors import Fault, Faults, NotAllowed, Refused
+from core.errors import OUT_OF_RANGE, Fault, Faults, NotAllowed, Refused
 from core.models import Role
 
 P = ParamSpec("P")
@@ -70,14 +70,19 @@ def lock(instance: M) -> M:
     return instance
 
 
+def _message(error: ValidationError) -> str:
+    plain = OUT_OF_RANGE.get(error.code or "")
+    return plain % error.params if plain else error.messages[0]
+
+
 def faults_of(instance: Model, *, exclude: tuple[str, ...] = ()) -> list[Fault]:
     try:
         instance.full_clean(exclude=exclude)
     except ValidationError as error:
         return [
-            Fault(message, "" if field == NON_FIELD_ERRORS else field)
-            for field, messages in error.message_dict.items()
-            for message in messages
+            Fault(_message(each), "" if field == NON_FIELD_ERRORS else field)
+            for field, errors in error.error_dict.items()
+            for each in errors
         ]
     return []
 
@@ -90,7 +95,7 @@ def field_faults(model: type[Model], values: dict[str, Any]) -> Iterator[Fault]:
             if isinstance(field, Field):
                 field.run_validators(value)
         except ValidationError as error:
-            yield from (Fault(message, name) for message in error.messages)
+            yield from (Fault(_message(each), name) for each in error.error_list)
 
 
 def store(instance: M, faults: Faults | None = None, /, **values: Any) -> M:

@@ -42,6 +42,8 @@ class Action:
     returns_nothing: bool = False
     # For one that takes files: how they are understood, given the form's values.
     preview: Callable[[Mapping[str, Any]], Iterable[Reading]] | None = None
+    # For one whose effect must be seen before it is confirmed: its result, as labels and values.
+    outcome: Callable[[Any], Mapping[str, Any]] | None = None
     final: bool = False  # it cannot be undone, and the page says so
     overwrites: bool = False  # as an edit does, so it must start from the latest version
     at_once: bool = False  # it needs no input and does no harm, so its button asks nothing
@@ -50,6 +52,10 @@ class Action:
     @property
     def has_preview(self) -> bool:
         return self.preview is not None
+
+    @property
+    def asks_twice(self) -> bool:
+        return self.outcome is not None
 
     @property
     def is_edit(self) -> bool:

@@ -1,5 +1,7 @@
 from collections.abc import Iterator
 
+from django.urls import reverse
+
 from adequacy import forms, lists, queries, serializers
 from adequacy.doors.studies import READERS
 from adequacy.models import Recommendation
@@ -17,8 +19,9 @@ def waiting(actor: Actor) -> Iterator[Waiting]:
         )
         yield from waiting_list(pending, "Set the entry capacity for {}")
     if actor.has(Role.RCC):
-        due = queries.due_for_recommendation(actor)
-        yield from waiting_list(due, "Make this year's recommendations for {}")
+        for period in queries.due_for_recommendation(actor):
+            link = reverse("recommendation-issue", query={"period": period.pk})
+            yield Waiting(f"Make this year's recommendations for {period}", link)
         unused = queries.unused_studies(actor)
         yield from waiting_list(unused, "Recommend entry capacity from {}")
 

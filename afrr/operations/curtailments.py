@@ -52,7 +52,9 @@ def curtail(
         raise Refused("Give more than 0 MW.", field="curtailed_mw")
     if over := [mtu for mtu in mtus if curtailed_mw > sum(left[mtu])]:
         raise Refused(
-            f"The border has less than that left in {name_mtus(over)}.", field="curtailed_mw"
+            f"The border has less than that left in {name_mtus(over)}: at most"
+            f" {show_mw(min(sum(left[mtu]) for mtu in over))} can go in all of them.",
+            field="curtailed_mw",
         )
     shares = [pro_rata(curtailed_mw, left[mtu]) for mtu in mtus]
     curtailment = store(

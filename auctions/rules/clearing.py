@@ -6,7 +6,7 @@ from fractions import Fraction
 from auctions.rules import entry, price
 from auctions.rules.book import RULE_VERSION, Allocation, Book
 from auctions.rules.constraints import constraints_of, to_mw
-from auctions.rules.reasons import Explainer
+from auctions.rules.reasons import Explainer, why_paid_less
 from auctions.rules.result import AreaResult, PairResult, Result
 from auctions.rules.solver.problem import CENT_KW_PER_EUR
 from auctions.rules.solver.programme import Budget
@@ -38,8 +38,10 @@ def clear(book: Book, *, time_limit_seconds: float = TIME_LIMIT_SECONDS) -> Resu
         at_border = pair.zone and book.allocation is not Allocation.EXPLICIT
         market_price = borders[pair.zone].price if at_border else clearing_price
         paid = price.paid_price(pair, market_price) if cleared_mw[key] else None
-        reason = explainer.explain(key, types[key])
-        pairs.append(PairResult(pair.cmu, types[key], cleared_mw[key], paid, *reason))
+        cause, reason = explainer.explain(key, types[key])
+        if paid is not None and paid < clearing_price:
+            reason += f" {why_paid_less(pair.zone, paid)}"
+        pairs.append(PairResult(pair.cmu, types[key], cleared_mw[key], paid, cause, reason))
 
     problem = constraints.problem
     quantities = [kw[lot.key] for lot in problem.lots]

@@ -16,6 +16,13 @@ Reason = tuple[Cause, str]
 _SHORT_IN_A_AND_B = Breaches._fields.index("primary_short")
 
 
+def why_paid_less(zone: str | None, border_price: Decimal) -> str:
+    return (
+        f"It is paid {show_eur(border_price)}, the price of its border: the entry capacity from"
+        f" {zone} is all allocated (cross-border rules, Art. 13(1)(a))."
+    )
+
+
 class Explainer:
     """Finds a pair's reason by trying what would happen if it cleared more, or less."""
 

@@ -1,5 +1,7 @@
 from collections.abc import Iterator
 
+from django.urls import reverse
+
 from core import forms, lists, queries, serializers
 from core.actor import Actor
 from core.models import AccessRequest, Invitation, Membership, Organisation, Role
@@ -11,6 +13,15 @@ from core.waiting import Waiting, waiting_list
 def waiting(actor: Actor) -> Iterator[Waiting]:
     pending = queries.access_requests(actor).filter(state=AccessRequest.State.PENDING)
     yield from waiting_list(pending, "Decide on access for {}")
+    if actor.has(Role.REGISTRY):
+        for text, route, rows in (
+            ("Admit the first TSO", "organisation-new", Organisation.objects.having(Role.TSO)),
+            ("Admit the first NRA", "organisation-new", Organisation.objects.having(Role.NRA)),
+            ("Add the first zone", "zone-new", queries.zones(actor)),
+            ("Add the first control area", "controlarea-new", queries.control_areas(actor)),
+        ):
+            if not rows.exists():
+                yield Waiting(text, reverse(route))
 
 
 ORGANISATIONS = Resource(

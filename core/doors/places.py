@@ -11,7 +11,7 @@ ZONES = Resource(
     lists.ZoneTable,
     serializers.ZoneSerializer,
     intro="Mechanisms, studies and the aFRR market all name these zones.",
-    empty="The registry operator adds zones.",
+    empty="No zone yet. The registry operator adds them.",
     search=("code", "name"),
     filters=("country",),
     on_list=(Action(CREATE, "Add a zone", places.add_zone, forms.ZoneForm, common=True),),
@@ -26,7 +26,7 @@ CONTROL_AREAS = Resource(
     lists.ControlAreaTable,
     serializers.ControlAreaSerializer,
     intro="The area in which a unit stands decides its TSO and its regulator.",
-    empty="The registry operator adds a control area for each TSO in a zone.",
+    empty="No control area yet. The registry operator adds one for each TSO in a zone.",
     search=("name",),
     filters=("zone",),
     on_list=(
@@ -49,7 +49,7 @@ BORDERS = Resource(
     lists.BorderTable,
     serializers.BorderSerializer,
     intro="Foreign capacity takes part only from a zone with a border to the mechanism's zone.",
-    empty="The registry operator adds borders.",
+    empty="No border yet. The registry operator adds one between each two neighbours.",
     search=("start__code", "end__code"),
     on_list=(Action(CREATE, "Add a border", places.add_border, forms.BorderForm, common=True),),
 )

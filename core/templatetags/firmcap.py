@@ -11,15 +11,14 @@ from django.template.defaultfilters import linebreaksbr
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.http import urlencode
-from django.utils.text import capfirst
 
 from core import quantities
+from core.audit.wording import changes_in_words, field_name
 from core.links import link_to, route_name
 from core.times import show_day, show_time
 
 register = template.Library()
 RELATED_ROWS = 15
-_INITIALS = {"mw", "eic", "vat", "co2", "tso", "cmu"}
 
 # By a state's first word. The words carry the meaning; colour only repeats it.
 _TONES = {
@@ -60,6 +59,8 @@ register.filter("lower_first", lambda text: text[:1].lower() + text[1:])
 register.filter("item", lambda values, at: values[at])
 register.filter("is_number", lambda value: not isinstance(value, str))
 register.filter("link_to", link_to)
+register.filter("field_name", field_name)
+register.filter("in_words", changes_in_words)
 
 
 @register.filter
@@ -70,31 +71,27 @@ def when(value: date | None, timezone: str = "UTC") -> str:
 
 
 @register.filter
-def field_name(name: str) -> str:
-    words = [word.upper() if word in _INITIALS else word for word in name.split("_")]
-    return capfirst(" ".join(words))
-
-
-@register.filter
 def has_no_choice(bound: forms.BoundField) -> bool:
     field = bound.field
-    return (
-        field.required
-        and isinstance(field, forms.ModelChoiceField)
-        and (field.queryset is None or not field.queryset.exists())
-    )
+    if not (field.required and isinstance(field, forms.ModelChoiceField)):
+        return False
+    return field.queryset is None or not field.queryset.exists()
+
+
+@register.simple_tag(takes_context=True)
+def list_of_choices(context: template.Context, bound: Any) -> str:
+    """A link to the list that a field chooses from, which says how its rows come about."""
+    from core.sections import resources
+
+    for resource in resources():
+        if resource.model is bound.field.queryset.model and context["actor"].has(*resource.roles):
+            return format_html('See <a href="{}">{}</a>.', resource.link, resource.title)
+    return ""
 
 
 @register.filter
 def names(things: Iterable[object]) -> str:
     return ", ".join(map(str, things))
-
-
-@register.filter
-def plain(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return "none" if value in (None, "", []) else str(value)
 
 
 @register.simple_tag(takes_context=True)

@@ -1,11 +1,13 @@
 """The page of an action: its form, a preview if it takes files, and then the operation."""
 
 import uuid
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from hashlib import sha256
 from typing import Any
 
 from django.contrib import messages
+from django.db import transaction
 from django.db.models import Model
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -45,7 +47,11 @@ class _Visit:
         key = self._retry_key()
         if key and (done := earlier_result(self.actor, key, key)):
             return self._onward(*done)
-        return self._perform(key) if self.form.is_valid() else self._show_again()
+        if not self.form.is_valid():
+            return self._show_again()
+        if self.door.outcome and self.request.POST.get("checked") != self._typed(self.form.fields):
+            return self._rehearse(self.door.outcome)
+        return self._perform(key)
 
     def _wants_preview(self) -> bool:
         """What is confirmed must be what was shown, so another file or reading is shown first."""
@@ -55,10 +61,12 @@ class _Visit:
 
     def _reading(self) -> str:
         """The choices that say how a file is understood."""
-        names = [name for name in self.form.fields if name in self.form.READ_BY]
-        return sha256(
-            repr([self.request.POST.get(name, "") for name in names]).encode()
-        ).hexdigest()
+        return self._typed([name for name in self.form.fields if name in self.form.READ_BY])
+
+    def _typed(self, fields: Collection[str]) -> str:
+        """A digest of these fields. A table's inputs are named `field-row-column`."""
+        typed = [each for each in self.request.POST.lists() if each[0].partition("-")[0] in fields]
+        return sha256(repr(sorted(typed)).encode()).hexdigest()
 
     def _retry_key(self) -> str:
         """The same form with the same content, as after a double click or a reload."""
@@ -70,6 +78,17 @@ class _Visit:
     def _preview(self) -> HttpResponse:
         preview = preview_of(self.door, self.actor, self.targets, self.form.cleaned_data)
         return self._show_again(preview=preview, previewed=self._reading())
+
+    def _rehearse(self, describe: Callable[[Any], Mapping[str, Any]]) -> HttpResponse:
+        try:
+            with transaction.atomic():
+                result = self.door.operation(self.actor, *self.targets, **self.form.cleaned_data)
+                outcome = describe(result)
+                transaction.set_rollback(True)
+        except Refused as refusal:
+            self.form.add_faults(refusal.faults)
+            return self._show_again()
+        return self._show_again(outcome=outcome, checked=self._typed(self.form.fields))
 
     def _perform(self, key: str) -> HttpResponse:
         act = partial(
@@ -120,6 +139,7 @@ class _Visit:
             "once": uuid.uuid4(),
             "version": door.is_edit and (self.version or version_of(self.actor, self.targets[0])),
             "object": target,
+            "is_offered": all(map(door.offered, self.targets)),
             "back": link_to(target) if target else self.resource.link,
         }
         status = 400 if self.form.errors else 200

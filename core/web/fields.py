@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from django import forms
 from django.core.exceptions import ValidationError
 
+from core.errors import OUT_OF_RANGE
 from core.identifiers import tidy_identifier
 from core.tables.columns import CellError
 from core.tables.numbers import parse_typed_number
@@ -28,6 +29,8 @@ def _typed_number(value: Any, unit: str) -> Decimal | None:
 class NumberField(forms.DecimalField):
     """Takes 357.555, 357,5 and 1 200 alike."""
 
+    default_error_messages = OUT_OF_RANGE  # type: ignore[assignment]
+
     def __init__(self, *, unit: str = "", **kwargs: Any) -> None:
         self.unit = unit
         widget = forms.TextInput({"inputmode": "decimal", "class": "number", "autocomplete": "off"})
@@ -41,6 +44,8 @@ class NumberField(forms.DecimalField):
 
 
 class WholeField(forms.IntegerField):
+    default_error_messages = OUT_OF_RANGE  # type: ignore[assignment]
+
     def __init__(self, *, unit: str = "", **kwargs: Any) -> None:
         self.unit = unit
         widget = forms.TextInput({"inputmode": "numeric", "class": "number"})
@@ -85,6 +90,10 @@ def _typed_moment(value: Any, timezone: str | None) -> datetime | None:
         return None
     try:
         moment = parse_moment(str(value).strip(), day_first=None)
+    except CellError as error:  # its advice is for files
+        example = "2027-01-31 17:00" if timezone else "2027-01-31"
+        raise ValidationError(f"Write it with the year first, as {example}.", "invalid") from error
+    try:
         return in_zone(moment, timezone) if timezone else moment
     except CellError as error:
         raise ValidationError(str(error), code="invalid") from error

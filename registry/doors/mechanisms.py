@@ -27,7 +27,7 @@ MECHANISMS = Resource(
         "Each mechanism sets its own criteria, which are the same for foreign and domestic"
         " capacity."
     ),
-    empty="A CM operator defines its mechanism here.",
+    empty="No mechanism yet. A CM operator defines its own here.",
     search=("code", "name"),
     filters=("zone",),
     on_list=(

@@ -100,6 +100,10 @@ def _for_tso(actor: Actor) -> Iterator[Waiting]:
 
 
 def _for_operator(actor: Actor) -> Iterator[Waiting]:
+    mechanisms = actor.party.operated_mechanisms.all()
+    if not mechanisms.exists():
+        yield Waiting("Define your mechanism", reverse("mechanism-new"))
+    yield from waiting_list(mechanisms.filter(periods=None), "Add a delivery period to {}")
     own = applications(actor).filter(operated(actor, "period__mechanism"))
     yield from waiting_list(
         own.filter(Q(state__in=Application.UNDECIDED) | Q(open_to_review=True)), "Prequalify {}"

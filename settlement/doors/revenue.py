@@ -4,6 +4,7 @@ from typing import Any
 from core.actor import Actor
 from core.charts import Axis
 from core.models import Role
+from core.quantities import show_eur
 from core.resources import CREATE, Action, Resource
 from settlement import lists, serializers
 from settlement.forms import revenue as forms
@@ -24,6 +25,16 @@ def _curve(_actor: Actor, split: RevenueSplit) -> dict[str, Any]:
         "curve": " ".join(f"{x.at(stress)},{y.at(shared)}" for stress, shared in points),
         "key": points[::10],
         "point": (x.at(split.stress_percent), y.at(split.shared_percent)),
+    }
+
+
+def _shares(split: RevenueSplit) -> dict[str, Any]:
+    return {
+        "Border and auction": str(split.outcome),
+        "Revenue": show_eur(split.outcome.revenue),
+        f"To {split.host_tso}": show_eur(split.host),
+        f"To {split.neighbour_tso}": show_eur(split.neighbour),
+        "To other owners": show_eur(split.to_other_owners),
     }
 
 
@@ -48,6 +59,7 @@ SPLITS = Resource(
             revenue.split_revenue,
             forms.SplitForm,
             done="The TSOs and the NRAs have been told.",
+            outcome=_shares,
             final=True,
         ),
     ),

@@ -1,9 +1,11 @@
 from functools import partial
+from typing import Any
 
 from django.http import HttpResponseBase
 
 from core.actor import Actor
 from core.models import Job, Role
+from core.quantities import show_eur, show_mw
 from core.resources import CREATE, Action, Download, Resource
 from core.tables.sources import zipped
 from core.web.downloads import table_file, zip_file
@@ -25,6 +27,20 @@ def _as_table(suffix: str, _actor: Actor, statement: Statement) -> HttpResponseB
 
 def _replay(_actor: Actor, statement: Statement) -> HttpResponseBase:
     return zip_file(statement.reference, zipped(queries.replay_folder(statement)))
+
+
+def _termination(termination: Termination) -> dict[str, Any]:
+    contract = termination.obligation
+    return {
+        "Contract": str(contract),
+        "Provider": str(contract.cmu.provider),
+        "Delivery period": str(contract.period),
+        "Quantity": show_mw(contract.quantity_mw),
+        "Last day as agreed": contract.agreed_last_day,
+        "Last day of delivery": termination.last_day,
+        "Fee under the terms": show_eur(termination.agreed_fee),
+        "Undue remuneration": show_eur(termination.undue),
+    }
 
 
 STATEMENTS = Resource(
@@ -170,6 +186,7 @@ TERMINATIONS = Resource(
             intro=(
                 "The next settlement states the fee, and takes back what was paid for later days."
             ),
+            outcome=_termination,
             final=True,
         ),
     ),

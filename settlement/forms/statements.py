@@ -1,4 +1,5 @@
 from core.actor import Actor
+from core.quantities import show_mw
 from core.web.fields import MonthField
 from core.web.forms import ActionForm, chosen, reason
 from registry.models import DeliveryPeriod, Obligation
@@ -28,7 +29,10 @@ class TerminationForm(ActionForm):
 
     def prepare(self, actor: Actor) -> None:
         own = Obligation.objects.filter(period__mechanism__operator=actor.party, termination=None)
-        self.choose_from("obligation", own.select_related("cmu"))
+        self.choose_from("obligation", own.select_related("cmu", "period__mechanism"))
+        self.label_choices(
+            "obligation", lambda each: f"{each}: {show_mw(each.quantity_mw)} in {each.period}"
+        )
 
 
 class SettleForm(ActionForm):

@@ -155,7 +155,7 @@ def test_an_obligation_moves_with_its_payment(market):
         ({"receiver": "bsp", "quantity_mw": 1}, "another provider"),
         ({"receiver_code": "NOBODY"}, "No provider with this code"),
         ({"last_mtu": 25}, "1 to 24"),
-        ({"quantity_mw": 0}, "greater than or equal to 1"),
+        ({"quantity_mw": 0}, "must be at least 1"),
     ):
         with refused(words):
             offer(market, day, **changes)

@@ -84,7 +84,7 @@ def test_an_edit_from_a_stale_page_is_stopped_and_keeps_what_was_typed(world):
     assert (
         "It has changed since you opened it. provider" in page.text and 'value="Mine"' in page.text
     )
-    assert Unit.objects.get().name == "First"
+    assert "→ First." in page.text and Unit.objects.get().name == "First"
     other.post(url, fields_of(page) | {"name": "Mine"})
     assert Unit.objects.get().name == "Mine"
 

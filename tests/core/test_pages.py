@@ -8,10 +8,12 @@ import pytest
 from core import inbox
 from core.actor import Actor
 from core.glossary import terms_in
-from core.models import Notice
-from core.sections import resources
+from core.models import Notice, Organisation
+from core.operation import store
+from core.sections import resources, waiting_for
 from core.waiting import Waiting
 from core.web.filters import filter_set
+from tests.support.world import refused
 
 
 def texts(response, path):
@@ -95,7 +97,7 @@ def test_a_list_leaves_out_a_providers_own_name_and_its_export_does_not(world):
 def test_a_form_explains_the_terms_that_it_uses_and_says_if_it_cannot_be_sent(world):
     form = world.client("provider").get("/applications/new/")
     assert texts(form, "//main//details//dt") == ["CMU", "Delivery period", "Mechanism"]
-    assert "nothing to choose here yet" in form.text
+    assert texts(form, "//form//p[contains(., 'nothing to choose here yet')]/a") == ["CMUs"]
     world.cmu("provider")
     assert "nothing to choose" not in world.client("provider").get("/applications/new/").text
     assert [each.name for each in terms_in("De-rated MW of CMUs in SEM-CM")] == ["CMU", "De-rating"]
@@ -106,3 +108,38 @@ def test_each_error_in_a_forms_summary_leads_to_an_input(world):
     targets = page.xpath("//*[@class='problems']//a/@href")
     assert {"#id_name", "#id_demand_curve_0"} <= set(targets)
     assert {page.get_element_by_id(each[1:]).tag for each in targets} <= {"input", "select"}
+
+
+def test_an_empty_installation_says_where_to_start(db):
+    office = Organisation.objects.create(name="Office", country="BE")
+    for role, steps in (
+        (
+            "registry",
+            [
+                "Admit the first TSO",
+                "Admit the first NRA",
+                "Add the first zone",
+                "Add the first control area",
+            ],
+        ),
+        ("operator", ["Define your mechanism"]),
+    ):
+        actor = Actor(datetime.now(UTC), None, office, frozenset([role]))
+        assert [each.text for each in waiting_for(actor)] == steps
+
+
+def test_a_form_says_when_its_action_is_not_possible_now(world):
+    client, auction = world.client("operator"), world.auction()
+    assert "this is not possible" in client.get(f"/auctions/{auction.pk}/publish/").text
+    assert "this is not possible" not in client.get(f"/auctions/{auction.pk}/close/").text
+
+
+def test_a_typed_time_or_number_is_refused_in_plain_words(world):
+    typed = {"gate_closes_at": "01/02/2031 10:00", "demand_curve-0-quantity_mw": "-1"}
+    errors = texts(
+        world.client("operator").post("/auctions/new/", typed), "//*[@class='problems']//a"
+    )
+    assert "Gate closure: Write it with the year first, as 2027-01-31 17:00." in errors
+    assert "Demand curve: Point 1, quantity: It must be at least 0." in errors
+    with refused("It must be at least 0.", field="minimum_mw"):
+        store(world.mechanism, minimum_mw=-1)

@@ -52,7 +52,7 @@ def test_an_auction_from_an_offer_to_its_replay(page_of, from_wheel):
     follow(page, "Auctions", "Results by pair")
     fill(page, {"Search": cmu.split()[0]})
     page.get_by_role("button", name="Apply").click()
-    sees(page, AUCTION, "10,000.00", "Cleared: it is in merit")
+    sees(page, AUCTION, "10,000.00", "Cleared: it is in merit", "the price of its border")
 
 
 def test_a_statement_explains_its_penalty(page_of, from_wheel):

@@ -7,6 +7,7 @@ from importlib.resources import files
 import lxml.html
 
 from core.sections import resources
+from tests.support.browser import follow
 
 AXE = (files("axe_playwright_python") / "axe.min.js").read_text()
 PHONE, DESK = {"width": 320, "height": 700}, {"width": 1280, "height": 800}
@@ -16,11 +17,15 @@ LISTS = {f"/{each.path}/" for each in resources()}
 PARTIES = ("provider", "operator", "tso-fr", "rcc", "nra", "acer", "registry", "bsp", "tso-se")
 
 
-def faults_of(page):
+def faults_of(page, impacts=("minor", "moderate", "serious", "critical")):
     page.set_viewport_size(DESK)
     page.evaluate(AXE)
     found = page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
-    faults = [f"{each['id']}: {each['nodes'][0]['html'][:100]}" for each in found]
+    faults = [
+        f"{each['id']}: {each['nodes'][0]['html'][:100]}"
+        for each in found
+        if each["impact"] in impacts
+    ]
     page.set_viewport_size(PHONE)
     if page.evaluate("document.documentElement.scrollWidth") > PHONE["width"]:
         faults.append("wider than a phone")
@@ -73,6 +78,15 @@ def test_no_page_has_a_fault_of_accessibility_or_is_wider_than_a_phone(page_of):
     print(f"{len(opened)} kinds of page were opened, and {len(faults)} given to axe-core.")
     assert len(opened) > 250
     assert {where: found for where, found in faults.items() if found} == {}
+
+
+def test_the_api_reference_has_no_serious_fault(page_of):
+    follow(page := page_of(None), "API reference")
+    page.locator(".opblock-tag[data-tag=units]").click()
+    for operation in ("units_list", "units_new"):
+        page.locator(f"#operations-units-{operation} .opblock-summary-control").click()
+        page.locator(f"#operations-units-{operation} .responses-table").wait_for()
+    assert faults_of(page, ("serious", "critical")) == []
 
 
 def test_these_checks_find_a_fault(page_of):

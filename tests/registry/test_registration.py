@@ -26,7 +26,7 @@ VALID, WRONG_CHECK = "00WTEST00000001Z", "00WTEST00000001A"
         ({"eic": "00WTEST", "eic_issued_as_is": True}, "eic", "16 characters"),
         ({"vat_number": "DE123456789"}, "vat_number", "not a valid VAT number"),
         ({"mw": 0}, "capacity_mw", "above 0 MW"),
-        ({"co2_g_per_kwh": D(-1)}, "co2_g_per_kwh", "greater than or equal to 0"),
+        ({"co2_g_per_kwh": D(-1)}, "co2_g_per_kwh", "must be at least 0"),
     ],
 )
 def test_wrong_data_is_refused_even_in_a_draft(world, data, field, words):

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal as D
 
@@ -13,7 +14,7 @@ from core.times import HOUR
 from registry.operations import mechanisms, stress
 from registry.queries.standing import Commitments
 from registry.rules.participation import Days
-from settlement.models import Statement
+from settlement.models import Statement, Termination
 from settlement.operations import checks, excuses, statements, terminations
 from settlement.queries import checks as check_queries
 from settlement.queries import statements as queries
@@ -245,7 +246,7 @@ def test_terms_are_checked_and_their_correction_is_settled_as_a_difference(year,
         ({"rate": "a lot"}, "not a number"),
         ({"rate": "2000"}, "more than a year's price"),
         ({"valid_from": date(2030, 10, 15)}, "first day of a month"),
-        ({"escalation_factor": D("0.5")}, "greater than or equal to 1"),
+        ({"escalation_factor": D("0.5")}, "must be at least 1"),
     ):
         with refused(cause):
             year.payment_terms(**values)
@@ -313,6 +314,21 @@ def test_a_termination_takes_back_undue_pay_and_ends_the_commitment(year, contra
         year.client("home").get(f"/statements/{statement.pk}/replay/").getvalue()
     )
     assert as_json("settle", tmp_path / "s.zip")["months"][-1] == statement.month
+
+
+def test_the_page_shows_a_terminations_fee_and_stores_only_what_was_shown(year, contract):
+    year.payment_terms(termination_fee_per_mw=D(10_000))
+    client, url = year.client("operator"), "/terminations/new/"
+    assert f"{url}?obligation={contract.pk}" in client.get(f"/obligations/{contract.pk}/").text
+    typed = {"obligation": contract.pk, "last_day": "2031-03-31", "reason": "Shut"}
+    shown = client.post(url, typed).text
+    assert "€1,000,000" in shown  # 100 MW at 10,000
+    typed["checked"] = re.search(r'name="checked" value="(\w+)', shown)[1]
+    assert "30 Apr 2031" in client.post(url, typed | {"last_day": "2031-04-30"}).text
+    contract.refresh_from_db()
+    assert (contract.agreed_last_day, Termination.objects.count()) == (None, 0)
+    assert client.post(url, typed).status_code == 302
+    assert Termination.objects.get().last_day == date(2031, 3, 31)
 
 
 def test_a_buyers_termination_does_not_bind_the_seller_again_even_if_it_never_began(year, contract):

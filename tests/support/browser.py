@@ -100,10 +100,10 @@ def act(page, title, fields=None):
 def send(page, fields=None):
     fill(page, fields or {})
     button = page.locator("main form[method=post] button").first
-    is_upload = button.inner_text() == "Preview"
+    asks_twice = button.inner_text() in ("Preview", "Continue")
     button.click()
-    if is_upload:
-        sees(page, "as understood")
+    if asks_twice:
+        sees(page, "Nothing counts until you confirm it")
         page.get_by_role("button", name="Confirm").click()
 
 
