@@ -3,6 +3,9 @@ PORT ?= 8000
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
+# The tests start many processes, and each would compile all the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint pytest format lock
 
 demo: .venv/runtime $(BIN)/firmcap  ## Serve invented data on 127.0.0.1:$(PORT)

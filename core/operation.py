@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
 from django.core.exceptions import NON_FIELD_ERRORS, ObjectDoesNotExist, ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import IntegrityError, transaction
 from django.db.models import Field, Model
 
@@ -71,8 +72,9 @@ def lock(instance: M) -> M:
 
 
 def _message(error: ValidationError) -> str:
-    plain = OUT_OF_RANGE.get(error.code or "")
-    return plain % error.params if plain else error.messages[0]
+    if error.message in (MinValueValidator.message, MaxValueValidator.message):
+        return OUT_OF_RANGE[str(error.code)] % error.params
+    return error.messages[0]
 
 
 def faults_of(instance: Model, *, exclude: tuple[str, ...] = ()) -> list[Fault]:

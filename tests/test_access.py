@@ -298,6 +298,14 @@ def outcome(response):
     )
 
 
+class _BlankPages:
+    def get_template(self, _name):
+        return self
+
+    def render(self, *_arguments, **_keywords):
+        return ""
+
+
 GROUPS = 2 if connection.vendor == "sqlite" else 1
 
 
@@ -314,6 +322,8 @@ def test_who_may_do_what(world, parties, monkeypatch):
     # Memberships and menus are slow too, over so many requests, and have their own tests.
     monkeypatch.setattr("core.queries.memberships_of", cache(memberships_of))
     monkeypatch.setattr("core.web.portal.sections", list)
+    # So have the pages that say no.
+    monkeypatch.setattr("django.views.defaults.loader", _BlankPages())
     for party in parties:
         client = world.client(None if party == "stranger" else party)
         # So is finding the session and its user.

@@ -143,3 +143,14 @@ def test_a_typed_time_or_number_is_refused_in_plain_words(world):
     assert "Demand curve: Point 1, quantity: It must be at least 0." in errors
     with refused("It must be at least 0.", field="minimum_mw"):
         store(world.mechanism, minimum_mw=-1)
+
+
+def test_the_pages_that_say_no_lead_back_home(world):
+    client = world.client("provider")
+    for url, status, heading in (
+        ("/studies/", 403, "Your roles do not allow this"),
+        ("/units/999/", 404, "There is no such page"),
+    ):
+        page = client.get(url)
+        assert (page.status_code, texts(page, "//h1")) == (status, [heading])
+        assert texts(page, "//main//a[@href='/']") == ["Go to your home page"]

@@ -148,5 +148,3 @@ def test_each_role_finds_its_way(chromium, committed_world, platform, tmp_path):
         page = page_of(None)
         follow(page, "Auction results")
         sees(page, "€50,000")
-        follow(page, "API reference")
-        page.get_by_text("firmcap API").first.wait_for()

@@ -8,16 +8,14 @@ from urllib.parse import urlsplit
 import pytest
 
 PATIENCE_MS = 60_000
+_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser")  # the lightest first
 _OPTIONS = ["--disable-background-networking", "--disable-gpu"]
 
 
 @pytest.fixture(scope="session")
 def chromium():
-    path = (
-        os.environ.get("FIRMCAP_CHROMIUM")
-        or shutil.which("chromium")
-        or shutil.which("chromium-browser")
-    )
+    found = filter(None, map(shutil.which, _NAMES))
+    path = os.environ.get("FIRMCAP_CHROMIUM") or next(found, None)
     if not path:
         pytest.skip("It needs Chromium, on the PATH or named by FIRMCAP_CHROMIUM.")
     return path
