@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from auctions.rules.book import Limits, Pair
-from core.quantities import ZERO, has_more_places, show_eur, show_mw
+from core.quantities import ZERO, counted, has_more_places, show_eur, show_mw
 
 MOST_PAIRS = 5
 # Far above any real offer, and low enough for the solver's arithmetic to stay exact.
@@ -111,7 +111,7 @@ def _limits(
         longest = 1 if existing else limits.max_duration_years
         if longest is not None and pair.duration_years > longest:
             kind = "existing capacity" if existing else "this CMU"
-            message = f"The longest duration for {kind} is {years(longest)} (F.7.1.1(j))."
+            message = f"The longest duration for {kind} is {counted(longest, 'year')} (F.7.1.1(j))."
             yield OfferFault(at, "duration_years", message)
 
         for most_mw, name in (
@@ -135,7 +135,3 @@ def entry_bid_faults(bids: Sequence[tuple[Decimal, Decimal]], most_mw: Decimal) 
         yield f"Give up to {MOST_PAIRS} bids, at different prices and each above 0 MW."
     if sum(quantities_mw) > most_mw:
         yield f"The bids add up to more than the {show_mw(most_mw)} that the CMU may offer."
-
-
-def years(count: int) -> str:
-    return "1 year" if count == 1 else f"{count} years"

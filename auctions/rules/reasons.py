@@ -7,10 +7,9 @@ from fractions import Fraction
 
 from auctions.rules.book import Book
 from auctions.rules.constraints import Constraints, to_kw, to_mw
-from auctions.rules.offers import years
 from auctions.rules.result import Cause, OfferType
 from auctions.rules.solver.problem import CENTS_PER_EUR, KW_PER_MW, Breaches, Lot, Need
-from core.quantities import round_eur, show_eur, show_mw
+from core.quantities import counted, round_eur, show_eur, show_mw
 
 Reason = tuple[Cause, str]
 _SHORT_IN_A_AND_B = Breaches._fields.index("primary_short")
@@ -62,8 +61,8 @@ class Explainer:
             return (
                 Cause.TYPE_D,
                 (
-                    f"Not cleared: type D. It is for {years(pair.duration_years)} at more than "
-                    f"{self.acp}, and its CMU has no exemption (F.8.4.3)."
+                    f"Not cleared: type D. It is for {counted(pair.duration_years, 'year')} at more"
+                    f" than {self.acp}, and its CMU has no exemption (F.8.4.3)."
                 ),
             )
         lost_pre_auction = (

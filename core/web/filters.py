@@ -1,6 +1,6 @@
 """Searching and filtering a resource's list, the same on its page and in the API."""
 
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import django_filters
@@ -32,10 +32,6 @@ class DayFilter(django_filters.DateFilter):
     field_class = DayField
 
 
-def _search(fields: tuple[str, ...], rows: QuerySet[Any], _name: str, text: str) -> QuerySet[Any]:
-    return searched(rows, fields, text)
-
-
 def searched(rows: QuerySet[Any], fields: tuple[str, ...], text: str) -> QuerySet[Any]:
     """The rows in which each word is in one of the fields."""
     for word in text.split()[:_MOST_WORDS]:
@@ -61,10 +57,10 @@ def _by_field(field: "models.Field[Any, Any]", path: str) -> django_filters.Filt
 @cache
 def filter_set(resource: Resource) -> type[django_filters.FilterSet]:
     filters: dict[str, Any] = {}
-    parents = {path.split("__")[-1]: path for path in resource.parents}
     if resource.search:
-        search = partial(_search, resource.search)
-        filters["q"] = django_filters.CharFilter(label="Search", method=search)
+        filters["q"] = django_filters.CharFilter(
+            label="Search", method=lambda rows, _name, text: searched(rows, resource.search, text)
+        )
     if resource.states:
         choices = resource.states.choices
         filters["state"] = django_filters.ChoiceFilter(
@@ -76,7 +72,8 @@ def filter_set(resource: Resource) -> type[django_filters.FilterSet]:
         filters["date" if path == "day__day" else field.name] = _by_field(field, path)
     for name, label in resource.flags.items():
         filters[name] = django_filters.BooleanFilter(label=label, widget=YesNoSelect())
-    for name, path in parents.items():
+    for path in resource.parents:
+        name = path.split("__")[-1]
         filters[name] = IdFilter(path, widget=forms.HiddenInput, min_value=0, max_value=2**62)
     meta = type("Meta", (), {"model": resource.model, "fields": ()})
     return type(
