@@ -6,12 +6,15 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The tests start many processes, and each would compile all the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint pytest format lock
+.PHONY: demo test test-all lint pytest format lock
 
 demo: .venv/runtime $(BIN)/firmcap  ## Serve invented data on 127.0.0.1:$(PORT)
 	@exec $(BIN)/firmcap demo --port $(PORT)
 
-test: lint pytest  ## Run every check
+test: lint pytest  ## The lint and the quick tests, which need nothing but Python
+
+test-all: test  ## Those, then the slow ones, PostgreSQL, Redis, Chromium and the installed package
+	@$(BIN)/python -m tests.run
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -22,7 +25,7 @@ lint: .venv/dev
 	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/python manage.py makemigrations --check --dry-run
 
 pytest: .venv/dev
-	@$(BIN)/python -m tests.run
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -m 'not slow and not installed'
 
 format: .venv/dev
 	$(BIN)/ruff format .

@@ -7,16 +7,27 @@ from adequacy.models import Contribution, Study
 from adequacy.operations.simulations import LARGEST_SEED, MOST_YEARS
 from core.actor import Actor
 from core.models import Role
-from core.web.fields import DayField, NumberField, WholeField, megawatts
+from core.web.fields import DayField, NumberField, WholeField, YearsField, megawatts
 from core.web.forms import ActionForm, chosen, decimal_mark, reason
 from core.web.rows import RowsField
 from registry.models import DeliveryPeriod
 from registry.queries.mechanisms import periods
 
 
+def _target_years(*, required: bool = False) -> YearsField:
+    return YearsField(
+        required=required,
+        help_text=(
+            "The calendar years whose grid and scenario it assumes, such as 2030. To use it for"
+            " another delivery period then needs a reason (Art. 10(3))."
+        ),
+    )
+
+
 class _FilingForm(ActionForm):
     from_model = Study, ("name", "scenario", "approved_on", "importing_only")
-    field_order = ("name", "file", "entry", "scenario", "approved_on")
+    field_order = ("name", "file", "entry", "scenario", "target_years", "approved_on")
+    target_years = _target_years()
     zones = forms.FileField(
         label="Table of zones",
         required=False,
@@ -63,7 +74,17 @@ class ImportForm(_FilingForm):
 
 class RerunForm(ActionForm):
     from_model = Study, ("name", "scenario", "importing_only")
-    field_order = ("name", "file", "years", "seed", "calibrate", "standard_hours", "firm")
+    field_order = (
+        "name",
+        "file",
+        "target_years",
+        "years",
+        "seed",
+        "calibrate",
+        "standard_hours",
+        "firm",
+    )
+    target_years = _target_years()
     years = WholeField(
         label="Years to simulate",
         min_value=1,
@@ -112,6 +133,7 @@ class RerunForm(ActionForm):
             self.initial.update(
                 name=f"{run.name[:140]}, again", years=run.years, seed=run.seed, firm=firm
             )
+            self.initial["target_years"] = run.study.target_years if run.study else []
             self.fields["calibrate"].help_text += f" The zones are {', '.join(run.zones)}."
 
 
@@ -127,11 +149,31 @@ class ApprovalForm(ActionForm):
     approved_on = DayField()
 
 
+class TargetYearsForm(ActionForm):
+    target_years = _target_years(required=True)
+
+    def prepare(self, actor: Actor) -> None:
+        self.initial["target_years"] = self.target.target_years or None
+
+
 class RecommendationForm(ActionForm):
     study = chosen(Study)
     period = chosen(DeliveryPeriod, label="Mechanism and delivery period")
+    no_scarcity = forms.BooleanField(
+        label="The zone is never short in this study, so no figure can be recommended",
+        required=False,
+        help_text="The TSO then sets each figure itself, even 0, with a reason.",
+    )
+    year_reason = reason(
+        "Needed only if the study's target years are not the period's. The TSO and NRA see it.",
+        required=False,
+        label="Why a study for other years is used",
+    )
 
     def prepare(self, actor: Actor) -> None:
+        self.label_choices(
+            "study", lambda each: f"{each} ({each.target_years_text or 'no target year'})"
+        )
         self.choose_from("study", queries.studies(actor))
         self.choose_from("period", periods(actor).filter(mechanism__open_to_foreign=True))
 
@@ -154,4 +196,4 @@ class FigureForm(ActionForm):
 
     def prepare(self, actor: Actor) -> None:
         self.choose_from("national", queries.national_for(self.target))
-        self.initial["set_mw"] = self.target.contribution.mec_mw
+        self.initial["set_mw"] = self.target.recommended_mw

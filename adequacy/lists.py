@@ -10,6 +10,7 @@ class StudyTable(Table):
     years = Number("Years")
     approved_on = When()
     created_at = When()
+    target_years_text = Text("Target years", orderable=False)
 
 
 class SimulationTable(Table):

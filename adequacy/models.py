@@ -1,9 +1,11 @@
 """Studies, what follows from them for each border, and the RCC's recommendations."""
 
 import shlex
+from decimal import Decimal
 
 from django.db import models
 
+from adequacy.rules.target_years import is_for_other_years
 from core.models import Organisation, Zone
 from core.models.fields import MegawattField, unique
 from registry.models import DeliveryPeriod
@@ -32,6 +34,7 @@ class Study(models.Model):
             " key comes from the latest approved central one."
         ),
     )
+    target_years = models.JSONField(default=list, blank=True)  # empty if they were never stated
     approved_on = models.DateField(
         null=True,
         blank=True,
@@ -56,9 +59,19 @@ class Study(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def target_years_text(self) -> str:
+        return ", ".join(map(str, self.target_years))
+
+    def is_for_other_years(self, period: DeliveryPeriod) -> bool:
+        return is_for_other_years(self.target_years, period.first_day, period.last_day)
+
 
 class Simulation(models.Model):
-    """A finished run of firmcap's own simulator. It has a study if any zone was short."""
+    """A finished run of firmcap's own simulator.
+
+    It has a study if any zone was short, or if its target years were stated.
+    """
 
     name = models.CharField(max_length=150)
     author = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
@@ -157,7 +170,12 @@ class Recommendation(models.Model):
         related_name="recommendations",
     )
     zone = models.ForeignKey(Zone, models.PROTECT, verbose_name="from zone", related_name="+")
-    contribution = models.ForeignKey(Contribution, models.PROTECT, related_name="+")
+    result = models.ForeignKey(ZoneResult, models.PROTECT, null=True, blank=True, related_name="+")
+    # Empty where the study gives no figure for this border, as when the zone is never short.
+    contribution = models.ForeignKey(
+        Contribution, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    year_reason = models.TextField("why a study for other years was used", blank=True)
     author = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     issued_at = models.DateTimeField("issued")
     standard_hours = models.DecimalField(max_digits=6, decimal_places=2, null=True, blank=True)
@@ -179,3 +197,23 @@ class Recommendation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.zone} into {self.period}"
+
+    @property
+    def recommended_mw(self) -> Decimal | None:
+        return self.contribution.mec_mw if self.contribution else None
+
+    @property
+    def warnings(self) -> list[str]:
+        found = []
+        if self.result and not self.result.study.target_years:
+            found.append(
+                f"The study states no target year, so it may not be for {self.period} (Art. 10(3))."
+            )
+        if self.result and not self.contribution:
+            why = (
+                "The study does not have this border"
+                if self.result.scarcity_hours
+                else f"{self.period.mechanism.zone} is never short in this study"
+            )
+            found.append(f"{why}, so it gives no figure. The TSO sets one, even 0, with a reason.")
+        return found

@@ -45,7 +45,7 @@ def recommendations(actor: Actor) -> QuerySet[Recommendation]:
         nra=regulated(actor, "period__mechanism") | Q(zone__country=actor.country),
     )
     return Recommendation.objects.filter(seen).select_related(
-        "period__mechanism__zone", "zone", "contribution__result__study", "author"
+        "period__mechanism__zone", "zone", "contribution", "result__study", "author"
     )
 
 
@@ -72,19 +72,30 @@ def national_for(recommendation: Recommendation) -> QuerySet[Contribution]:
     )
 
 
-def latest_central(zone: Zone, neighbour: Zone, on: date) -> Contribution | None:
-    """The border in the latest central study that was approved by that day (Art. 14(2)(b))."""
+def latest_central(
+    zone: Zone, neighbour: Zone, on: date, period: DeliveryPeriod | None = None
+) -> Contribution | None:
+    """The border in the latest central study that was approved by that day (Art. 14(2)(b)).
+
+    A study for other years than the period's is taken only if there is no other.
+    """
     central = between(zone, neighbour).filter(
         result__study__scenario__in=Study.FOR_REVENUE_KEY, result__study__approved_on__lte=on
     )
-    return (
-        central.order_by("result__study__approved_on", "result__study_id")
-        .select_related("result__study")
-        .last()
+    latest_first = list(
+        central.order_by("-result__study__approved_on", "-result__study_id").select_related(
+            "result__study"
+        )
     )
+    fitting = (
+        each
+        for each in latest_first
+        if not (period and each.result.study.is_for_other_years(period))
+    )
+    return next(fitting, latest_first[0] if latest_first else None)
 
 
 def unused_studies(actor: Actor) -> QuerySet[Study]:
     """The actor's own, from which entry capacity could be recommended and has not been."""
-    used = Recommendation.objects.values("contribution__result__study")
+    used = Recommendation.objects.exclude(result=None).values("result__study")
     return actor.party.studies.filter(scenario__in=Study.FOR_ENTRY_CAPACITY).exclude(pk__in=used)

@@ -4,6 +4,8 @@ from adequacy.models import Contribution, Recommendation, Simulation, Study, Zon
 
 
 class StudySerializer(serializers.ModelSerializer[Study]):
+    target_years = serializers.ListField(child=serializers.IntegerField())
+
     class Meta:
         model = Study
         exclude = ("tables",)
@@ -33,7 +35,8 @@ class ContributionSerializer(serializers.ModelSerializer[Contribution]):
 
 class RecommendationSerializer(serializers.ModelSerializer[Recommendation]):
     zone_code = serializers.CharField(source="zone.code")
-    recommended_mw = serializers.DecimalField(10, 3, source="contribution.mec_mw")
+    recommended_mw = serializers.DecimalField(10, 3, allow_null=True)
+    warnings = serializers.ListField(child=serializers.CharField())
 
     class Meta:
         model = Recommendation

@@ -1,142 +1,33 @@
 """From what is stored to the rules' dataclasses. Not scoped: callers have checked who is asking."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import timedelta
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from auctions.files.folder import read_own_book
-from auctions.models import Auction, Clearing, EntryBid, Offer, OfferPair, Requirement
+from auctions.models import Auction, Clearing, EntryBid, Offer, OfferPair
+from auctions.offer_terms import ConstrainedAreas, Terms, contract_days
 from auctions.rules import book as rules
-from auctions.rules.book import Allocation, Area, Book, Limits, Pair, RevenueReference
-from auctions.rules.offers import LONGEST_YEARS, OfferFault, offer_faults
+from auctions.rules.book import Allocation, Book, Pair, RevenueReference
+from auctions.rules.cuts import limits_kept
+from auctions.rules.offers import offer_faults
+from auctions.rules.ranking import rank
 from auctions.rules.result import AreaResult, BorderResult, Cause, OfferType, PairResult, Result
-from core.quantities import ZERO
-from core.times import years_after
-from registry.models import Application, DeliveryPeriod, Mechanism
-from registry.queries.standing import Commitments, free_entry_capacity_mw, later_borders
-from registry.rules.participation import Days
+from core.errors import Refused
+from core.quantities import ZERO, show_mw
+from registry.models import EntryCapacity
 
-
-def contract_days(period: DeliveryPeriod, duration_years: int) -> Days:
-    day_after = years_after(period.last_day + timedelta(days=1), duration_years - 1)
-    return Days(period.first_day, day_after - timedelta(days=1))
-
-
-class ConstrainedAreas:
-    """A mechanism's tree of areas, cut down to those that have a requirement."""
-
-    def __init__(self, mechanism: Mechanism, requirements: Iterable[Requirement]) -> None:
-        self._requirements = {each.area_id: each for each in requirements}
-        self._parents = dict(mechanism.areas.values_list("pk", "parent"))
-
-    def name_for(self, area_id: int | None) -> str:
-        """The area, or its nearest ancestor, that has a requirement."""
-        while area_id and area_id not in self._requirements:
-            area_id = self._parents[area_id]
-        return self._requirements[area_id].area.name if area_id else ""
-
-    def in_book(self) -> tuple[Area, ...]:
-        return tuple(
-            Area(
-                each.area.name,
-                each.required_mw,
-                each.violation_price,
-                self.name_for(each.area.parent_id),
-                each.maximum_mw,
-            )
-            for each in sorted(self._requirements.values(), key=lambda each: each.area.name)
-        )
-
-
-class Terms:
-    """What an auction asks of these CMUs' offers, when they offer and again when it clears."""
-
-    def __init__(self, auction: Auction, applications: Iterable[Application]) -> None:
-        self.auction = auction
-        self.commitments = Commitments(application.cmu for application in applications)
-        self.concessions = {each.application_id: each for each in auction.concessions.all()}
-        self.areas = ConstrainedAreas(
-            auction.mechanism, auction.requirements.select_related("area")
-        )
-        borders = auction.borders.select_related("entry_capacity__zone")
-        self.entry_capacity_mw = {border.zone_code: border.offered_mw for border in borders}
-
-    def zone_code(self, application: Application) -> str:
-        zone = application.cmu.control_area.zone
-        return zone.code if self.auction.mechanism.is_abroad(zone) else ""
-
-    def pairs(self, application: Application, offered: Iterable[OfferPair]) -> list[Pair]:
-        concession = self.concessions.get(application.pk)
-        return [
-            Pair(
-                cmu=str(application.cmu.code),
-                price=each.price,
-                quantity_mw=each.quantity_mw,
-                duration_years=each.duration_years,
-                flexible=each.flexible,
-                area=self.areas.name_for(application.area_id),
-                zone=self.zone_code(application),
-                exempt=bool(concession and concession.exempt),
-                clean=application.is_clean,
-            )
-            for each in offered
-        ]
-
-    def limits(self, application: Application, duration_years: int = 1) -> Limits:
-        """MW that the CMU owes this mechanism already cannot be sold again."""
-        auction, concession = self.auction, self.concessions.get(application.pk)
-        days = contract_days(auction.period, duration_years)
-        owed_mw = self.commitments.owed_mw(application.cmu, days, auction.mechanism)
-        return Limits(
-            qualified_mw=max(application.usable_mw - owed_mw, ZERO),
-            existing_mw=max(application.existing_mw - owed_mw, ZERO),
-            max_duration_years=application.max_duration_years,
-            unit_price_cap=concession.unit_price_cap if concession else None,
-            holding_mw=self._unused_holding_mw(application),
-        )
-
-    def _unused_holding_mw(self, application: Application) -> Decimal | None:
-        """After an explicit sale, a foreign CMU offers up to what it holds, transfers included."""
-        cmu, period = application.cmu, self.auction.period
-        if self.auction.allocation != Allocation.EXPLICIT or not self.zone_code(application):
-            return None
-        holding = cmu.holdings.filter(entry_capacity__period=period).first()
-        return self.commitments.unused_mw(holding) if holding else ZERO
-
-    def bars(self, application: Application, pairs: Sequence[Pair]) -> list[str]:
-        """Why the CMU cannot offer at all."""
-        auction, zone = self.auction, self.zone_code(application)
-        if (
-            application.state != Application.State.ACCEPTED
-            or application.period_id != auction.period_id
-        ):
-            return [f"{application.cmu} has not been accepted for {auction.period}."]
-        days = contract_days(auction.period, _longest(pairs))
-        bars = self.commitments.bars(application.cmu, auction.mechanism, days)
-        if zone and zone not in self.entry_capacity_mw:
-            bars.append(f"This auction has no entry capacity from {zone}.")
-        elif zone and _longest(pairs) > 1:
-            # The clearing knows one year's limit, so later years must have room for all of it.
-            bars += [
-                f"A foreign contract cannot reach into {later.period}, which has less free entry"
-                f" capacity from {zone} than this auction offers. Offer fewer years."
-                for later in later_borders(auction.period, application.cmu.control_area.zone, days)
-                if free_entry_capacity_mw(later) < self.entry_capacity_mw[zone]
-            ]
-        return bars
-
-    def faults(self, application: Application, pairs: Sequence[Pair]) -> list[OfferFault]:
-        return offer_faults(
-            pairs,
-            self.limits(application, _longest(pairs)),
-            price_cap=self.auction.price_cap,
-            existing_price_cap=self.auction.existing_price_cap,
-        )
-
-
-def _longest(pairs: Sequence[Pair]) -> int:
-    return min(max([1, *(pair.duration_years for pair in pairs)]), LONGEST_YEARS)
+__all__ = [
+    "ConstrainedAreas",
+    "StoredBook",
+    "Terms",
+    "book_of",
+    "cleared_book",
+    "contract_days",
+    "entry_bids_of",
+    "result_of",
+    "stored_book",
+    "why_cut",
+]
 
 
 @dataclass(frozen=True)
@@ -144,6 +35,7 @@ class StoredBook:
     book: Book
     rows: list[OfferPair]  # behind each of the book's pairs
     exclusions: dict[str, str]
+    cuts: dict[str, str] = field(default_factory=dict)
 
 
 def entry_bids_of(auction: Auction) -> tuple[list[EntryBid], tuple[rules.EntryBid, ...]]:
@@ -162,33 +54,88 @@ def entry_bids_of(auction: Auction) -> tuple[list[EntryBid], tuple[rules.EntryBi
     return rows, tuple(bids)
 
 
+@dataclass
+class _Fitted:
+    """An offer's pairs as far as they can still be met, in the order of its rows."""
+
+    offer: Offer
+    pairs: list[Pair]
+    reasons: list[str]
+
+    @classmethod
+    def of(cls, offer: Offer, terms: Terms) -> "_Fitted":
+        if bars := terms.bars(offer.application, []):
+            return cls(offer, [], bars)
+        offered = terms.pairs(offer.application, offer.pairs.all())
+        return cls(offer, *terms.fitted(offer.application, offered))
+
+    @property
+    def explanation(self) -> str:
+        offered_mw = sum((row.quantity_mw for row in self.offer.pairs.all()), ZERO)
+        kept_mw = sum((pair.quantity_mw for pair in self.pairs), ZERO)
+        cut = f"Cut from {show_mw(offered_mw)} to {show_mw(kept_mw)}, from the dearest pair."
+        return " ".join([*([cut] if kept_mw else []), *self.reasons])
+
+
+def why_cut(offer: Offer) -> str:
+    """How the offer would be cut, or left out, if the gate closed now."""
+    fitted = _Fitted.of(offer, Terms(offer.auction, [offer.application]))
+    return fitted.explanation if fitted.reasons else ""
+
+
+def _ration_later_years(offers: list[_Fitted], terms: Terms) -> None:
+    """Where a later period has too little entry capacity, long pairs get it in rank order."""
+    long_pairs = [
+        (rank(pair, pair.price, terms.auction.seed), at, each)
+        for each in offers
+        for at, pair in enumerate(each.pairs)
+        if terms.reached(pair)
+    ]
+    left_mw: dict[EntryCapacity, Decimal] = {}
+    for _, at, each in sorted(long_pairs, key=lambda item: item[0]):
+        pair = each.pairs[at]
+        for later in terms.reached(pair):
+            room_mw = left_mw.setdefault(later, terms.tight_years[pair.zone][later])
+            if pair.quantity_mw > room_mw:
+                each.pairs[at] = pair = replace(pair, quantity_mw=room_mw)
+                each.reasons.append(f"Too little entry capacity from {later} is free.")
+        for later in terms.reached(pair):
+            left_mw[later] -= pair.quantity_mw
+
+
 def book_of(auction: Auction) -> StoredBook:
-    """The current offers that may still be awarded."""
+    """The current offers as far as they can still be met, against net quantities."""
     offers = list(
         auction.offers.filter(state=Offer.State.CURRENT)
-        .select_related("application__cmu__control_area__zone")
+        .select_related("application__cmu__control_area__zone", "application__period")
         .prefetch_related("pairs", "application__cmu__units")
         .order_by("application__cmu_id")
     )
     terms = Terms(auction, (offer.application for offer in offers))
-    pairs, limits, exclusions = [], {}, {}
+    fitted = [_Fitted.of(offer, terms) for offer in offers]
+    _ration_later_years(fitted, terms)
+    pairs, limits, exclusions, cuts = [], {}, {}, {}
     rows: list[OfferPair] = []
-    for offer in offers:
-        application = offer.application
-        offered = terms.pairs(application, offer.pairs.all())
-        if bars := terms.bars(application, offered) or [
-            fault.message for fault in terms.faults(application, offered)
-        ]:
-            exclusions[str(offer.pk)] = f"{offer.cmu.code}: {' '.join(bars)}"
-        else:
-            pairs += offered
-            rows += offer.pairs.all()
-            limits[str(offer.cmu.code)] = terms.limits(application, _longest(offered))
+    caps = {"price_cap": auction.price_cap, "existing_price_cap": auction.existing_price_cap}
+    for each in fitted:
+        offer, kept = each.offer, [pair for pair in each.pairs if pair.quantity_mw]
+        own = limits_kept(kept, terms.limits(offer.application), auction.existing_price_cap)
+        faults = [fault.message for fault in offer_faults(kept, own, **caps)]
+        if faults or not kept:
+            exclusions[str(offer.pk)] = f"{offer.cmu.code}: {' '.join(faults or each.reasons)}"
+            continue
+        if each.reasons:
+            cuts[str(offer.pk)] = f"{offer.cmu.code}: {each.explanation}"
+        pairs += kept
+        rows += (
+            row for row, pair in zip(offer.pairs.all(), each.pairs, strict=True) if pair in kept
+        )
+        limits[str(offer.cmu.code)] = own
     book = Book(
         seed=auction.seed,
-        demand_curve=auction.curve,
+        demand_curve=auction.net_curve,
         pairs=tuple(pairs),
-        areas=terms.areas.in_book(),
+        areas=terms.areas.in_book(auction),
         entry_capacity_mw=dict(sorted(terms.entry_capacity_mw.items())),
         price_cap=auction.price_cap,
         existing_price_cap=auction.existing_price_cap,
@@ -197,12 +144,26 @@ def book_of(auction: Auction) -> StoredBook:
         limits=limits,
         entry_bids=entry_bids_of(auction)[1],
     )
-    return StoredBook(book, rows, exclusions)
+    return StoredBook(book, rows, exclusions, cuts)
 
 
 def cleared_book(clearing: Clearing) -> Book:
     """The book as it was cleared, read from the folder that replays it."""
     return read_own_book(bytes(clearing.folder))
+
+
+def stored_book(clearing: Clearing) -> StoredBook:
+    """The book as it was cleared, with the rows behind its pairs."""
+    book = cleared_book(clearing)
+    offered = OfferPair.objects.filter(outcomes__clearing=clearing)
+    rows = {
+        (row.offer.cmu.code, row.price): row
+        for row in offered.select_related("offer__application__cmu")
+    }
+    behind = [rows[key] for pair in book.pairs if (key := (pair.cmu, pair.price)) in rows]
+    if len(behind) < len(book.pairs):
+        raise Refused("The stored offers are not those that were cleared. Clear the auction again.")
+    return StoredBook(book, behind, clearing.exclusions, clearing.cuts)
 
 
 def result_of(clearing: Clearing, stored: StoredBook) -> Result:

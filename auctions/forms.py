@@ -1,21 +1,28 @@
+from collections.abc import Iterable
+from functools import partial
+
 from django import forms
 from django.db.models import QuerySet
 
 from auctions import queries
 from auctions.books import Terms
+from auctions.cautions import warnings_of
 from auctions.models import Auction, Concession
 from auctions.rules.book import Limits
 from auctions.rules.offers import LONGEST_YEARS, MOST_PAIRS
 from core.actor import Actor
 from core.models import Zone
+from core.quantities import show_mw
 from core.web.fields import MomentField, WholeField, euros, megawatts
-from core.web.forms import ActionForm, chosen, chosen_many, decimal_mark, reason
+from core.web.forms import ActionForm, chosen, chosen_many, decimal_mark, one_of, reason
 from core.web.rows import RowsField
-from registry.models import Application, LocationalArea
+from registry.models import Application, LocationalArea, Mechanism
 from registry.queries.mechanisms import periods
+from registry.queries.positions import contracted
 
 _PARAMETERS = (
     "gate_closes_at",
+    "first_day",
     "price_cap",
     "existing_price_cap",
     "allocation",
@@ -73,25 +80,81 @@ class CurveAndAreasForm(ActionForm):
         ]
 
 
-class NewAuctionForm(CurveAndAreasForm):
+class ParametersForm(CurveAndAreasForm):
+    quantities = one_of(
+        Auction.Quantities.choices,
+        label="The curve and the areas' MW are",
+        required=False,
+        help_text="Needed once capacity is contracted for the period. In the API, net by default.",
+    )
+    entry_limits = RowsField(
+        {"zone": chosen(Zone, label="From"), "quantity_mw": megawatts(label="Most to offer")},
+        count=2,
+        noun="Border",
+        label="Entry capacity to offer",
+        required=False,
+        help_text=(
+            "The rest is held back for a later auction. A border that is not listed offers all"
+            " that is free."
+        ),
+    )
+    field_order = (
+        *("name", "period", "gate_closes_at", "first_day", "demand_curve", "requirements"),
+        *("quantities", "price_cap", "existing_price_cap", "entry_limits"),
+    )
+
+    def offer_borders(self, mechanisms: Iterable[Mechanism]) -> None:
+        zones = {zone.pk for each in mechanisms for zone in each.entry_zones()}
+        self.choose_from("entry_limits.zone", Zone.objects.filter(pk__in=zones))
+        rows = self.fields["entry_limits"]
+        assert isinstance(rows, RowsField)
+        rows.widget.count = max(len(zones), 1)
+
+
+class NewAuctionForm(ParametersForm):
     from_model = Auction, ("name", "period", *_PARAMETERS)
-    field_order = ("name", "period", "gate_closes_at", "demand_curve", "requirements")
 
     def prepare(self, actor: Actor) -> None:
         own = periods(actor).filter(mechanism__operator=actor.organisation)
         self.choose_from("period", own)
         self.offer_areas(LocationalArea.objects.filter(mechanism__operator=actor.organisation))
+        self.offer_borders({period.mechanism for period in own})
         zones = {period.mechanism.timezone for period in own}
         self.times_in(zones.pop() if len(zones) == 1 else "UTC")
 
+    def clean(self) -> None:
+        """Only the page asks. A program that leaves the key out means net."""
+        period = self.cleaned_data.get("period")
+        if not period or self.cleaned_data.get("quantities"):
+            return
+        if mw := contracted(period.mechanism, period.days).total.most_mw(period.days):
+            self.add_error(
+                "quantities",
+                f"{show_mw(mw)} are contracted for {period} already. Say whether your figures"
+                " include them (gross) or not (net).",
+            )
 
-class AuctionForm(CurveAndAreasForm):
+
+class AuctionForm(ParametersForm):
     from_model = Auction, ("name", *_PARAMETERS)
-    field_order = ("name", "gate_closes_at", "demand_curve", "requirements")
 
     def prepare(self, actor: Actor) -> None:
         self.times_in(self.target.mechanism.timezone)
         self.start_from_auction(self.target)
+        self.offer_borders([self.target.mechanism])
+        self.initial["entry_limits"] = [
+            {"zone": each.zone, "quantity_mw": each.quantity_mw}
+            for each in self.target.entry_limits.all()
+        ]
+
+
+class CautionsForm(ActionForm):
+    """It asks nothing, and shows the auction's warnings before a step that cannot be undone."""
+
+    preface = "core/parts/form_warnings.html"
+
+    def prepare(self, actor: Actor) -> None:
+        self.warnings = partial(warnings_of, self.target, actor.now)
 
 
 class PostponeForm(ActionForm):
@@ -215,6 +278,8 @@ class WhatIfForm(CurveAndAreasForm):
     def prepare(self, actor: Actor) -> None:
         auction = self.target
         self.start_from_auction(auction)
+        if auction.is_gross:
+            self.fields["demand_curve"].help_text += " All MW are gross, as in the auction."
         zones = Zone.objects.filter(pk__in=auction.borders.values("entry_capacity__zone"))
         self.choose_from("entry_capacity.zone", zones)
         self.initial["entry_capacity"] = [

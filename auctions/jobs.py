@@ -52,6 +52,7 @@ def _keep(actor: Actor, job: Job, computed: tuple[StoredBook, Result]) -> Auctio
         violation_cost=result.violation_cost,
         areas={name: asdict(area) for name, area in result.areas.items()},
         exclusions=stored.exclusions,
+        cuts=stored.cuts,
         rule_version=result.rule_version,
         input_hash=input_hash(stored.book),
         folder=replay_zip(stored.book, result),
@@ -60,13 +61,14 @@ def _keep(actor: Actor, job: Job, computed: tuple[StoredBook, Result]) -> Auctio
         PairOutcome(
             clearing=clearing,
             pair=row,
+            cut_to_mw=pair.quantity_mw if pair.quantity_mw < row.quantity_mw else None,
             type=each.type,
             cleared_mw=each.cleared_mw,
             paid_price=each.paid_price,
             cause=each.cause,
             reason=each.reason,
         )
-        for row, each in zip(stored.rows, result.pairs, strict=True)
+        for row, pair, each in zip(stored.rows, stored.book.pairs, result.pairs, strict=True)
     )
     for border in auction.borders.all():
         figures = asdict(result.borders[border.zone_code])
@@ -83,7 +85,25 @@ def _keep(actor: Actor, job: Job, computed: tuple[StoredBook, Result]) -> Auctio
     )
     told = [auction.mechanism.operator, *regulators_of(auction.mechanism.zone)]
     inbox.notify(system, told, f"{auction} has a provisional result", about=auction)
+    _tell_of_cuts(system, auction, stored)
     return auction
+
+
+def _tell_of_cuts(actor: Actor, auction: Auction, stored: StoredBook) -> None:
+    for what, reasons in (("cut", stored.cuts), ("left out", stored.exclusions)):
+        inbox.send_all(
+            notice
+            for offer in auction.offers.filter(pk__in=reasons).select_related(
+                "application__cmu__provider"
+            )
+            for notice in inbox.notices(
+                actor,
+                [offer.cmu.provider],
+                f"The offer of {offer.cmu.code} in {auction} was {what}",
+                reasons[str(offer.pk)],
+                about=offer,
+            )
+        )
 
 
 CLEAR_AUCTION = JobKind("clear_auction", _clear, _keep)

@@ -33,7 +33,9 @@ def auctions(actor: Actor) -> QuerySet[Auction]:
     return (
         Auction.objects.filter(seen)
         .select_related("period__mechanism__zone")
-        .prefetch_related("requirements__area__parent", "borders__entry_capacity__zone")
+        .prefetch_related(
+            "requirements__area__parent", "borders__entry_capacity__zone", "entry_limits"
+        )
     )
 
 

@@ -3,6 +3,9 @@ from typing import Any
 from rest_framework import serializers
 
 from auctions import models
+from auctions.cautions import warnings_of
+
+_AT_THE_GATE = "Null until the gate closes. Only then are gross quantities made net."
 
 
 class PointSerializer(serializers.Serializer[Any]):
@@ -15,6 +18,9 @@ class PointSerializer(serializers.Serializer[Any]):
 
 class RequirementSerializer(serializers.ModelSerializer[models.Requirement]):
     area_name = serializers.CharField(source="area.name")
+    contracted_mw = serializers.DecimalField(15, 3, allow_null=True, help_text=_AT_THE_GATE)
+    net_required_mw = serializers.DecimalField(10, 3)
+    net_maximum_mw = serializers.DecimalField(10, 3, allow_null=True)
 
     class Meta:
         model = models.Requirement
@@ -29,8 +35,18 @@ class AuctionBorderSerializer(serializers.ModelSerializer[models.AuctionBorder])
         exclude = ("id", "auction")
 
 
+class EntryLimitSerializer(serializers.ModelSerializer[models.EntryLimit]):
+    class Meta:
+        model = models.EntryLimit
+        exclude = ("id", "auction")
+
+
 class AuctionSerializer(serializers.ModelSerializer[models.Auction]):
     demand_curve = PointSerializer(many=True)
+    contracted_mw = serializers.DecimalField(15, 3, allow_null=True, help_text=_AT_THE_GATE)
+    net_demand_curve = PointSerializer(many=True, source="net_curve.points")
+    entry_limits = EntryLimitSerializer(many=True)
+    warnings = serializers.SerializerMethodField()
     requirements = RequirementSerializer(many=True)
     borders = AuctionBorderSerializer(many=True)
     seed = serializers.CharField(source="revealed_seed", help_text="Empty until the gate closes.")
@@ -38,7 +54,11 @@ class AuctionSerializer(serializers.ModelSerializer[models.Auction]):
 
     class Meta:
         model = models.Auction
-        exclude = ("job",)
+        exclude = ("job", "contracted")
+
+    def get_warnings(self, auction: models.Auction) -> list[str]:
+        actor = self.context.get("actor")
+        return warnings_of(auction, actor.now) if actor else []
 
 
 class ConcessionSerializer(serializers.ModelSerializer[models.Concession]):
@@ -89,7 +109,7 @@ class ClearingSerializer(serializers.ModelSerializer[models.Clearing]):
 
     class Meta:
         model = models.Clearing
-        exclude = ("folder", "exclusions", "is_current")
+        exclude = ("folder", "exclusions", "cuts", "is_current")
 
 
 class PairOutcomeSerializer(serializers.ModelSerializer[models.PairOutcome]):

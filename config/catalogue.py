@@ -40,6 +40,7 @@ _ON_THE_PLATFORM = {
         "backup": Entry("core", "Write the database and the stored files to one zip"),
         "restore": Entry("core", "Fill an empty installation from a backup"),
         "verify_audit": Entry("core", "Check that the audit trail is whole"),
+        "verify_books": Entry("books", "Check that the ledgers keep every law"),
     },
 }
 GROUPS = _ON_FILES | _ON_THE_PLATFORM

@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "adequacy",
     "auctions",
     "settlement",
+    "books",
     "afrr",
     "reports",
     "demo",
@@ -216,6 +217,7 @@ CELERY_BEAT_SCHEDULE = {
     "run-afrr-days": {"task": "afrr.tasks.run_days", "schedule": 10},
     "watch-afrr-deadlines": {"task": "afrr.tasks.watch_deadlines", "schedule": 60},
     "follow-checks": {"task": "settlement.tasks.follow_checks", "schedule": 60},
+    "verify-books": {"task": "books.tasks.verify_books", "schedule": 600},  # acts once a day
 }
 
 FIRMCAP_IMPORTS = Path(env.str("FIRMCAP_IMPORTS", str(FIRMCAP_HOME / "imports"))).expanduser()

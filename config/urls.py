@@ -5,6 +5,7 @@ from django.urls import URLPattern, URLResolver, include, path
 import adequacy.doors
 import afrr.doors
 import auctions.doors
+import books.doors
 import core.doors
 import core.urls
 import demo.views
@@ -21,6 +22,7 @@ SECTIONS = [
     adequacy.doors.SECTION,
     auctions.doors.SECTION,
     *settlement.doors.SECTIONS,
+    books.doors.SECTION,
     *afrr.doors.SECTIONS,
     reports.doors.SECTION,
     core.doors.PLACES,

@@ -105,6 +105,13 @@ class Plant:
     price: int
     is_new: bool
 
+    @property
+    def offers_early(self) -> bool:
+        """Whether it takes part in the T-4 auction."""
+        if self.area:
+            return not self.is_new and self.number % 6 == 0
+        return self.is_new or self.number % 3 == 1
+
     def unit_data(self, provider_name: str, today: date) -> dict[str, Any]:
         return {
             "name": self.name,
@@ -123,6 +130,12 @@ class Plant:
             ),
             "co2_g_per_kwh": Decimal(self.kind.co2_g_per_kwh),
         }
+
+
+# It wins a contract of ten years across a border.
+NEW_ABROAD = Plant(
+    151, "Aubépine Peaker", "provider", "France", "", KINDS["ocgt"], Decimal(60), 9000, True
+)
 
 
 def demo_eic(number: int, kind: str = "W") -> str:

@@ -82,6 +82,9 @@ class EntryCapacityTable(Table):
     maximum_mw = Number("Set (MW)")
     allocated_mw = Number("Allocated (MW)")
     reserved_mw = Number("On offer (MW)")
+    held_back_mw = Number("Held back (MW)")
+    free_mw = Number("Free (MW)", orderable=False)
+    excess_mw = Number("Excess (MW)")
 
 
 class HoldingTable(Table):
@@ -114,6 +117,51 @@ class TransferTable(Table):
     quantity_mw = Number("Quantity (MW)")
     state = State()
     notified_at = When()
+
+
+class TradeTable(Table):
+    reference = Name("Trade", order_by="pk")
+    obligation = Text(accessor="obligation__reference", order_by="obligation_id")
+    seller = Text("From", accessor="obligation__cmu__code")
+    buyer = Text("To", accessor="buyer__code")
+    quantity_mw = Number("Quantity (MW)")
+    first_day = When()
+    last_day = When()
+    state = State()
+
+
+class SaleTable(Table):
+    reference = Name("Sale", order_by="pk")
+    seller = Text()
+    buyer = Text()
+    with_contracts = YesNo("With contracts")
+    state = State()
+    proposed_at = When()
+
+
+class CommitmentEntryTable(Table):
+    reference = Name("Entry", order_by="pk")
+    cmu = Text("CMU", accessor="cmu__code")
+    mechanism = Text()
+    obligation = Text("Obligation", accessor="obligation__reference", order_by="obligation_id")
+    cause = Text()
+    change_mw = Number("Change (MW)")
+    is_new = YesNo("New")
+    first_day = When()
+    last_day = When()
+    area = Text("Area")
+    zone = Text("From")
+
+
+class MovementTable(Table):
+    reference = Name("Movement", order_by="pk")
+    entry_capacity = Text("Border")
+    cause = Text()
+    source_name = Text("From", orderable=False)
+    target_name = Text("To", orderable=False)
+    quantity_mw = Number("Quantity (MW)")
+    first_day = When()
+    last_day = When()
 
 
 class MessageTable(Table):

@@ -1,6 +1,36 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from core.models import Role
 from registry import models
+from registry.queries import positions
+from registry.queries.trading import trade_warnings
+
+
+def _mw(help_text: str) -> serializers.DecimalField:
+    return serializers.DecimalField(15, 3, allow_null=True, help_text=help_text)
+
+
+class YearSerializer(serializers.Serializer[Any]):
+    mechanism = serializers.IntegerField(source="mechanism.pk")
+    period = serializers.IntegerField(
+        source="period.pk", allow_null=True, help_text="Null for a year that has no period yet."
+    )
+    first_day = serializers.DateField()
+    last_day = serializers.DateField()
+    least_mw = _mw("Owed on every day.")
+    most_mw = _mw("The most that is owed on any day.")
+    new_mw = _mw("The most new capacity that is owed on any day.")
+    held_mw = _mw("For a CMU: its entry capacity on the last day.")
+    required_mw = _mw("For an area: its gross requirement.")
+    entry_capacity = serializers.IntegerField(
+        source="entry_capacity.pk", allow_null=True, help_text="For a border: that year's figure."
+    )
+
+
+_years = extend_schema_field(YearSerializer(many=True))
 
 
 class MechanismSerializer(serializers.ModelSerializer[models.Mechanism]):
@@ -19,6 +49,15 @@ class AreaSerializer(serializers.ModelSerializer[models.LocationalArea]):
     class Meta:
         model = models.LocationalArea
         fields = "__all__"
+
+
+class AreaDetailSerializer(AreaSerializer):
+    positions = serializers.SerializerMethodField()
+
+    @_years
+    def get_positions(self, area: models.LocationalArea) -> Any:
+        is_party = self.context["actor"].has(Role.PROVIDER, Role.TSO, Role.OPERATOR, Role.NRA)
+        return YearSerializer(positions.area_years(area) if is_party else [], many=True).data
 
 
 class UnitSerializer(serializers.ModelSerializer[models.Unit]):
@@ -55,6 +94,14 @@ class CmuSerializer(serializers.ModelSerializer[models.Cmu]):
         fields = "__all__"
 
 
+class CmuDetailSerializer(CmuSerializer):
+    positions = serializers.SerializerMethodField()
+
+    @_years
+    def get_positions(self, cmu: models.Cmu) -> Any:
+        return YearSerializer(positions.cmu_years(cmu), many=True).data
+
+
 class ApplicationSerializer(serializers.ModelSerializer[models.Application]):
     cmu_code = serializers.CharField(source="cmu.code")
     receipt = serializers.CharField()
@@ -74,6 +121,13 @@ class ObligationSerializer(serializers.ModelSerializer[models.Obligation]):
         allow_null=True,
         help_text="Null where you may see only the MW.",
     )
+    agreed_price = serializers.DecimalField(
+        15,
+        2,
+        source="shown_agreed_price",
+        allow_null=True,
+        help_text="Between the parties of a trade, and only on record.",
+    )
 
     class Meta:
         model = models.Obligation
@@ -82,9 +136,60 @@ class ObligationSerializer(serializers.ModelSerializer[models.Obligation]):
 
 class EntryCapacitySerializer(serializers.ModelSerializer[models.EntryCapacity]):
     zone_code = serializers.CharField(source="zone.code")
+    free_mw = serializers.DecimalField(10, 3)
 
     class Meta:
         model = models.EntryCapacity
+        fields = "__all__"
+
+
+class EntryCapacityDetailSerializer(EntryCapacitySerializer):
+    positions = serializers.SerializerMethodField()
+
+    @_years
+    def get_positions(self, border: models.EntryCapacity) -> Any:
+        return YearSerializer(positions.border_years(border), many=True).data
+
+
+class CommitmentEntrySerializer(serializers.ModelSerializer[models.CommitmentEntry]):
+    cmu_code = serializers.CharField(source="cmu.code")
+
+    class Meta:
+        model = models.CommitmentEntry
+        fields = "__all__"
+
+
+class MovementSerializer(serializers.ModelSerializer[models.Movement]):
+    source_name = serializers.CharField()
+    target_name = serializers.CharField()
+
+    class Meta:
+        model = models.Movement
+        fields = "__all__"
+
+
+class TradeSerializer(serializers.ModelSerializer[models.Trade]):
+    seller_code = serializers.CharField(source="obligation.cmu.code")
+    buyer_code = serializers.CharField(source="buyer.code")
+    price = serializers.DecimalField(
+        15, 2, source="obligation.price", help_text="The contract's, which the mechanism pays."
+    )
+    warnings = serializers.SerializerMethodField()
+
+    class Meta:
+        model = models.Trade
+        fields = "__all__"
+
+    def get_warnings(self, trade: models.Trade) -> list[str]:
+        return trade_warnings(trade)
+
+
+class SaleSerializer(serializers.ModelSerializer[models.PlantSale]):
+    seller_name = serializers.CharField(source="seller.name")
+    buyer_name = serializers.CharField(source="buyer.name")
+
+    class Meta:
+        model = models.PlantSale
         fields = "__all__"
 
 

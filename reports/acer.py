@@ -8,12 +8,14 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Count, Sum
+from django.db.models import Count, Q, Sum
+from django.db.models.functions import Round
 
 from core.actor import Actor
 from core.countries import COUNTRIES
 from core.quantities import ZERO, round_mw
 from registry.models import DeliveryPeriod, EntryCapacity, Obligation
+from registry.queries.positions import bought
 from reports import queries, treatment
 from reports.anonymity import FEWEST_PROVIDERS, Cell, anonymous
 
@@ -33,13 +35,18 @@ def _rows(groups: Groups) -> Iterator[tuple[dict[str, Any], Cell | None]]:
 
 
 def _obligation_cells(period: DeliveryPeriod | None) -> Groups:
-    """By the period in which they begin. MW that were only passed on are not counted again."""
+    """By the period in which they begin. Neither a trade nor a contract that never ran counts."""
     sums = (
-        Obligation.objects.filter(queries.in_period(period), taken_from=None)
+        bought()
+        .filter(Q(contract__period=period) if period else Q())
         .values_list(
-            "period__mechanism__code", "period__name", "cmu__control_area__country", "cmu__provider"
+            "mechanism__code",
+            "contract__period__name",
+            "contract__cmu__control_area__country",
+            "contract__cmu__provider",
         )
-        .annotate(mw=Sum("quantity_mw"))
+        .annotate(mw=Round(Sum("change_mw"), 3))
+        .filter(mw__gt=0)
         .order_by()
     )
     by_country: dict[tuple[str, str, str], dict[int, Decimal]] = defaultdict(dict)

@@ -54,8 +54,8 @@ def border_rows(
     rows = borders.filter(in_period(period)).select_related("period__mechanism", "zone")
     in_force = Recommendation.objects.filter(
         in_period(period), state=Recommendation.State.SET
-    ).select_related("contribution__result__study")
-    results = {(each.period_id, each.zone_id): each.contribution.result for each in in_force}
+    ).select_related("result__study")
+    results = {(each.period_id, each.zone_id): each.result for each in in_force}
     outcomes: dict[int, list[BorderOutcome | None]] = defaultdict(list)
     current = RevenueSplit.objects.filter(is_current=True, outcome__border__entry_capacity__in=rows)
     splits = {split.outcome_id: split for split in current}

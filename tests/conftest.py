@@ -10,15 +10,13 @@ from core.models import AuditEvent
 from core.operation import Operation
 from tests.support.world import World, lift_audit_guard
 
-pytest_plugins = ["tests.support.platform", "tests.support.browser"]
+pytest_plugins = ["tests.support.platform", "tests.support.browser", "tests.support.installations"]
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100
 )
 settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
-# To keep the run short, these apps' tests use PostgreSQL where there is one, and SQLite otherwise.
-ON_EITHER = ("registry", "adequacy", "auctions", "afrr", "reports")
-ON_BOTH = ("test_transfers", "test_three_days")
+_SLOW_FIXTURES = {"chromium", "machines"}  # these start a browser or servers
 
 
 @pytest.hookimpl(wrapper=True)
@@ -37,12 +35,10 @@ def _mark(config, items):
     for item in items:
         if item.path.parent.name == "installed":
             item.add_marker(pytest.mark.installed)
-        elif {"db", "transactional_db"} & set(item.fixturenames) and not item.get_closest_marker(
-            "one_database"
-        ):
+        elif {"db", "transactional_db"} & set(item.fixturenames):
             item.add_marker(pytest.mark.database)
-            if item.path.parent.name in ON_EITHER and item.path.stem not in ON_BOTH:
-                item.add_marker(pytest.mark.either_database)
+        if _SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_finish():

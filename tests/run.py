@@ -1,4 +1,4 @@
-"""Runs pytest on SQLite, on PostgreSQL with Redis, and on the installed package."""
+"""The slower tier: slow tests on SQLite, then PostgreSQL with Redis, and the installed package."""
 
 import os
 import subprocess
@@ -11,18 +11,17 @@ from tests.support.services import find_postgres, find_redis
 def on_both_databases(pytest):
     parallel = [*pytest, "-n", "auto", "--maxprocesses", "4", "--maxschedchunk", "2"]
     database, broker = find_postgres(), find_redis()
+    print("The slow tests, on SQLite:", flush=True)
+    failed = subprocess.call([*parallel, "-m", "slow and not installed"])
     if not (database and broker):
-        failed = subprocess.call([*parallel, "-m", "not installed"])
         print(
             "Skipped the run on PostgreSQL with Redis: one of them does not answer. "
             "FIRMCAP_TEST_POSTGRES and FIRMCAP_TEST_REDIS name them."
         )
         return failed or bool(os.environ.get("CI"))
-    if failed := subprocess.call([*parallel, "-m", "not installed and not either_database"]):
-        return failed
     print("On PostgreSQL with Redis:", flush=True)
     environment = {**os.environ, "FIRMCAP_TEST_DATABASE": database, "FIRMCAP_TEST_BROKER": broker}
-    return subprocess.call([*parallel, "-m", "database"], env=environment)
+    return subprocess.call([*parallel, "-m", "database"], env=environment) or failed
 
 
 def main(arguments):

@@ -4,16 +4,14 @@ The objects are those of `one_of_each`: a Greek provider's CMU, contracted in MK
 """
 
 import re
-from functools import cache
+from types import SimpleNamespace
 
 import pytest
-from django.contrib.auth.models import AnonymousUser
-from django.db import connection, transaction
+from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils.html import escape
 
-from core.queries import memberships_of
-from core.web import pages
+from core.sections import resources
 from reports import catalogue
 from tests.support.everything import one_of_each
 from tests.support.world import PARTIES
@@ -59,7 +57,7 @@ RESOURCES = {
         CONCERNED,
         {
             "new submit-drafts": PROVIDERS,
-            "edit submit discard attach contest": "provider",
+            "edit submit discard attach contest sell": "provider",
             "decide verify": "tso_gr",
             "write": WRITERS,
         },
@@ -82,8 +80,25 @@ RESOURCES = {
             "write": WRITERS,
         },
     ),
-    "obligation": (MARKET, CONCERNED, {"contest": "provider", "write": WRITERS}),
-    "holding": (MARKET, f"{CONCERNED} tso_mk", {"transfer": "provider"}),
+    "obligation": (MARKET, CONCERNED, {"contest trade": "provider", "write": WRITERS}),
+    "commitmententry": (MARKET, CONCERNED, {}),
+    "movement": (f"{MARKET} {RCCS}", f"{CONCERNED} tso_mk", {}),
+    "verification": (f"{OPERATORS} {NRAS}", "operator nra_mk", {"new": f"{OPERATORS} {NRAS}"}),
+    "trade": (
+        BIDDING,
+        f"{PRICED} receiver",
+        {"answer": "receiver", "decide": "operator", "withdraw": "provider"},
+    ),
+    "plantsale": (
+        f"{PROVIDERS} {TSOS} {NRAS}",
+        "provider receiver tso_gr nra_gr",
+        {"answer": "receiver", "decide": "tso_gr", "withdraw": "provider"},
+    ),
+    "holding": (
+        MARKET,
+        f"{CONCERNED} tso_mk",
+        {"transfer return": "provider", "reclaim": "operator"},
+    ),
     "transfer": (
         MARKET,
         f"{CONCERNED} receiver",
@@ -109,13 +124,13 @@ RESOURCES = {
     "study": (
         STUDYING,
         STUDYING,
-        {"upload import": f"{RCCS} {TSOS}", "approve": "rcc", "replay": STUDYING},
+        {"upload import": f"{RCCS} {TSOS}", "approve target-years": "rcc", "replay": STUDYING},
     ),
     "simulation": (STUDYING, STUDYING, {"start again": f"{RCCS} {TSOS}", "replay": STUDYING}),
     "zoneresult": (STUDYING, STUDYING, {}),
     "contribution": (STUDYING, STUDYING, {}),
     "recommendation": (STUDYING, f"{RCCS} tso_mk nra_mk nra_gr", {"issue": RCCS, "set": "tso_mk"}),
-    "entrycapacity": (f"{MARKET} {RCCS}", f"{MARKET} {RCCS}", {}),
+    "entrycapacity": (f"{MARKET} {RCCS}", f"{MARKET} {RCCS}", {"release": "operator"}),
     "auction": (
         MARKET,
         MARKET,
@@ -223,9 +238,6 @@ REPORTS = {
 }
 
 
-READ_ONLY = (pages.list_page, pages.export, pages.detail_page, pages.download)
-
-
 def lookup(table, name):
     found = [who for names, who in table.items() if name in names.split()]
     assert found, f"“{name}” is not in the table of who may do what."
@@ -253,9 +265,7 @@ def cases(objects):
         methods = (
             [each for each in ("get", "post", "patch") if hasattr(view, each)]
             if view
-            else (
-                ["get"] if getattr(pattern.callback, "func", None) in READ_ONLY else ["get", "post"]
-            )
+            else ["get", "post"]
         )
 
         def url(pattern=pattern, namespace=namespace, arguments=arguments, **values):
@@ -298,41 +308,26 @@ def outcome(response):
     )
 
 
-class _BlankPages:
-    def get_template(self, _name):
-        return self
-
-    def render(self, *_arguments, **_keywords):
-        return ""
+GROUPS = 4
 
 
-GROUPS = 2 if connection.vendor == "sqlite" else 1
+def test_every_route_is_in_the_table():
+    objects = {kind: SimpleNamespace(pk=1) for kind in RESOURCES}
+    assert len(list(cases(objects))) > 1000
+    assert {each.name for each in resources()} == set(RESOURCES)
 
 
 @pytest.mark.parametrize(
     "parties", [ANYONE.split()[start::GROUPS] for start in range(GROUPS)], ids=len
 )
 @pytest.mark.slow
-def test_who_may_do_what(world, parties, monkeypatch):
+def test_who_may_do_what(world, parties):
     objects, wrong = one_of_each(world), []
     assert set(objects) == set(RESOURCES)
     requests = list(cases(objects))
-    # The schema is slow to make and the same for all, so `test_doors` reads it instead.
-    monkeypatch.setattr("core.api.schema._schema", dict)
-    # Memberships and menus are slow too, over so many requests, and have their own tests.
-    monkeypatch.setattr("core.queries.memberships_of", cache(memberships_of))
-    monkeypatch.setattr("core.web.portal.sections", list)
-    # So have the pages that say no.
-    monkeypatch.setattr("django.views.defaults.loader", _BlankPages())
     for party in parties:
         client = world.client(None if party == "stranger" else party)
-        # So is finding the session and its user.
-        monkeypatch.setattr("django.contrib.sessions.backends.db.SessionStore.load", lambda _: {})
-        user = AnonymousUser() if party == "stranger" else world.members[party].user
-        monkeypatch.setattr("django.contrib.auth.get_user", lambda _request, user=user: user)
         for method, url, who, hidden in requests:
-            if connection.vendor != "sqlite" and party not in who[:1]:
-                continue  # SQLite has shown who is refused; here, that each query runs
             body = (
                 {"organisation": world.members[party].organisation_id}
                 if "switch" in url and party != "stranger"
@@ -362,7 +357,6 @@ def test_who_may_do_what(world, parties, monkeypatch):
     assert wrong == []
 
 
-@pytest.mark.one_database
 @pytest.mark.slow
 def test_lists_exports_and_form_choices_show_nothing_of_another_party(world):
     objects = one_of_each(world)
@@ -390,6 +384,8 @@ def test_each_objects_page_shows_its_history_in_words(world):
         "obligation",
         "holding",
         "transfer",
+        "trade",
+        "plantsale",
         "contest",
         "message",
         "offer",

@@ -32,7 +32,6 @@ def query_counts(world):
     return counts
 
 
-@pytest.mark.one_database
 @pytest.mark.slow
 def test_queries_do_not_grow_with_the_registry_and_exports_stream(world):
     objects = one_of_each(world)

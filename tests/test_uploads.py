@@ -6,7 +6,6 @@ import re
 from datetime import timedelta
 
 import openpyxl
-import pytest
 from django.core import mail
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -172,7 +171,6 @@ def test_what_firmcap_exports_it_imports(world):
         ] == [[each[key] for key in keys] for each in own]
 
 
-@pytest.mark.one_database
 def test_hostile_names_stay_text_everywhere(world):
     objects, name = one_of_each(world), '=1+1;@<b>x</b>"\r\nBcc: a@b.example'
     for party in ("provider", "bsp"):

@@ -57,7 +57,10 @@ RECOMMENDATIONS = Resource(
             "Set the entry capacity",
             recommendations.set_entry_capacity,
             forms.FigureForm,
-            intro="Auctions that open from now on use this figure.",
+            intro=(
+                "Auctions that open from now on use this figure. Contracts that stand get their"
+                " entry capacity first."
+            ),
             done="The entry capacity is set.",
             offered=lambda each: each.state != Recommendation.State.SUPERSEDED,
         ),

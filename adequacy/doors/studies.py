@@ -60,6 +60,14 @@ STUDIES = Resource(
             offered=lambda study: not study.approved_on,
             final=True,
         ),
+        Action(
+            "target-years",
+            "State its target years",
+            studies.state_target_years,
+            forms.TargetYearsForm,
+            intro="Recommendations that were issued from it stand.",
+            overwrites=True,
+        ),
         Download(
             "replay",
             "Download its scarcity hours",

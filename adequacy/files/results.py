@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from adequacy.rules.entry_capacity import RULE_VERSION, EntryCapacity
+from adequacy.rules.entry_capacity import EntryCapacity
 from adequacy.rules.simulator.calibration import Calibration
 from adequacy.rules.simulator.tally import Tally
 from adequacy.rules.study import Zone
@@ -22,7 +22,7 @@ def result_as_json(result: EntryCapacity) -> dict[str, Any]:
         for key in ("mec_mw", "mean_contribution_mw", "standard_error_mw"):
             border[key] = mw(border[key])
         border["percentiles_mw"] = {p: mw(value) for p, value in border["percentiles_mw"].items()}
-    return {**document, "rule_version": RULE_VERSION}
+    return document
 
 
 def indices_as_json(zones: Sequence[Zone], tally: Tally) -> dict[str, dict[str, float]]:

@@ -56,8 +56,9 @@ def _compute(job: Job, progress: Progress) -> Simulated | Split:
         "notes": memo["notes"],
         "rule_version": RULE_VERSION,
     }
-    computed = studies.compute(study, job, [], progress) if study.has_scarcity else None
-    return Simulated(figures, computed)
+    # That no zone is short is a finding too, once it is known for which years.
+    is_filed = study.has_scarcity or job.parameters.get("target_years")
+    return Simulated(figures, studies.compute(study, job, [], progress) if is_filed else None)
 
 
 def _prepare(job: Job, progress: Progress) -> Split:

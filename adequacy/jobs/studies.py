@@ -13,7 +13,6 @@ from django.core.files.storage import default_storage
 from adequacy.models import Contribution, Study, ZoneResult
 from core import audit, inbox
 from core.actor import Actor
-from core.errors import Refused
 from core.jobs import JobKind, Progress, upload_of
 from core.models import Job
 from core.operation import store
@@ -52,10 +51,6 @@ def _read(job: Job, progress: Progress) -> Computed:
             borders=upload_of(job, "borders"),
             progress=lambda done, step: progress(0.8 * done, step),
         )
-        if not study.has_scarcity:
-            raise Refused(
-                "No zone has energy not served in this study, so there is no scarcity to measure."
-            )
         if path:
             progress(0.8, "Taking the fingerprint of its files")
             job.input_hash = fingerprint(bundle, job.input_hash)
@@ -66,12 +61,13 @@ def compute(study: "rules.Study", job: Job, notes: list[str], progress: Progress
     from adequacy.files.results import result_as_json
     from adequacy.files.tables.writer import write_zipped
     from adequacy.rules.entry_capacity import (
-        RULE_VERSION,
         NoScarcity,
         entry_capacity,
         loss_of_load_expectation,
     )
 
+    if not study.has_scarcity:
+        notes = [*notes, "No zone has energy not served, so there is no scarcity to measure."]
     zones = []
     for at, zone in enumerate(study.grid.zones):
         done = 0.85 + 0.1 * at / len(study.grid.zones)
@@ -87,7 +83,7 @@ def compute(study: "rules.Study", job: Job, notes: list[str], progress: Progress
     progress(0.95, "Keeping the scarcity hours")
     tables = tempfile.TemporaryFile()  # noqa: SIM115  (`keep` closes it)
     write_zipped(study, tables)
-    return Computed(study.years, zones, tables, notes, RULE_VERSION)
+    return Computed(study.years, zones, tables, notes, study.rule_version)
 
 
 def keep(actor: Actor, job: Job, computed: Computed) -> Study:
@@ -95,6 +91,7 @@ def keep(actor: Actor, job: Job, computed: Computed) -> Study:
     with computed.tables as tables:
         study = store(
             Study(**{name: job.parameters.get(name) for name in filing}),
+            target_years=job.parameters.get("target_years", []),
             author=job.organisation,
             created_at=actor.now,
             years=computed.years,

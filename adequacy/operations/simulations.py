@@ -34,10 +34,11 @@ def simulate(
     calibrate: str = "",
     standard_hours: Decimal | None = None,
     decimal_mark: str = "",
+    target_years: Sequence[int] = (),
 ) -> Job:
     from adequacy.files.system import locate_tables
 
-    faults = filing_faults(actor, name, scenario, None)
+    faults = filing_faults(actor, name, scenario, None, target_years)
     if not 1 <= years <= MOST_YEARS:
         faults.add(f"Simulate 1 to {MOST_YEARS:,} years.", field="years")
     if not 0 <= seed <= LARGEST_SEED:
@@ -61,6 +62,7 @@ def simulate(
         "years": years,
         "seed": seed,
         "scenario": scenario,
+        "target_years": sorted(set(target_years)),
         "importing_only": importing_only,
         "firm_mw": {row["zone"]: float(row["mw"]) for row in firm},
         "calibrate": calibrate,

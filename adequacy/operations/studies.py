@@ -1,5 +1,6 @@
 """Filing a study."""
 
+from collections.abc import Collection
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,17 +11,25 @@ from django.core.files import File
 from adequacy import queries
 from adequacy.jobs import READ_STUDY
 from adequacy.models import Study
+from adequacy.rules.target_years import target_year_faults
 from core import audit
 from core.actor import Actor
-from core.errors import Faults, Refused
+from core.errors import Fault, Faults, Refused
 from core.models import Job, Role
 from core.operation import any_of, field_faults, operation, store
 from core.tables import Bundle, Options
 from core.times import show_day
 
 
-def filing_faults(actor: Actor, name: str, scenario: str, approved_on: date | None) -> Faults:
+def filing_faults(
+    actor: Actor,
+    name: str,
+    scenario: str,
+    approved_on: date | None,
+    target_years: Collection[int] = (),
+) -> Faults:
     faults = Faults()
+    faults.extend(Fault(each, "target_years") for each in target_year_faults(target_years))
     faults.extend(field_faults(Study, {"name": name}))
     if scenario != Study.Scenario.NATIONAL and not actor.has(Role.RCC):
         faults.add(
@@ -66,6 +75,7 @@ def _start(
     name: str,
     scenario: str,
     approved_on: date | None = None,
+    target_years: Collection[int] = (),
     importing_only: bool = False,
     decimal_mark: str = "",
     zones: "File[Any] | None" = None,
@@ -73,7 +83,7 @@ def _start(
 ) -> Job:
     from adequacy.files.study import check_form
 
-    faults = filing_faults(actor, name, scenario, approved_on)
+    faults = filing_faults(actor, name, scenario, approved_on, target_years)
     # Even listing a large output on disk takes a while, so that is left to the job.
     upload = None if isinstance(source, Path) else source
     if upload is not None:
@@ -87,6 +97,7 @@ def _start(
         "name": name,
         "scenario": scenario,
         "approved_on": approved_on,
+        "target_years": sorted(set(target_years)),
         "importing_only": importing_only,
         "decimal_mark": decimal_mark or None,
         "path": str(source) if upload is None else "",
@@ -110,4 +121,17 @@ def record_approval(actor: Actor, study: Study, *, approved_on: date) -> Study:
         approved_on=approved_on,
     )
     audit.record(actor, study, "approved", f"Recorded as approved on {show_day(approved_on)}.")
+    return study
+
+
+@operation(by=filed_it)
+def state_target_years(actor: Actor, study: Study, *, target_years: Collection[int]) -> Study:
+    """Add or correct them. Recommendations that were issued stand."""
+    faults = filing_faults(actor, study.name, study.scenario, None, target_years)
+    if not target_years:
+        faults.add("Give at least one year.", field="target_years")
+    before = study.target_years_text
+    store(study, faults, target_years=sorted(set(target_years)))
+    changes = {"target_years": [before, study.target_years_text]}
+    audit.record(actor, study, "changed", "Stated its target years.", changes)
     return study

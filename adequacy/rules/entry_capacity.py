@@ -8,10 +8,10 @@ import numpy as np
 from adequacy.rules.coincidence import Coincidence, by_month_and_hour
 from adequacy.rules.contribution import hourly_contribution_mw, net_export_mw
 from adequacy.rules.statistics import Bin, Spread
-from adequacy.rules.study import Grid, Hours, Mask, Method, Study
+from adequacy.rules.study import RULE_VERSIONS, Grid, Hours, Mask, Method, Study
 from core.errors import Refused
 
-RULE_VERSION = "1"
+RULE_VERSION = RULE_VERSIONS[-1]
 
 
 class NoScarcity(Refused):
@@ -41,6 +41,7 @@ class EntryCapacity:
     short_together: Mapping[str, float]  # the scarcity ratio of every other zone
     by_month_and_hour: list[list[int]]
     borders: Mapping[str, BorderCapacity]
+    rule_version: str = RULE_VERSION
 
 
 def scarcity_hours(grid: Grid, hours: Hours, zone: int, *, importing_only: bool) -> Mask:
@@ -104,6 +105,7 @@ def entry_capacity(
         },
         by_month_and_hour=calendar.tolist(),
         borders=dict(sorted(borders.items())),
+        rule_version=study.rule_version,
     )
 
 

@@ -13,6 +13,8 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 ONE_REGION = "all"
+# Add one when the same study could give another entry capacity.
+RULE_VERSIONS = ("1",)
 NEW_YEAR = datetime(2001, 1, 1, tzinfo=UTC)  # of any year with 365 days
 
 
@@ -92,6 +94,7 @@ class Study:
     years: int | None = None
     year_weights: Mapping[int, float] = field(default_factory=dict)
     hour_1_starts: datetime = NEW_YEAR
+    rule_version: str = RULE_VERSIONS[-1]
 
     def weights(self, hours: Hours) -> Floats:
         years, position = np.unique(hours.year, return_inverse=True)

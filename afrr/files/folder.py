@@ -6,7 +6,7 @@ from typing import Any
 
 from afrr.files.columns import DIRECTION, MOST_MW, MTU, MtuTables
 from afrr.files.grid import FLOW_BASED, read_borders, read_flow_based
-from afrr.files.settings import read_settings
+from afrr.files.settings import read_rule_version, read_settings
 from afrr.files.zones import zone_name
 from afrr.rules.bids import bid_faults
 from afrr.rules.market import Bid, Direction, Limit, Market, Node
@@ -44,6 +44,7 @@ def read_market(bundle: Bundle, options: Options) -> Market:
     flow_based = _check_files(bundle)
     root = Section.read(bundle.read(bundle.locate("market.toml") or ""), faults, options)
     declared = read_settings(root)
+    version = read_rule_version(root, has_selection=bool(bundle.locate_table("accepted")))
     tables = MtuTables(bundle, declared.settings, faults, options)
     demand = _demand(tables)
     values, elements = read_flow_based(tables) if flow_based else read_borders(tables)
@@ -78,6 +79,7 @@ def read_market(bundle: Bundle, options: Options) -> Market:
         flow_based,
         declared.tsos,
         declared.income_keys,
+        version,
     )
 
 

@@ -8,7 +8,10 @@ from afrr.files.columns import write_table
 from afrr.files.folder import BIDS, DEMAND, LIMITS, row_of
 from afrr.files.grid import BORDERS
 from afrr.rules.market import Market
-from core.tables import Source
+from core.errors import Faults
+from core.tables import Options, Source
+from core.tables.text import decode
+from core.tables.toml import Section
 
 
 def _toml(value: object) -> str:
@@ -18,9 +21,8 @@ def _toml(value: object) -> str:
 
 
 def _settings(name: str, market: Market) -> Source:
-    lines = [
-        f"{key} = {_toml(value)}" for key, value in {"name": name, **vars(market.settings)}.items()
-    ]
+    values = {"name": name, "rule_version": market.rule_version, **vars(market.settings)}
+    lines = [f"{key} = {_toml(value)}" for key, value in values.items()]
     lines += ["", "[tsos]", *(f"{_toml(zone)} = {_toml(tso)}" for zone, tso in market.tsos.items())]
     for (zone, neighbour), part in market.income_keys.items():
         key = {"zone": zone, "neighbour": neighbour, "part": part}
@@ -30,6 +32,14 @@ def _settings(name: str, market: Market) -> Source:
             *(f"{word} = {_toml(value)}" for word, value in key.items()),
         ]
     return Source("market.toml", "\n".join([*lines, ""]).encode())
+
+
+def with_rule_version(settings: Source, rule_version: str, options: Options) -> Source:
+    """A user's `market.toml` that names the version, so that its result can be replayed."""
+    text = decode(settings, options)
+    if "rule_version" not in Section.read(settings, Faults(), options).values:
+        text = f"rule_version = {_toml(rule_version)}\n{text}"
+    return Source(settings.name, text.encode())
 
 
 def write_market(name: str, market: Market) -> list[Source]:

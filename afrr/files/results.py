@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from afrr.rules import RULE_VERSION
 from afrr.rules.benefit import Benefit
 from afrr.rules.clearing import Result
 from afrr.rules.market import Exchange
@@ -93,7 +92,7 @@ def result_as_json(result: Result) -> dict[str, Any]:
             "tsos": _accounts(money.tsos),
         },
         "mtu_minutes": market.settings.mtu_minutes,
-        "rule_version": RULE_VERSION,
+        "rule_version": market.rule_version,
     }
 
 

@@ -5,9 +5,11 @@ from decimal import Decimal
 
 from afrr.files.columns import percent_problem
 from afrr.files.zones import zone_name
+from afrr.rules import RULE_VERSIONS
 from afrr.rules.market import Settings
 from core.tables import Column, Kind
 from core.tables.toml import Section
+from core.tables.versions import rule_version_of
 
 _KEYS = (
     Column("mtu_minutes", Kind.WHOLE),
@@ -30,7 +32,7 @@ class Declared:
 
 
 def read_settings(root: Section) -> Declared:
-    root.allow_only([*(key.name for key in _KEYS), "name", "tsos", "income_key"])
+    root.allow_only([*(key.name for key in _KEYS), "name", "rule_version", "tsos", "income_key"])
     given = {key.name: value for key in _KEYS if (value := root.get(key)) is not None}
     if given.get("mtu_minutes", 60) not in (15, 60):
         root.fault("mtu_minutes", "An MTU is 60 or 15 minutes.")
@@ -58,3 +60,10 @@ def read_settings(root: Section) -> Declared:
         if keys[zone, neighbour] > 1:
             each.fault("part", "It is a fraction from 0 to 1.")
     return Declared(settings, tsos, keys)
+
+
+def read_rule_version(root: Section, *, has_selection: bool) -> str:
+    """The first release wrote every key, in this order, or else added a selection with --out."""
+    written = ["name", *(key.name for key in _KEYS), "tsos"]
+    by_first_release = has_selection or list(root.values)[: len(written)] == written
+    return rule_version_of(root, RULE_VERSIONS, by_first_release=by_first_release)

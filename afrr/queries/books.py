@@ -107,6 +107,7 @@ def book_of(day: TradingDay) -> Book:
             for each in borders
             if each.start.code < each.end.code
         },
+        rule_version=day.terms.rule_version,  # the algorithm that was published (NMR Art. 10(1))
     )
     files = write_market(str(day), drafted)
     return Book(

@@ -4,4 +4,6 @@ NMR is the Nordic aFRR Capacity Market Rules. CZC is the Nordic methodology for 
 allocation of cross-zonal capacity (2020), whose Article 6 was amended in 2023.
 """
 
-RULE_VERSION = "1"
+# Add one when the same day could clear differently. A day is cleared by its own version.
+RULE_VERSIONS = ("1",)
+RULE_VERSION = RULE_VERSIONS[-1]

@@ -9,6 +9,8 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
+from afrr.rules import RULE_VERSION
+
 
 class Direction(StrEnum):
     UP = "up"
@@ -167,6 +169,7 @@ class Market:
     flow_based: bool = False
     tsos: Mapping[str, str] = field(default_factory=dict)  # by zone; by default each is its own
     income_keys: Mapping[tuple[str, str], Decimal] = field(default_factory=dict)  # the first's part
+    rule_version: str = RULE_VERSION
 
     @cached_property
     def by_lottery(self) -> list[Bid]:

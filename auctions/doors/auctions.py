@@ -4,6 +4,7 @@ from typing import Any
 from django.http import Http404, HttpResponseBase
 
 from auctions import forms, lists, queries, serializers
+from auctions.cautions import contracted_now, warnings_of
 from auctions.doors import charts
 from auctions.files.columns import PAIR
 from auctions.models import Auction, Concession, EntryBid, Offer
@@ -63,7 +64,10 @@ def _can_clear_again(auction: Auction) -> bool:
 def _page(actor: Actor, auction: Auction) -> dict[str, Any]:
     oversees = checks.oversees(actor, auction)
     clearing = queries.clearings(actor).filter(auction=auction).first()
+    if auction.is_gross and auction.state in (State.DRAFT, State.OPEN):
+        auction.contracted = contracted_now(auction)  # only to show it
     return {
+        "warnings": warnings_of(auction, actor.now),
         "clearing": clearing,
         "gauges": clearing and charts.gauges(clearing),
         "merit_order": clearing and oversees and charts.merit_order(clearing),  # it shows offers
@@ -164,8 +168,9 @@ AUCTIONS = Resource(
             "open",
             "Open for offers",
             gate.open_auction,
+            forms.CautionsForm,
             intro=(
-                "Its parameters are then fixed, and the entry capacity that is free is reserved"
+                "Its parameters are then fixed, and the entry capacity that it offers is reserved"
                 " for it."
             ),
             done="The auction is open.",
@@ -231,6 +236,7 @@ AUCTIONS = Resource(
             "publish",
             "Publish the result",
             results.publish,
+            forms.CautionsForm,
             intro=(
                 "The result is checked once more, and the awards become obligations in the"
                 " registry."
@@ -245,8 +251,8 @@ AUCTIONS = Resource(
             results.clear_again,
             ReasonForm,
             intro=(
-                "Any result so far is set aside. Offers of CMUs that can no longer be awarded are"
-                " left out."
+                "Any result so far is set aside. Offers are cut to what can still be met, and gross"
+                " quantities are made net again."
             ),
             done="The auction is being cleared.",
             offered=_can_clear_again,

@@ -3,6 +3,8 @@
 from decimal import Decimal
 from typing import Any
 
+from django.db.models.functions import Coalesce
+
 from auctions.models import Clearing
 from core.charts import Axis
 from core.quantities import ZERO
@@ -14,7 +16,7 @@ def merit_order(clearing: Clearing) -> dict[str, Any]:
     """Every pair at its offered price: first the MW that cleared, then those that did not."""
     outcomes = clearing.pairs.values_list(
         "pair__price",
-        "pair__quantity_mw",
+        Coalesce("cut_to_mw", "pair__quantity_mw"),
         "cleared_mw",
         "type",
         "pair__offer__application__cmu__code",
@@ -25,7 +27,7 @@ def merit_order(clearing: Clearing) -> dict[str, Any]:
         (price, offered - cleared, type_, cmu, False)
         for price, offered, cleared, type_, cmu in rows
     ]
-    points = clearing.auction.curve.points
+    points = clearing.auction.net_curve.points
     x = Axis.covering(max(points[-1][0], sum(mw for _, mw, *_ in parts)), 80, 940)
     y = Axis.covering(max(points[0][1], *(price for price, *_ in parts), ZERO), 330, 14)
     bars, left_mw = [], ZERO
@@ -51,7 +53,7 @@ def gauges(clearing: Clearing) -> list[dict[str, Any]]:
         (
             each.area.name,
             Decimal(clearing.areas[each.area.name]["cleared_mw"]),
-            {"required": each.required_mw, "maximum": each.maximum_mw},
+            {"required": each.net_required_mw, "maximum": each.net_maximum_mw},
         )
         for each in clearing.auction.requirements.select_related("area")
     ]

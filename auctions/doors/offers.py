@@ -1,6 +1,7 @@
 from typing import Any
 
 from auctions import forms, lists, queries, serializers
+from auctions.books import why_cut
 from auctions.doors.auctions import PARTICIPANTS
 from auctions.models import Auction, EntryBid, Offer
 from auctions.operations import offers
@@ -12,11 +13,16 @@ def _is_open(offer: Offer) -> bool:
     return offer.auction.state == Auction.State.OPEN
 
 
-def _page(actor: Actor, offer: Offer) -> dict[str, Any]:
-    clearing = queries.clearings(actor).filter(auction=offer.auction).first()
+def _page(_actor: Actor, offer: Offer) -> dict[str, Any]:
+    # A provider reads of its own offer here, before the result is published.
+    clearing = offer.auction.clearings.filter(is_current=True).defer("folder").first()
     stands = _is_open(offer) and offer.state == Offer.State.CURRENT
-    warning = offers.overcommitment(offer) if stands else None
-    return {"exclusion": clearing and clearing.exclusions.get(str(offer.pk)), "warning": warning}
+    return {
+        "exclusion": clearing and clearing.exclusions.get(str(offer.pk)),
+        "cut": clearing and clearing.cuts.get(str(offer.pk)),
+        "coming_cut": stands and why_cut(offer),
+        "warning": stands and offers.overcommitment(offer),
+    }
 
 
 OFFERS = Resource(

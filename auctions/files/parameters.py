@@ -5,12 +5,13 @@ from dataclasses import replace
 from decimal import Decimal
 
 from auctions.rules.areas import area_faults
-from auctions.rules.book import RULE_VERSION, Allocation, Area, Book, RevenueReference
+from auctions.rules.book import RULE_VERSIONS, Allocation, Area, Book, RevenueReference
 from auctions.rules.curve import DemandCurve, curve_faults
 from core.errors import Faults
 from core.tables import Column, Kind, Options, Source
 from core.tables.columns import key_of
 from core.tables.toml import Section
+from core.tables.versions import rule_version_of
 
 _KEYS = (
     "seed",
@@ -42,9 +43,7 @@ def read_parameters(source: Source, faults: Faults, options: Options) -> Book:
     """A book with no offers yet. Where there are faults, it serves only to find more of them."""
     top = Section.read(source, faults, options)
     top.allow_only(_KEYS)
-    version = top.get(Column("rule_version", may_be_absent=True))
-    if version not in (None, RULE_VERSION):
-        options.note(f"The folder was cleared by rule version {version}; this is {RULE_VERSION}.")
+    version = rule_version_of(top, RULE_VERSIONS, by_first_release=False)  # it always named one
     borders = top.table("entry_capacity_mw")
     if len(set(map(key_of, borders.values))) < len(borders.values):
         top.fault("entry_capacity_mw", "A zone is named twice.")
@@ -59,6 +58,7 @@ def read_parameters(source: Source, faults: Faults, options: Options) -> Book:
         existing_price_cap=top.get(_price("existing_price_cap", optional=True)),
         revenue_reference=RevenueReference(reference or RevenueReference.DEAREST_CLEARED),
         allocation=Allocation(allocation or Allocation.IMPLICIT),
+        rule_version=version,
     )
 
 
@@ -113,7 +113,7 @@ def write_parameters(book: Book) -> str:
 
     points = ", ".join(f"[{_toml(mw)}, {_toml(price)}]" for mw, price in book.demand_curve.points)
     text = [
-        *lines(rule_version=RULE_VERSION, seed=book.seed),
+        *lines(rule_version=book.rule_version, seed=book.seed),
         f"demand_curve = [{points}]",
         *lines(price_cap=book.price_cap, existing_price_cap=book.existing_price_cap),
         *lines(allocation=book.allocation, revenue_reference=book.revenue_reference),

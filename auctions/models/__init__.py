@@ -1,4 +1,4 @@
-from auctions.models.auctions import Auction, AuctionBorder, Concession, Requirement
+from auctions.models.auctions import Auction, AuctionBorder, Concession, EntryLimit, Requirement
 from auctions.models.offers import EntryBid, Offer, OfferPair
 from auctions.models.results import BorderOutcome, Clearing, PairOutcome, WhatIf
 
@@ -9,6 +9,7 @@ __all__ = [
     "Clearing",
     "Concession",
     "EntryBid",
+    "EntryLimit",
     "Offer",
     "OfferPair",
     "PairOutcome",

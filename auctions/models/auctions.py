@@ -7,10 +7,13 @@ from django.db import models
 
 from auctions.rules.book import Allocation, RevenueReference
 from auctions.rules.curve import DemandCurve
+from auctions.rules.net import net_curve, net_mw
 from auctions.rules.ranking import seed_commitment
-from core.models import Job
+from core.models import Job, Zone
 from core.models.fields import EuroField, MegawattField, unique
+from core.quantities import ZERO
 from registry.models import Application, DeliveryPeriod, EntryCapacity, LocationalArea, Mechanism
+from registry.rules.participation import Days
 
 
 class Auction(models.Model):
@@ -23,12 +26,27 @@ class Auction(models.Model):
         PUBLISHED = "published"
         CANCELLED = "cancelled"
 
+    class Quantities(models.TextChoices):
+        NET = "net", "Net: what is still to be bought"
+        GROSS = "gross", "Gross: what is contracted is deducted when the gate closes"
+
     name = models.CharField(max_length=150, help_text="Such as “2030/31 T-4 auction”.")
     period = models.ForeignKey(
         DeliveryPeriod, models.PROTECT, verbose_name="delivery period", related_name="auctions"
     )
     state = models.CharField(max_length=12, choices=State, default=State.DRAFT)
     gate_closes_at = models.DateTimeField("gate closure")
+    first_day = models.DateField(
+        "first day of its contracts",
+        null=True,
+        blank=True,
+        help_text="Leave it empty for the first day of the delivery period.",
+    )
+    quantities = models.CharField(
+        "the curve and the areas' MW are", max_length=5, choices=Quantities, default=Quantities.NET
+    )
+    # As it stood when the gate closed, or when the auction was last sent to be cleared again.
+    contracted = models.JSONField(null=True, blank=True, editable=False)
     demand_curve = models.JSONField(encoder=DjangoJSONEncoder)  # [MW, price] points, as exact text
     price_cap = EuroField(null=True, blank=True, help_text="Per MW per year, for every offer.")
     existing_price_cap = EuroField(
@@ -96,6 +114,33 @@ class Auction(models.Model):
         return DemandCurve(tuple((Decimal(mw), Decimal(price)) for mw, price in self.demand_curve))
 
     @property
+    def days(self) -> Days:
+        """Those of a one-year contract."""
+        return Days(self.first_day or self.period.first_day, self.period.last_day)
+
+    @property
+    def is_gross(self) -> bool:
+        return self.quantities == self.Quantities.GROSS
+
+    @property
+    def contracted_mw(self) -> Decimal | None:
+        return Decimal(self.contracted["total_mw"]) if self.contracted else None
+
+    def contracted_in_mw(self, area_id: int) -> Decimal | None:
+        if not self.contracted:
+            return None
+        return Decimal(self.contracted["areas_mw"].get(str(area_id), 0))
+
+    def deducted_mw(self, area_id: int | None = None) -> Decimal:
+        """What makes a figure net: of one area, or of the curve."""
+        mw = self.contracted_in_mw(area_id) if area_id else self.contracted_mw
+        return mw if mw and self.is_gross else ZERO
+
+    @property
+    def net_curve(self) -> DemandCurve:
+        return net_curve(self.curve, self.deducted_mw())
+
+    @property
     def awaits_entry_sale(self) -> bool:
         return bool(self.entry_gate_closes_at) and not self.entry_sold_at
 
@@ -126,15 +171,46 @@ class Requirement(models.Model):
     def __str__(self) -> str:
         return str(self.area)
 
+    @property
+    def contracted_mw(self) -> Decimal | None:
+        return self.auction.contracted_in_mw(self.area_id)
+
+    @property
+    def net_required_mw(self) -> Decimal:
+        return net_mw(self.required_mw, self.auction.deducted_mw(self.area_id))
+
+    @property
+    def net_maximum_mw(self) -> Decimal | None:
+        less_mw = self.auction.deducted_mw(self.area_id)
+        return None if self.maximum_mw is None else net_mw(self.maximum_mw, less_mw)
+
+
+class EntryLimit(models.Model):
+    """The most that an auction offers on a border. It holds the rest back for a later one."""
+
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="entry_limits")
+    zone = models.ForeignKey(Zone, models.PROTECT, verbose_name="from zone", related_name="+")
+    quantity_mw = MegawattField("most to offer")
+
+    class Meta:
+        ordering = ("zone__code",)
+        constraints = (
+            unique("one_entry_limit", "auction", "zone", message="A border is listed twice."),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.zone} in {self.auction}"
+
 
 class AuctionBorder(models.Model):
-    """The entry capacity that was free when the auction opened, and is reserved for it."""
+    """The entry capacity that an auction has on offer on one border."""
 
     auction = models.ForeignKey(Auction, models.CASCADE, related_name="borders")
     entry_capacity = models.ForeignKey(
         EntryCapacity, models.PROTECT, related_name="auction_borders"
     )
     offered_mw = MegawattField("entry capacity")
+    held_back_mw = MegawattField("held back", default=Decimal(0))
     sold_mw = MegawattField("sold", default=Decimal(0))  # in an explicit allocation
     sale_price = EuroField(null=True, blank=True)
 

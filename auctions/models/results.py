@@ -20,6 +20,7 @@ class Clearing(models.Model):
     violation_cost = models.DecimalField(max_digits=20, decimal_places=2)
     areas = models.JSONField(encoder=DjangoJSONEncoder)
     exclusions = models.JSONField(default=dict)  # offer's id: why it could not take part
+    cuts = models.JSONField(default=dict)  # offer's id: why only part of it could
     rule_version = models.CharField(max_length=10)
     input_hash = models.CharField(max_length=64)
     folder = models.BinaryField()  # the zip that `clear_auction` replays, with the result
@@ -36,6 +37,7 @@ class PairOutcome(models.Model):
     clearing = models.ForeignKey(Clearing, models.CASCADE, related_name="pairs")
     pair = models.ForeignKey(OfferPair, models.PROTECT, related_name="outcomes")
     type = models.CharField(max_length=1, choices={each.value: each.value for each in OfferType})
+    cut_to_mw = MegawattField("cut to", null=True)  # if less could be met than was offered
     cleared_mw = MegawattField("cleared")
     paid_price = EuroField(null=True)
     cause = models.CharField(max_length=20, choices={each.value: each.label for each in Cause})

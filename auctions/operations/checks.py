@@ -4,12 +4,17 @@ from auctions.models import Auction
 from core.actor import Actor
 from core.errors import Refused
 from core.models import Role
+from core.operation import operation
 from core.queries import regulators_of
 from registry.operations.mechanisms import operates
 
 
 def runs(actor: Actor, auction: Auction) -> bool:
     return operates(actor, auction.mechanism)
+
+
+# For the operator's steps that write to the ledger of MW, whose lock comes first.
+on_the_ledger = operation(by=runs, locks="period.mechanism")
 
 
 def regulates(actor: Actor, auction: Auction) -> bool:

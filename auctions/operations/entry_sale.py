@@ -1,14 +1,16 @@
 """The explicit auction of entry capacity, held before the main gate (Art. 13(1)(b))."""
 
 import secrets
+from collections import defaultdict
 from datetime import datetime
+from decimal import Decimal
 
 from django.db import transaction
 
 from auctions.books import Terms, entry_bids_of
 from auctions.models import Auction, EntryBid
-from auctions.operations.checks import require_state, runs
-from auctions.operations.gate import announce
+from auctions.operations.announcing import announce
+from auctions.operations.checks import on_the_ledger, require_state
 from auctions.operations.offers import shared_unit_bars
 from auctions.rules.entry import sell_entry_capacity
 from auctions.rules.offers import entry_bid_faults
@@ -19,9 +21,10 @@ from core.models import Role
 from core.operation import Rows, any_of, lock, operation, store
 from core.quantities import ZERO, show_eur, show_mw
 from core.times import show_time
-from registry.models import Application
+from registry.models import Application, Cmu
 from registry.operations import entry
 from registry.operations.applications import is_applicant
+from registry.operations.border_book import Account, Cause, border_book, lock_ledger
 
 
 def _entry_gate(auction: Auction) -> datetime:
@@ -78,7 +81,7 @@ def _check_bids(auction: Auction, application: Application, bids: Rows) -> None:
     faults.raise_if_any()
 
 
-@operation(by=runs)
+@on_the_ledger
 def sell(actor: Actor, auction: Auction, *, reason: str = "") -> Auction:
     if actor.now < _entry_gate(auction):
         if not reason:
@@ -95,6 +98,7 @@ def sell_due(now: datetime) -> None:
     )
     for auction in list(due):
         with transaction.atomic():
+            lock_ledger(auction.period.mechanism_id)
             if due.filter(pk=lock(auction).pk).exists():
                 _sell(Actor(now), auction, "")
 
@@ -112,19 +116,16 @@ def _sell(actor: Actor, auction: Auction, reason: str) -> Auction:
     for border in auction.borders.order_by("entry_capacity_id"):
         zone = border.zone_code
         store(border, sold_mw=sale.sold_mw[zone], sale_price=sale.price[zone])
-        entry.release(border.entry_capacity, border.sold_mw)
         lines.append(f"From {zone}: {show_mw(border.sold_mw)} at {show_eur(sale.price[zone])}.")
+        bought_mw: dict[Cmu, Decimal] = defaultdict(Decimal)
         for row, entered, mw in zip(rows, bids, sale.accepted_mw, strict=True):
             if entered.zone == zone:
                 store(row, accepted_mw=mw)
-                if mw:
-                    entry.allocate(
-                        actor,
-                        border.entry_capacity,
-                        row.application.cmu,
-                        mw,
-                        f"bought in {auction}",
-                    )
+                bought_mw[row.application.cmu] += mw
+        with border_book(actor, border.entry_capacity) as book:
+            why = f"bought in {auction}"
+            book.move(Account.ON_OFFER, Account.FREE, border.sold_mw, Cause.AUCTION, why)
+            entry.allocate_all(book, bought_mw, why)
     store(auction, entry_sold_at=actor.now)
     announce(
         actor,

@@ -5,45 +5,32 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
+from django.utils import timezone
 
+from auctions.cautions import contracted_now, warnings_of
 from auctions.jobs import CLEAR_AUCTION
-from auctions.models import Auction, AuctionBorder
-from auctions.operations.checks import require_state, runs
-from core import audit, inbox
+from auctions.models import Auction
+from auctions.operations import borders
+from auctions.operations.announcing import announce
+from auctions.operations.checks import on_the_ledger, require_state, runs
+from core import audit
 from core.actor import Actor
 from core.errors import Refused
-from core.models import Job, Organisation
+from core.models import Job
 from core.operation import lock, operation, store
-from core.queries import regulators_of
+from core.quantities import show_mw
 from core.times import show_time
-from registry.models import Application, EntryCapacity
+from registry.models import Application
 from registry.operations import entry
-from registry.queries.standing import Commitments
 
 State = Auction.State
-
-
-def announce(actor: Actor, auction: Auction, action: str, subject: str, summary: str) -> None:
-    """Record it, and tell the NRA and every provider that has applied for the period."""
-    applied = auction.period.applications.exclude(
-        state__in=[Application.State.WITHDRAWN, Application.State.REJECTED]
-    )
-    providers = Organisation.objects.filter(pk__in=applied.values("cmu__provider"))
-    audit.record(actor, auction, action, summary)
-    inbox.notify(
-        actor,
-        [*providers, *regulators_of(auction.mechanism.zone)],
-        f"{auction} {subject}",
-        summary,
-        about=auction,
-    )
 
 
 def _gate(auction: Auction) -> str:
     return show_time(auction.gate_closes_at, auction.mechanism.timezone)
 
 
-@operation(by=runs)
+@on_the_ledger
 def open_auction(actor: Actor, auction: Auction) -> Auction:
     require_state(auction, State.DRAFT)
     if (auction.entry_gate_closes_at or auction.gate_closes_at) <= actor.now:
@@ -60,31 +47,19 @@ def open_auction(actor: Actor, auction: Auction) -> Auction:
             f"CMUs from {', '.join(map(str, unset))} have applied, and the TSO has set no entry"
             f" capacity from there for {period}. A missing figure is not taken as 0 MW."
         )
-    for border in period.entry_capacities.filter(zone__in=zones).order_by("pk"):
-        if auction.entry_gate_closes_at:
-            _require_no_unused_holding(border)
-        AuctionBorder.objects.create(
-            auction=auction, entry_capacity=border, offered_mw=entry.reserve_free(border)
-        )
+    offered = [
+        borders.put_on_offer(actor, auction, border)
+        for border in period.entry_capacities.filter(zone__in=zones).order_by("pk")
+    ]
     store(auction, state=State.OPEN, opened_at=actor.now, seed=secrets.token_hex(16))
-    summary = (
-        f"Opened until {_gate(auction)}. The SHA-256 of the lottery's seed is"
-        f" {auction.seed_commitment}."
-    )
-    announce(actor, auction, "opened", "is open for offers", summary)
+    summary = [
+        f"Opened until {_gate(auction)}.",
+        *(f"It offers {show_mw(each.offered_mw)} from {each.zone_code}." for each in offered),
+        *warnings_of(auction, actor.now),
+        f"The SHA-256 of the lottery's seed is {auction.seed_commitment}.",
+    ]
+    announce(actor, auction, "opened", "is open for offers", " ".join(summary))
     return auction
-
-
-def _require_no_unused_holding(border: EntryCapacity) -> None:
-    """Else holders could offer more than the sale sells, and the result could not be replayed."""
-    holdings = border.holdings.prefetch_related("cmu__units")
-    commitments = Commitments(holding.cmu for holding in holdings)
-    for holding in holdings:
-        if commitments.unused_mw(holding):
-            raise Refused(
-                f"{holding.cmu.code} holds entry capacity from {border.zone} that it does not use."
-                " Choose an implicit allocation."
-            )
 
 
 @operation(by=runs)
@@ -151,26 +126,26 @@ def start_clearing(actor: Actor, auction: Auction) -> Job:
     job = CLEAR_AUCTION.start(
         actor, f"Clear {auction}", {"auction": auction.pk}, owner=auction.mechanism.operator
     )
-    store(auction, state=State.CLOSED, job=job)
+    store(auction, state=State.CLOSED, job=job, contracted=contracted_now(auction))
     return job
 
 
 def release_entry_capacity(auction: Auction) -> None:
-    for border in auction.borders.order_by("entry_capacity_id"):
-        entry.release(border.entry_capacity, border.offered_mw - border.sold_mw)
+    borders.take_off_offer(Actor(timezone.now()), auction, f"{auction} ended")
 
 
-@operation(by=runs)
+@on_the_ledger
 def cancel_auction(actor: Actor, auction: Auction, *, reason: str) -> Auction:
     require_state(auction, State.DRAFT, State.OPEN, State.CLOSED, State.PROVISIONAL, State.APPROVED)
-    release_entry_capacity(auction)
+    why = f"{auction} was cancelled"
+    borders.take_off_offer(actor, auction, why)
+    borders.end_holding_back(actor, auction, why)
     for border in auction.borders.filter(sold_mw__gt=0).order_by("entry_capacity_id"):
-        entry.take_back_unused(
-            actor, border.entry_capacity, border.sold_mw, f"{auction} was cancelled"
-        )
+        entry.take_back_unused(actor, border.entry_capacity, border.sold_mw, why)
     store(auction, state=State.CANCELLED)
     if auction.opened_at:
         announce(actor, auction, "cancelled", "is cancelled", f"Cancelled. {reason}")
+        borders.pass_to_open_auctions(actor, auction)
     else:
         audit.record(actor, auction, "cancelled", f"Cancelled. {reason}")
     return auction

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 from django.db.models import QuerySet
 
-from auctions.books import Terms, contract_days
+from auctions.books import Terms
 from auctions.models import Auction, EntryBid, Offer, OfferPair
 from core import audit
 from core.actor import Actor
@@ -124,4 +124,4 @@ def overcommitment(offer: Offer) -> str | None:
     """A warning, if winning it all would commit the CMU beyond its capacity (Art. 20(3))."""
     commitments = Terms(offer.auction, [offer.application]).commitments
     offered_mw = sum((pair.quantity_mw for pair in offer.pairs.all()), ZERO)
-    return commitments.overcommitment(offer.cmu, contract_days(offer.auction.period, 1), offered_mw)
+    return commitments.overcommitment(offer.cmu, offer.auction.days, offered_mw)

@@ -14,6 +14,7 @@ from auctions.operations.checks import oversees
 from auctions.operations.setup import check_requirements, curve_points
 from auctions.rules.book import Allocation, Book
 from auctions.rules.curve import DemandCurve
+from auctions.rules.net import net_curve
 from core import audit
 from core.actor import Actor
 from core.errors import Faults, Refused
@@ -48,8 +49,8 @@ def ask(
     exempted = {application.cmu.code for application in exempt}
     book = replace(
         official,
-        demand_curve=curve,
-        areas=areas.in_book(),
+        demand_curve=net_curve(curve, auction.deducted_mw()),
+        areas=areas.in_book(auction),
         entry_capacity_mw=capacity_mw,
         pairs=tuple(
             replace(pair, area=areas.name_for(area_of[pair.cmu]), exempt=pair.cmu in exempted)

@@ -8,8 +8,9 @@ from functools import cached_property
 
 from auctions.rules.curve import DemandCurve
 
-# Raise it when the same book could clear differently. Results record it.
-RULE_VERSION = "1"
+# Add one when the same book could clear differently. A book is cleared by its own version.
+RULE_VERSIONS = ("1",)
+RULE_VERSION = RULE_VERSIONS[-1]
 
 
 class Allocation(StrEnum):
@@ -83,6 +84,7 @@ class Book:
     allocation: Allocation = Allocation.IMPLICIT
     limits: Mapping[str, Limits] = field(default_factory=dict)
     entry_bids: tuple[EntryBid, ...] = ()
+    rule_version: str = RULE_VERSION
 
     @cached_property
     def lineage(self) -> dict[str, tuple[str, ...]]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from auctions.rules import entry, price
-from auctions.rules.book import RULE_VERSION, Allocation, Book
+from auctions.rules.book import Allocation, Book
 from auctions.rules.constraints import constraints_of, to_mw
 from auctions.rules.reasons import Explainer, why_paid_less
 from auctions.rules.result import AreaResult, PairResult, Result
@@ -60,5 +60,5 @@ def clear(book: Book, *, time_limit_seconds: float = TIME_LIMIT_SECONDS) -> Resu
         },
         borders=borders,
         entry_bids_accepted_mw=sale.accepted_mw,
-        rule_version=RULE_VERSION,
+        rule_version=book.rule_version,
     )

@@ -56,8 +56,8 @@ class DemandCurve:
 
 
 def curve_faults(points: Sequence[tuple[Decimal, Decimal]]) -> Iterator[str]:
-    if len(points) < 2 or points[-1][0] <= 0:
-        yield "The demand curve needs at least two points, the last of them above 0 MW."
+    if len(points) < 2:
+        yield "The demand curve needs at least two points. For no demand, put both at 0 MW."
         return
     if points[0][0] != 0:
         yield f"The demand curve must start at 0 MW, not at {show_mw(points[0][0])}."

@@ -14,7 +14,7 @@ from core.identifiers import tidy_identifier
 from core.tables.columns import CellError
 from core.tables.numbers import within_reason
 from core.tables.times import parse_moment
-from core.web.fields import CodeField, IdentifierField, MomentField, MonthField
+from core.web.fields import CodeField, IdentifierField, MomentField, MonthField, YearsField
 from core.web.forms import ActionForm
 from core.web.rows import RowsField
 
@@ -106,7 +106,7 @@ def _field(name: str, field: forms.Field, initial: Any) -> Any:
         field, forms.ModelChoiceField
     )
     is_list = isinstance(
-        field, RowsField | forms.ModelMultipleChoiceField | forms.MultipleChoiceField
+        field, RowsField | YearsField | forms.ModelMultipleChoiceField | forms.MultipleChoiceField
     )
     if initial is not None and (initial != "" or not field.required):
         common["default"] = initial if isinstance(initial, str | int) else lambda: initial
@@ -142,6 +142,8 @@ def _typed(name: str, field: forms.Field, common: dict[str, Any]) -> Any:
             )
         case forms.IntegerField():
             return serializers.IntegerField(**_range(field, int), **common)
+        case YearsField():
+            return serializers.ListField(child=serializers.IntegerField(), **common)
         case MomentField():
             return _Moment(**common)
         case MonthField():

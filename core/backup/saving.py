@@ -4,7 +4,7 @@ import json
 import shutil
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import datetime
 from typing import IO, Any
 
@@ -18,18 +18,7 @@ from core.audit import chain
 from core.backup import layout
 from core.errors import Refused
 from core.models.bulk import fields_of
-
-
-@contextmanager
-def _snapshot() -> Iterator[None]:
-    """Not `atomic`, which on SQLite takes the write lock."""
-    mode = "ISOLATION LEVEL REPEATABLE READ READ ONLY" if connection.vendor == "postgresql" else ""
-    with connection.cursor() as cursor:
-        cursor.execute(f"BEGIN {mode}")
-        try:
-            yield
-        finally:
-            cursor.execute("ROLLBACK")
+from core.models.snapshot import snapshot
 
 
 def _stored_names(folder: str = "") -> Iterator[str]:
@@ -77,7 +66,7 @@ def save(
     chain.link_new_events()
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         _copy_files(archive, files)
-        with _snapshot():
+        with snapshot():
             anchor = str(chain.head())
             _copy_files(archive, files)
             tables = layout.tables(apps)

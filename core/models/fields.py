@@ -10,6 +10,7 @@ if TYPE_CHECKING:  # only for Django's own classes does mypy infer that null=Tru
     from django.db.models import DecimalField as EuroField
     from django.db.models import DecimalField as MegawattField
     from django.db.models import DecimalField as SignedEuroField
+    from django.db.models import DecimalField as SignedMegawattField
 else:
 
     class MegawattField(models.DecimalField):
@@ -20,6 +21,9 @@ else:
 
         def __init__(self, *args: Any, **kwargs: Any) -> None:
             super().__init__(*args, **{"max_digits": 10, "decimal_places": 3, **kwargs})
+
+    class SignedMegawattField(MegawattField):
+        default_validators = ()
 
     class EuroField(models.DecimalField):
         """To the cent, and never negative. Fifteen digits survive SQLite's floating point."""
@@ -34,7 +38,14 @@ else:
         default_validators = ()
 
 
-__all__ = ["EuroField", "MegawattField", "SignedEuroField", "check", "unique"]
+__all__ = [
+    "EuroField",
+    "MegawattField",
+    "SignedEuroField",
+    "SignedMegawattField",
+    "check",
+    "unique",
+]
 
 
 def check(name: str, condition: models.Q, message: str) -> models.CheckConstraint:

@@ -30,7 +30,7 @@ _TONES = {
     "urgent": "due",
     "busy": (
         "submitted running queued provisional provisionally returned gate notified pending"
-        " announced missing requested budgeted"
+        " announced missing requested budgeted proposed"
     ),
 }
 

@@ -55,6 +55,19 @@ class WholeField(forms.IntegerField):
         return super().to_python(_typed_number(value, self.unit))
 
 
+class YearsField(forms.Field):
+    """Calendar years, with commas or spaces between them."""
+
+    def to_python(self, value: Any) -> list[int]:
+        words = re.split(r"[\s,;]+", str(self.prepare_value(value) or "").strip(" ,;"))
+        if not all(re.fullmatch(r"[0-9]{4}", word) for word in words if word):
+            raise ValidationError("Write each year in full, as in 2028, 2030.", code="invalid")
+        return [int(word) for word in words if word]
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(map(str, value)) if isinstance(value, list) else value
+
+
 class IdentifierField(forms.CharField):
     """Such as an EIC: its case and spaces do not count."""
 

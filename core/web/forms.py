@@ -128,9 +128,13 @@ def faults_in(form: forms.Form) -> list[Fault]:
     return [Fault(str(message), name) for name, found in form.errors.items() for message in found]
 
 
-def reason(help_text: str = "", *, required: bool = True) -> forms.CharField:
+def reason(
+    help_text: str = "", *, required: bool = True, label: str | None = None
+) -> forms.CharField:
     widget = forms.Textarea({"rows": 3})
-    return forms.CharField(widget=widget, max_length=5000, required=required, help_text=help_text)
+    return forms.CharField(
+        widget=widget, max_length=5000, required=required, help_text=help_text, label=label
+    )
 
 
 def decimal_mark() -> forms.ChoiceField:

@@ -5,8 +5,10 @@ from datetime import datetime
 
 from django.db import transaction
 
+from books.jobs import VERIFY_BOOKS
+from books.operations import verify_due
 from core.errors import Refused
-from core.models import Organisation
+from core.models import Job, Organisation
 from demo.models import DemoData
 from demo.story import afrr, auctions, cases, registry, settlement, studies
 from demo.story.stage import Stage
@@ -18,11 +20,13 @@ ACTS = (
         "Simulating adequacy (the first time, this compiles the simulator)",
         studies.set_entry_capacity,
     ),
-    ("Running the past auction", auctions.run_past_auction),
-    ("Settling it", settlement.settle),
+    ("Running the T-4 auction", auctions.run_early_auction),
+    ("Running the T-1 auction for the same year", auctions.run_past_auction),
+    ("Settling that year", settlement.settle),
+    ("Setting the entry capacity of later years", studies.set_later_entry_capacity),
     ("Opening the next auction", auctions.open_next_auction),
     ("Leaving each role something to do", registry.leave_work),
-    ("Adding transfers, messages and a contest", cases.open_cases),
+    ("Adding transfers, trades, messages and a contest", cases.open_cases),
     ("Running the aFRR market", afrr.run_market),
 )
 
@@ -38,5 +42,8 @@ def load(now: datetime, begin: Callable[[float, str], None]) -> None:
     for done, (step, act) in enumerate(ACTS):
         begin(done / len(ACTS), step)
         act(stage)
+    verify_due(now)
+    for job in Job.objects.filter(kind=VERIFY_BOOKS.name):
+        stage.finish(job)
     stage.tidy_inboxes()
     DemoData.objects.create(loaded_at=now)

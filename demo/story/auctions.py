@@ -1,5 +1,6 @@
-"""One auction that has been published, and one that is open."""
+"""A T-4 and a T-1 auction for one year, which are published, and an auction that is open."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 from auctions.books import Terms
 from auctions.models import Auction
 from auctions.operations import concessions, gate, offers, results, setup, what_ifs
-from demo.fleet import Plant
+from demo.fleet import NEW_ABROAD, Plant
+from demo.story.cases import trade_long_contract
 from demo.story.registry import prequalify
 from demo.story.stage import Stage
 from registry.models import Application, DeliveryPeriod
@@ -20,27 +22,39 @@ _NOTES = (
 )
 
 
+def _accepted(
+    stage: Stage, period: DeliveryPeriod, at: datetime, plants: Iterable[Plant]
+) -> dict[Plant, Application]:
+    """Those that are registered by then. An earlier application for the period still holds."""
+    earlier = {each.cmu_id: each for each in period.applications.all()}
+    return {
+        plant: earlier.get(stage.cmus[plant].pk)
+        or prequalify(stage, plant, period, at - timedelta(days=10))
+        for plant in plants
+        if stage.cmus[plant].units.filter(verified_on__lte=at.date()).exists()
+    }
+
+
 def _open(
-    stage: Stage, period: DeliveryPeriod, name: str, at: datetime, gate_at: datetime
+    stage: Stage,
+    period: DeliveryPeriod,
+    name: str,
+    at: datetime,
+    gate_at: datetime,
+    *,
+    is_early: bool = False,
 ) -> tuple[Auction, dict[Plant, Application]]:
-    registered = [
-        plant
-        for plant, cmu in stage.cmus.items()
-        if cmu.units.filter(verified_on__lte=at.date()).exists()
-    ]
-    accepted = {
-        plant: prequalify(stage, plant, period, at - timedelta(days=10)) for plant in registered
-    }
-    terms = Terms(Auction(pk=0, period=period), accepted.values())
-    free_mw = {
-        plant: terms.limits(application).qualified_mw or Decimal(0)
-        for plant, application in accepted.items()
-    }
+    """An early auction has few participants, and holds most entry capacity back."""
+    plants = (
+        each for each in stage.cmus if (each.offers_early if is_early else each != NEW_ABROAD)
+    )
+    accepted = _accepted(stage, period, at, plants)
+    qualified_mw = {plant: application.usable_mw for plant, application in accepted.items()}
 
     def part_of(share: str, *areas: str, new_too: bool = True) -> Decimal:
         total = sum(
             mw
-            for plant, mw in free_mw.items()
+            for plant, mw in qualified_mw.items()
             if plant.area in areas and (new_too or not plant.is_new)
         )
         return Decimal(total * Decimal(share) // 10 * 10)
@@ -48,9 +62,8 @@ def _open(
     demand_mw = part_of("0.86", "Dublin", "Ireland", "Northern Ireland")
     required = {
         "Ireland": part_of("0.7", "Dublin", "Ireland"),
-        "Dublin": (
-            part_of("1", "Dublin", new_too=False) + 40
-        ),  # more than its existing units can give
+        # In the end, more than its existing units can give.
+        "Dublin": part_of("1", "Dublin", new_too=False) + (0 if is_early else 40),
         "Northern Ireland": part_of("0.8", "Northern Ireland"),
     }
     operator = stage.as_("operator", at)
@@ -70,6 +83,12 @@ def _open(
                 "violation_price": Decimal(2_000_000 if area.parent else 1_000_000),
             }
             for area in period.mechanism.areas.all()
+        ],
+        quantities=Auction.Quantities.GROSS,
+        entry_limits=[
+            {"zone": border.zone, "quantity_mw": Decimal(100)}
+            for border in period.entry_capacities.all()
+            if is_early
         ],
         price_cap=Decimal(160_000),
         existing_price_cap=_EXISTING_CAP,
@@ -150,25 +169,32 @@ def _ask_what_if(stage: Stage, auction: Auction, at: datetime) -> None:
     stage.finish(job)
 
 
-def run_past_auction(stage: Stage) -> None:
-    gate_at = stage.from_past_start(-370, hour=11)
-    auction, accepted = _open(
-        stage, stage.past, "T-1 auction", stage.from_past_start(-390), gate_at
-    )
+def _run(stage: Stage, name: str, days: int, *, is_early: bool = False) -> Auction:
+    """Its gate closes so many days from the start of the past year."""
+    gate_at, opened_at = stage.from_past_start(days, hour=11), stage.from_past_start(days - 20)
+    auction, accepted = _open(stage, stage.past, name, opened_at, gate_at, is_early=is_early)
     for plant, application in accepted.items():
         _offer(
             stage, auction, plant, application, gate_at - timedelta(days=1, minutes=plant.number)
         )
     stage.finish(gate.close_gate(stage.as_("operator", gate_at), auction))
-    _ask_what_if(stage, auction, gate_at + timedelta(days=2))
     results.approve_result(stage.as_("nra", gate_at + timedelta(days=5)), auction)
-    results.publish(stage.as_("operator", gate_at + timedelta(days=6)), auction)
+    return results.publish(stage.as_("operator", gate_at + timedelta(days=6)), auction)
+
+
+def run_early_auction(stage: Stage) -> None:
+    _run(stage, "T-4 auction", -1465, is_early=True)
+
+
+def run_past_auction(stage: Stage) -> None:
+    _ask_what_if(stage, _run(stage, "T-1 auction", -370), stage.from_past_start(-362))
 
 
 def open_next_auction(stage: Stage) -> None:
     auction, accepted = _open(
         stage, stage.next, "T-2 auction", stage.days_ago(6), stage.days_ago(-30)
     )
+    trade_long_contract(stage, stage.days_ago(5))
     for plant, application in accepted.items():
         # The two providers with a sign-in have some offers still to make.
         if not (plant.provider.startswith("provider") and plant.number % 3 == 0):

@@ -1,5 +1,6 @@
-"""Cases in mid-course: a transfer, a message, a contest, a request for access."""
+"""Cases in mid-course: a transfer, trades, a sale, a message, a contest, a request for access."""
 
+from datetime import datetime
 from decimal import Decimal
 
 from django.core.files.base import ContentFile
@@ -7,14 +8,17 @@ from django.core.files.base import ContentFile
 from core.models import AccessRequest, Letter, Role
 from core.operations import admission
 from demo.cast import PASSWORD
+from demo.fleet import NEW_ABROAD
 from demo.story.stage import Stage
-from registry.models import Application, Holding, Unit
+from registry.models import Application, Holding, Trade, Unit
 from registry.operations import (
     applications,
     contests,
     documents,
     imports,
     messages,
+    sales,
+    trades,
     transfers,
 )
 
@@ -28,6 +32,11 @@ def open_cases(stage: Stage) -> None:
     at = stage.days_ago(1)
     provider = stage.as_("provider", at)
     _transfer(stage)
+    _propose_trade(stage, "provider-ie", 3, at)
+    for_sale = stage.organisation("erable").units.earliest("pk")
+    sales.propose_sale(
+        stage.as_("erable", at), for_sale, buyer_name=provider.party.name, with_contracts=True
+    )
 
     unit = provider.party.units.get(state=Unit.State.SUBMITTED)
     documents.attach(
@@ -76,12 +85,36 @@ def open_cases(stage: Stage) -> None:
 def _transfer(stage: Stage) -> None:
     """A French holder gives another provider 5 MW, in the past capacity year."""
     at = stage.from_past_start(-30)
-    holding = Holding.objects.filter(
-        cmu__provider=stage.organisation("provider"), quantity_mw__gte=5
-    ).earliest("pk")
+    holding = (
+        Holding.objects.filter(cmu__provider=stage.organisation("provider"), quantity_mw__gte=5)
+        .exclude(cmu=stage.cmus[NEW_ABROAD])
+        .earliest("pk")
+    )
     receiver = next(cmu for plant, cmu in stage.cmus.items() if plant.provider == "tilleul")
     transfer = transfers.notify_transfer(
         stage.as_("provider", at), holding, receiver_code=str(receiver.code), quantity_mw=Decimal(5)
     )
     transfers.answer_transfer(stage.as_("tilleul", at), transfer, answer="accepted")
     transfers.decide_transfer(stage.as_("operator", at), transfer, decision="recorded")
+
+
+def _propose_trade(stage: Stage, buyer: str, quantity_mw: int, at: datetime) -> Trade:
+    """From the long French contract, for the year of the next auction."""
+    prequalified = stage.next.applications.filter(
+        cmu__provider=stage.organisation(buyer), cmu__obligations__last_day__lt=stage.next.first_day
+    )
+    return trades.propose_trade(
+        stage.as_("provider", at),
+        stage.cmus[NEW_ABROAD].obligations.get(period=stage.past),
+        buyer_code=str(prequalified.filter(qualified_mw__gt=20).earliest("pk").cmu.code),
+        quantity_mw=Decimal(quantity_mw),
+        first_day=stage.next.first_day,
+        last_day=stage.next.last_day,
+    )
+
+
+def trade_long_contract(stage: Stage, at: datetime) -> None:
+    """Another French provider takes over 10 MW, and their entry capacity goes with them."""
+    trade = _propose_trade(stage, "tilleul", 10, at)
+    trades.answer_trade(stage.as_("tilleul", at), trade, answer="accepted")
+    trades.decide_trade(stage.as_("operator", at), trade, decision="recorded")

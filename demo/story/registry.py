@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from core.operations import places
-from demo.fleet import KINDS, Plant, plants
+from demo.fleet import KINDS, NEW_ABROAD, Plant, plants
 from demo.story.stage import TSO_OF, Stage
 from registry.models import Application, Cmu, DeliveryPeriod, Unit
 from registry.operations import applications, mechanisms, units, verification
@@ -25,7 +25,7 @@ _MECHANISMS = (("SEM", "operator", "tso"), ("GB", "tso-gb", "tso-gb"), ("FR", "t
 
 
 def set_the_scene(stage: Stage) -> None:
-    at = stage.from_past_start(-460)
+    at = stage.from_past_start(-1560)
     registry, zones = stage.as_("registry", at), {}
     for code, name, country, timezone, areas in _ZONES:
         zones[code] = places.add_zone(
@@ -82,12 +82,10 @@ def register(stage: Stage, plant: Plant, at: datetime) -> Unit:
 
 
 def register_fleet(stage: Stage) -> None:
-    for plant in plants():
-        at = (
-            stage.from_past_start(-440)
-            if not plant.is_new or plant.number % 2
-            else stage.days_ago(120)
-        )
+    for plant in (*plants(), NEW_ABROAD):
+        at = stage.from_past_start(-1540 if plant.offers_early else -440)
+        if plant.is_new and not plant.number % 2:
+            at = stage.days_ago(120)
         unit = register(stage, plant, at)
         stage.cmus[plant] = units.form_cmu(
             stage.as_(plant.provider, at), name=plant.name, units=[unit]

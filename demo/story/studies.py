@@ -21,6 +21,7 @@ def _recommend(
         stage.as_("rcc", at - timedelta(days=10)),
         name=f"Demo assessment for {period.name}",
         scenario=Study.Scenario.BOTH,
+        target_years=[period.last_day.year],
         years=_YEARS,
         seed=seed,
         file=ContentFile(system, "demo-system.zip"),
@@ -46,25 +47,26 @@ def _calibrate(stage: Stage, at: datetime) -> None:
     stage.finish(job)
 
 
+def _set_figures(stage: Stage, period: DeliveryPeriod, at: datetime, seed: int) -> None:
+    for each in _recommend(stage, system_zip(), period, at, seed):
+        figure, reason = each.recommended_mw or Decimal(0), ""
+        if each.zone.code == "GB":
+            figure = Decimal(figure // 50 * 50)
+            reason = "Rounded down to 50 MW, for the cable's planned outages."
+        recommendations.set_entry_capacity(
+            stage.as_("tso", at + timedelta(days=7)), each, set_mw=figure, reason=reason
+        )
+
+
 def set_entry_capacity(stage: Stage) -> None:
-    system = system_zip()
-    for period, at, seed in (
-        (stage.past, stage.from_past_start(-420), 1),
-        (stage.next, stage.days_ago(60), 2),
-    ):
-        for each in _recommend(stage, system, period, at, seed):
-            figure, reason = each.contribution.mec_mw, ""
-            if each.zone.code == "GB":
-                figure, reason = (
-                    Decimal(figure // 50 * 50),
-                    "Rounded down to 50 MW, for the cable's planned outages.",
-                )
-            recommendations.set_entry_capacity(
-                stage.as_("tso", at + timedelta(days=7)), each, set_mw=figure, reason=reason
-            )
+    _set_figures(stage, stage.past, stage.from_past_start(-1520), 1)
+
+
+def set_later_entry_capacity(stage: Stage) -> None:
+    _set_figures(stage, stage.next, stage.days_ago(60), 2)
     _recommend(
         stage,
-        system,
+        system_zip(),
         stage.mechanisms["SEM"].periods.order_by("first_day")[2],
         stage.days_ago(3),
         3,

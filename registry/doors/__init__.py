@@ -3,7 +3,7 @@
 from core.models import Role
 from core.operation import any_of
 from core.sections import Section, all_but
-from registry.doors import cases, imports, mechanisms, participation, units
+from registry.doors import cases, imports, mechanisms, participation, trades, units
 from registry.doors.waiting import waiting
 
 REGISTRY = Section(
@@ -16,8 +16,10 @@ REGISTRY = Section(
         units.CMUS,
         participation.APPLICATIONS,
         participation.OBLIGATIONS,
+        trades.TRADES,
         participation.HOLDINGS,
         cases.TRANSFERS,
+        trades.SALES,
         cases.MESSAGES,
         cases.CONTESTS,
     ),

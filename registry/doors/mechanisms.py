@@ -3,7 +3,7 @@ from core.resources import CREATE, EDIT, Action, Resource
 from registry import lists, serializers
 from registry.doors.cases import PARTIES
 from registry.forms import mechanisms as forms
-from registry.forms.cases import StressForm
+from registry.forms.cases import ReleaseForm, StressForm
 from registry.models import (
     DeliveryPeriod,
     EntryCapacity,
@@ -12,9 +12,10 @@ from registry.models import (
     StressEvent,
     Technology,
 )
+from registry.operations import holdings, stress
 from registry.operations import mechanisms as operations
-from registry.operations import stress
 from registry.queries import mechanisms as queries
+from registry.queries.positions import area_years, border_years
 
 MECHANISMS = Resource(
     Mechanism,
@@ -114,6 +115,11 @@ AREAS = Resource(
     empty="A CM operator adds areas on its mechanism's page.",
     search=("name",),
     filters=("mechanism",),
+    context=lambda actor, area: {
+        "years": area_years(area) if actor.has(*PARTIES) else [],
+        "inner": LocationalArea.objects.filter(pk__in=area.with_inner_ids()[1:]),
+    },
+    detail_serializer=serializers.AreaDetailSerializer,
 )
 
 ENTRY_CAPACITIES = Resource(
@@ -131,4 +137,18 @@ ENTRY_CAPACITIES = Resource(
     empty="A TSO sets each figure on the RCC's recommendation.",
     search=("zone__code", "period__name", "period__mechanism__code"),
     filters=("period", "zone"),
+    context=lambda _actor, border: {"years": border_years(border)},
+    detail_serializer=serializers.EntryCapacityDetailSerializer,
+    on_one=(
+        Action(
+            "release",
+            "Release held-back MW",
+            holdings.release_held_back,
+            ReleaseForm,
+            intro="They become free, also for an obligation that you record.",
+            done="The MW are free.",
+            offered=lambda border: border.held_back_mw > 0,
+            final=True,
+        ),
+    ),
 )

@@ -1,15 +1,46 @@
+from typing import Any
+
+from core.actor import Actor
 from core.resources import CREATE, Action, Resource
 from registry import lists, serializers
 from registry.doors.cases import CONTEST, PARTIES, WRITE
+from registry.doors.trades import PROPOSE_TRADE
 from registry.forms import participation as forms
-from registry.forms.cases import TransferForm
+from registry.forms.cases import ReclaimForm, ReturnForm, TransferForm
 from registry.models import Application, Holding, Obligation, Transfer
-from registry.operations import applications, obligations, transfers
+from registry.operations import applications, holdings, obligations, transfers
 from registry.queries import participation as queries
-from registry.queries.standing import Commitments
+from registry.queries.positions import (
+    border_position,
+    new_contracts,
+    remaining,
+    uncovered,
+    unused_mw,
+)
+from registry.rules.profile import NOTHING
 
 State = Application.State
 _SUBMITTED = "Submitted. Your receipt is below."
+
+
+def _application_page(_actor: Actor, application: Application) -> dict[str, Any]:
+    """The operator judges what is new, so it must know what was contracted as new before."""
+    return {"new_before": application.new_capacity_mw and new_contracts(application)}
+
+
+def _holding_page(_actor: Actor, holding: Holding) -> dict[str, Any]:
+    position = border_position(holding.entry_capacity)
+    spans = list(position.held.get(holding.cmu_id, NOTHING).spans())
+    return {
+        "warning": uncovered(holding),
+        "unused_mw": unused_mw(holding),
+        "spans": spans if any(days != position.days for days, _ in spans) else [],
+    }
+
+
+def _has_unused(holding: Holding) -> bool:
+    return unused_mw(holding) > 0
+
 
 APPLICATIONS = Resource(
     Application,
@@ -27,6 +58,7 @@ APPLICATIONS = Resource(
     search=("cmu__code", "cmu__name", "cmu__provider__name"),
     filters=("state", "period"),
     parents=("cmu",),
+    context=_application_page,
     on_list=(
         Action(
             CREATE,
@@ -102,7 +134,8 @@ OBLIGATIONS = Resource(
     search=("cmu__code", "cmu__name", "cmu__provider__name"),
     filters=("period", "market"),
     parents=("cmu", "taken_from"),
-    on_one=(WRITE, CONTEST),
+    context=lambda _actor, obligation: {"spans": list(remaining(obligation).spans())},
+    on_one=(PROPOSE_TRADE, WRITE, CONTEST),
 )
 
 HOLDINGS = Resource(
@@ -117,7 +150,7 @@ HOLDINGS = Resource(
     empty="No holding yet. A foreign CMU gets entry capacity in an auction.",
     search=("cmu__code", "cmu__name", "cmu__provider__name"),
     filters=("entry_capacity",),
-    context=lambda _actor, holding: {"warning": Commitments([holding.cmu]).uncovered(holding)},
+    context=_holding_page,
     parents=("cmu",),
     on_one=(
         Action(
@@ -129,6 +162,26 @@ HOLDINGS = Resource(
             done="The receiver has been told.",
             offered=lambda holding: holding.quantity_mw > 0,
             returns=Transfer,
+        ),
+        Action(
+            "return",
+            "Return unused MW",
+            holdings.return_holding,
+            ReturnForm,
+            intro="They are then free for the next auction. What you paid is not refunded.",
+            done="The MW are free again.",
+            offered=_has_unused,
+            final=True,
+        ),
+        Action(
+            "reclaim",
+            "Reclaim unused MW",
+            holdings.reclaim_holding,
+            ReclaimForm,
+            intro="They are then free for the next auction.",
+            done="The holder has been told.",
+            offered=_has_unused,
+            final=True,
         ),
     ),
 )

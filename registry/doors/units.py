@@ -7,12 +7,13 @@ from core.actor import Actor
 from core.resources import CREATE, EDIT, Action, Resource
 from registry import lists, serializers
 from registry.doors.cases import CONTEST, PARTIES, WRITE
+from registry.doors.trades import PROPOSE_SALE
 from registry.forms import units as forms
 from registry.forms.imports import DocumentForm
 from registry.models import Cmu, Document, Unit, UnitVersion
 from registry.operations import documents, units, verification
 from registry.queries import units as queries
-from registry.queries.standing import Commitments
+from registry.queries.positions import Commitments, cmu_years
 from registry.rules.participation import ALL_DAYS
 from registry.rules.registration import gaps
 
@@ -32,8 +33,11 @@ def _unit_page(actor: Actor, unit: Unit) -> dict[str, Any]:
 
 
 def _cmu_page(actor: Actor, cmu: Cmu) -> dict[str, Any]:
+    # Anyone can type an EIC, so what its plant owes shows only once the TSO has verified that.
+    is_verified = all(unit.verified_on for unit in cmu.units.all())
     return {
-        "warning": Commitments([cmu]).overcommitment(cmu, ALL_DAYS),
+        "warning": is_verified and Commitments([cmu]).overcommitment(cmu, ALL_DAYS),
+        "years": cmu_years(cmu),
         "apply_link": units.provides(actor, cmu) and f"{reverse('application-new')}?cmu={cmu.pk}",
     }
 
@@ -93,7 +97,9 @@ UNITS = Resource(
                 " change."
             ),
             done="The draft is saved.",
-            offered=lambda unit: unit.latest.state != Version.SUBMITTED,
+            offered=lambda unit: (
+                unit.latest.state != Version.SUBMITTED and unit.state != Unit.State.SOLD
+            ),
         ),
         Action(
             "discard",
@@ -129,6 +135,7 @@ UNITS = Resource(
             done="The document is attached.",
             returns=Document,
         ),
+        PROPOSE_SALE,
         WRITE,
         CONTEST,
     ),
@@ -166,6 +173,7 @@ CMUS = Resource(
     filters=("control_area",),
     parents=("units", "provider"),
     context=_cmu_page,
+    detail_serializer=serializers.CmuDetailSerializer,
     on_list=(
         Action(
             CREATE,

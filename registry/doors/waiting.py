@@ -12,7 +12,9 @@ from registry.models import (
     Application,
     Contest,
     Obligation,
+    PlantSale,
     StressEvent,
+    Trade,
     Transfer,
     Unit,
     UnitImport,
@@ -57,6 +59,10 @@ def _for_provider(actor: Actor) -> Iterator[Waiting]:
     )
     offered = cases.transfers(actor).filter(state=Transfer.State.NOTIFIED, receiver__provider=party)
     yield from waiting_list(offered, "Accept or decline the transfer {}")
+    proposed = cases.trades(actor).filter(state=Trade.State.PROPOSED, buyer__provider=party)
+    yield from waiting_list(proposed, "Accept or decline the trade {}", due="last_day_to_record")
+    for_sale = cases.sales(actor).filter(state=PlantSale.State.PROPOSED, buyer=party)
+    yield from waiting_list(for_sale, "Accept or decline the sale {}")
     yield from waiting_list(
         own.filter(state=Unit.State.LOST), "Submit {} again: it has lost its eligibility"
     )
@@ -93,6 +99,8 @@ def _for_tso(actor: Actor) -> Iterator[Waiting]:
     yield from waiting_list(
         units(actor).filter(here, open_to_review=True), "Verify {} again, after a contest"
     )
+    sold = cases.sales(actor).filter(state=PlantSale.State.ACCEPTED, tso=actor.organisation)
+    yield from waiting_list(sold, "Record the sale {}")
     due = units(actor).filter(here, verification_due__lte=actor.today + VERIFICATION_NOTICE)
     yield from waiting_list(
         due.order_by("verification_due"), "Verify {} again", due="verification_due"
@@ -112,6 +120,10 @@ def _for_operator(actor: Actor) -> Iterator[Waiting]:
         operated(actor, "holding__entry_capacity__period__mechanism"), state=Transfer.State.ACCEPTED
     )
     yield from waiting_list(accepted, "Record the transfer {}")
+    agreed = cases.trades(actor).filter(
+        operated(actor, "obligation__period__mechanism"), state=Trade.State.ACCEPTED
+    )
+    yield from waiting_list(agreed, "Record the trade {}", due="last_day_to_record")
 
 
 def _for_nra(actor: Actor) -> Iterator[Waiting]:

@@ -2,10 +2,12 @@ from django import forms
 
 from core.actor import Actor
 from core.models import Organisation
+from core.quantities import show_mw
 from core.web.fields import megawatts
 from core.web.forms import ActionForm, chosen_many, one_of, reason
 from registry.models import Contest, Message, StressEvent, Transfer
 from registry.operations.messages import addressees
+from registry.queries.positions import unused_mw
 
 
 class TransferForm(ActionForm):
@@ -15,6 +17,22 @@ class TransferForm(ActionForm):
         help_text="Ask its provider. It must be eligible, and stand in the same zone.",
     )
     quantity_mw = megawatts(label="Quantity")
+
+
+class ReturnForm(ActionForm):
+    quantity_mw = megawatts(label="Quantity")
+
+    def prepare(self, actor: Actor) -> None:
+        self.fields["quantity_mw"].help_text = f"{show_mw(unused_mw(self.target))} are unused."
+
+
+class ReclaimForm(ReturnForm):
+    reason = reason("The holder will see it.")
+
+
+class ReleaseForm(ActionForm):
+    quantity_mw = megawatts(label="Quantity")
+    reason = reason("It is shown in the border's history.")
 
 
 class TransferAnswerForm(ActionForm):

@@ -1,5 +1,10 @@
+from collections.abc import Mapping
+from typing import Any
+
 from core.actor import Actor
+from core.web.fields import euros
 from core.web.forms import ActionForm, one_of
+from registry.forms.trades import accept_shortfall
 from registry.models import Application, Obligation
 from registry.operations.applications import RESULTS
 from registry.queries.mechanisms import periods
@@ -49,8 +54,23 @@ class PrequalificationForm(ActionForm):
 class ObligationForm(ActionForm):
     from_model = (
         Obligation,
-        ("quantity_mw", "price", "first_day", "last_day", "market", "taken_from", "origin"),
+        ("quantity_mw", "first_day", "last_day", "market", "taken_from", "origin"),
     )
+    price = euros(
+        label="Price per MW per year",
+        required=False,
+        help_text=(
+            "Optional in a trade, where it is only put on record: the mechanism pays the"
+            " contract's price."
+        ),
+    )
+    accept_shortfall = accept_shortfall(initial=True)
+    field_order = ("quantity_mw", "price")
+
+    def preselect(self, query: Mapping[str, Any]) -> None:
+        """The page warns first. A program that leaves the key out is warned in the answer."""
+        super().preselect(query)
+        self.initial["accept_shortfall"] = False
 
     def prepare(self, actor: Actor) -> None:
         period = self.target.period

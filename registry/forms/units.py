@@ -51,7 +51,9 @@ class CmuForm(ActionForm):
     from_model = Cmu, ("name", "units")
 
     def prepare(self, actor: Actor) -> None:
-        self.choose_from("units", actor.party.units.exclude(state=Unit.State.DRAFT))
+        self.choose_from(
+            "units", actor.party.units.exclude(state__in=[Unit.State.DRAFT, Unit.State.SOLD])
+        )
         self.fields[
             "units"
         ].help_text = "One unit, or several in one control area. Drafts are not listed."

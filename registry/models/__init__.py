@@ -1,14 +1,17 @@
 from registry.models.cases import Contest, Message, StressEvent
 from registry.models.entry import EntryCapacity, Holding, Transfer
 from registry.models.imports import Document, UnitImport
+from registry.models.ledger import CommitmentEntry, Movement
 from registry.models.mechanisms import DeliveryPeriod, LocationalArea, Mechanism
 from registry.models.participation import Application, Obligation
+from registry.models.trades import PlantSale, Trade
 from registry.models.units import UNIT_DATA, Cmu, Fuel, Technology, Unit, UnitVersion
 
 __all__ = [
     "UNIT_DATA",
     "Application",
     "Cmu",
+    "CommitmentEntry",
     "Contest",
     "DeliveryPeriod",
     "Document",
@@ -18,9 +21,12 @@ __all__ = [
     "LocationalArea",
     "Mechanism",
     "Message",
+    "Movement",
     "Obligation",
+    "PlantSale",
     "StressEvent",
     "Technology",
+    "Trade",
     "Transfer",
     "Unit",
     "UnitImport",

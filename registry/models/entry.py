@@ -15,7 +15,7 @@ _HALF_A_KW = Decimal("0.0005")  # SQLite adds decimals as floats
 class EntryCapacity(models.Model):
     """The figure that the TSO has set for a border.
 
-    Its row is the lock for that border's holdings.
+    Its sums, and its holdings' MW, are copies of the ledger's, for lists and the API.
     """
 
     period = models.ForeignKey(
@@ -26,11 +26,13 @@ class EntryCapacity(models.Model):
     )
     zone = models.ForeignKey(Zone, models.PROTECT, verbose_name="from zone", related_name="+")
     maximum_mw = MegawattField("maximum entry capacity")
-    recommended_mw = MegawattField("recommended")
+    recommended_mw = MegawattField("recommended", null=True, blank=True)  # None: no scarcity
     reason = models.TextField("reason for the difference", blank=True)
     set_at = models.DateTimeField("set")
     allocated_mw = MegawattField("allocated", default=Decimal(0))  # the sum of its holdings
     reserved_mw = MegawattField("on offer in an auction", default=Decimal(0))
+    held_back_mw = MegawattField("held back for a later auction", default=Decimal(0))
+    excess_mw = MegawattField("contracted above the maximum", default=Decimal(0))
 
     class Meta:
         ordering = ("-period__first_day", "zone__code")
@@ -40,7 +42,11 @@ class EntryCapacity(models.Model):
             check(
                 "within_maximum_entry_capacity",
                 models.Q(
-                    maximum_mw__gte=models.F("allocated_mw") + models.F("reserved_mw") - _HALF_A_KW
+                    maximum_mw__gte=models.F("allocated_mw")
+                    + models.F("reserved_mw")
+                    + models.F("held_back_mw")
+                    - models.F("excess_mw")
+                    - _HALF_A_KW
                 ),
                 "More than that is allocated or on offer already.",
             ),
@@ -49,12 +55,18 @@ class EntryCapacity(models.Model):
     def __str__(self) -> str:
         return f"{self.zone} into {self.period}"
 
+    @property
+    def free_mw(self) -> Decimal:
+        taken_mw = self.allocated_mw + self.reserved_mw + self.held_back_mw
+        return self.maximum_mw + self.excess_mw - taken_mw
+
 
 class Holding(models.Model):
     entry_capacity = models.ForeignKey(
         EntryCapacity, models.PROTECT, verbose_name="border", related_name="holdings"
     )
     cmu = models.ForeignKey(Cmu, models.PROTECT, verbose_name="CMU", related_name="holdings")
+    # On the period's last day. A trade for part of the period moves MW for its days alone.
     quantity_mw = MegawattField("held", default=Decimal(0))
 
     class Meta:

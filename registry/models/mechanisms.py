@@ -158,3 +158,11 @@ class LocationalArea(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def with_inner_ids(self) -> list[int]:
+        """Its own id, and those of all areas within it."""
+        found = [self.pk]
+        for area, parent in self.mechanism.areas.order_by("pk").values_list("pk", "parent"):
+            if parent in found:  # a parent is always the older
+                found.append(area)
+        return found

@@ -35,7 +35,7 @@ class Application(models.Model):
         default=Decimal(0),
         help_text=(
             "The part of the CMU that is newly built or refurbished. Only that part may offer for"
-            " more than one year."
+            " more than one year. Include MW that have a running contract for new capacity."
         ),
     )
     note = models.TextField("note to the operator", blank=True)
@@ -155,6 +155,8 @@ class Obligation(models.Model):
         ),
     )
     origin = models.CharField(max_length=200, help_text="The auction or trade that it comes from.")
+    agreed_price = EuroField(null=True, blank=True, editable=False)  # between a trade's parties
+    warning = models.TextField(blank=True, editable=False)  # what the operator was warned of
 
     class Meta:
         ordering = ("-pk",)

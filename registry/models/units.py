@@ -125,6 +125,7 @@ class Unit(UnitData):
         REJECTED = "rejected"
         ELIGIBLE = "eligible"
         LOST = "lost", "Eligibility lost"
+        SOLD = "sold"
 
     class Reminder(models.TextChoices):
         DUE = "due"

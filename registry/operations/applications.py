@@ -12,7 +12,7 @@ from core.times import day_of, show_day
 from registry.models import Application, Cmu, DeliveryPeriod, LocationalArea
 from registry.operations.mechanisms import operates
 from registry.operations.units import provides
-from registry.queries.standing import admission_bars
+from registry.queries.eligibility import admission_bars
 from registry.rules.participation import derated_mw, mean_factor
 
 State = Application.State
@@ -184,3 +184,15 @@ def _qualify(application: Application, factor: Decimal | None, faults: Faults) -
     application.existing_mw = derated_mw(
         max(cmu.capacity_mw - application.new_capacity_mw, ZERO), factor
     )
+
+
+def take_over(actor: Actor, application: Application, cmu: Cmu) -> None:
+    """Copy an accepted application to the CMU of the plant's new owner, unless that has its own."""
+    if cmu.applications.filter(period=application.period_id).exists():
+        return
+    copy = Application.objects.get(pk=application.pk)
+    copy.pk, copy._state.adding = None, True
+    store(
+        copy, cmu=cmu, submitted_at=actor.now, decided_at=actor.now, open_to_review=False, note=""
+    )
+    audit.record(actor, copy, State.ACCEPTED, "Accepted: it came with the plant and its contracts.")

@@ -110,6 +110,8 @@ def record_remedy(actor: Actor, contest: Contest, *, remedy: str) -> Contest:
 
 def _reopen(actor: Actor, case: Case) -> bool:
     match case:
+        case Unit() if case.state == Unit.State.SOLD:
+            return False
         case Unit() if case.state == Unit.State.LOST:
             store(case, open_to_review=True)  # the TSO verifies the approved data again
         case Unit():

@@ -1,7 +1,7 @@
 """Moving entry capacity (Art. 27(3)).
 
 The holder notifies, the receiver accepts, and the operator records.
-Every step locks the border first, so steps on one border take turns.
+Every step locks the mechanism first, as all that write to its ledger do.
 """
 
 from decimal import Decimal
@@ -15,13 +15,14 @@ from core.models import Organisation
 from core.operation import operation, store
 from core.quantities import ZERO, round_mw, show_mw
 from registry.models import Cmu, Holding, Transfer
-from registry.operations.entry import credit
+from registry.operations.border_book import Cause, border_book
 from registry.operations.mechanisms import operates_period
 from registry.operations.units import provides
-from registry.queries.standing import Commitments
+from registry.queries.positions import border_position, uncovered
+from registry.rules.profile import NOTHING
 
 State = Transfer.State
-_BORDER = "holding.entry_capacity"
+_LEDGER = "holding.entry_capacity.period.mechanism"
 
 
 def parties_to(transfer: Transfer) -> list[Organisation]:
@@ -49,6 +50,11 @@ def _require(transfer: Transfer, *states: str) -> None:
         )
 
 
+def _held_throughout_mw(holding: Holding) -> Decimal:
+    position = border_position(holding.entry_capacity)
+    return position.held.get(holding.cmu_id, NOTHING).least_mw(position.days)
+
+
 def _require_eligible(*cmus: Cmu) -> None:
     for cmu in cmus:
         if not cmu.is_eligible:
@@ -58,7 +64,9 @@ def _require_eligible(*cmus: Cmu) -> None:
             )
 
 
-@operation(by=lambda actor, holding: provides(actor, holding.cmu), locks="entry_capacity")
+@operation(
+    by=lambda actor, holding: provides(actor, holding.cmu), locks="entry_capacity.period.mechanism"
+)
 def notify_transfer(
     actor: Actor, holding: Holding, *, receiver_code: str, quantity_mw: Decimal
 ) -> Transfer:
@@ -73,11 +81,11 @@ def notify_transfer(
     promised_mw = holding.transfers.filter(state__in=Transfer.OPEN).aggregate(
         mw=Sum("quantity_mw", default=ZERO)
     )["mw"]
-    free_mw = holding.quantity_mw - round_mw(promised_mw)
+    free_mw = max(_held_throughout_mw(holding) - round_mw(promised_mw), ZERO)
     if not 0 < quantity_mw <= free_mw:
         faults.add(
             f"Give more than 0, and at most the {show_mw(free_mw)} that are held and in no other"
-            " transfer.",
+            " transfer, for the whole period.",
             field="quantity_mw",
         )
     faults.raise_if_any()
@@ -90,7 +98,7 @@ def notify_transfer(
     )
 
 
-@operation(by=lambda actor, transfer: provides(actor, transfer.receiver), locks=_BORDER)
+@operation(by=lambda actor, transfer: provides(actor, transfer.receiver), locks=_LEDGER)
 def answer_transfer(actor: Actor, transfer: Transfer, *, answer: str) -> Transfer:
     _require(transfer, State.NOTIFIED)
     if answer != State.ACCEPTED:
@@ -101,7 +109,7 @@ def answer_transfer(actor: Actor, transfer: Transfer, *, answer: str) -> Transfe
     )
 
 
-@operation(by=lambda actor, transfer: provides(actor, transfer.holding.cmu), locks=_BORDER)
+@operation(by=lambda actor, transfer: provides(actor, transfer.holding.cmu), locks=_LEDGER)
 def withdraw_transfer(actor: Actor, transfer: Transfer) -> Transfer:
     _require(transfer, State.NOTIFIED)
     return _tell(actor, transfer, State.WITHDRAWN, "Withdrawn by the holder.")
@@ -109,7 +117,7 @@ def withdraw_transfer(actor: Actor, transfer: Transfer) -> Transfer:
 
 @operation(
     by=lambda actor, transfer: operates_period(actor, transfer.holding.entry_capacity.period),
-    locks=_BORDER,
+    locks=_LEDGER,
 )
 def decide_transfer(
     actor: Actor, transfer: Transfer, *, decision: str, reason: str = ""
@@ -123,24 +131,16 @@ def decide_transfer(
     holding, quantity_mw = transfer.holding, transfer.quantity_mw
     border, holder = holding.entry_capacity, holding.cmu
     _require_eligible(holder, transfer.receiver)
-    if quantity_mw > holding.quantity_mw:
-        raise Refused(f"{holder.code} holds only {show_mw(holding.quantity_mw)}.")
-    left = credit(
-        actor, border, holder, -quantity_mw, f"Gave {show_mw(quantity_mw)} in {transfer}."
-    )
-    credit(
-        actor,
-        border,
-        transfer.receiver,
-        quantity_mw,
-        f"Received {show_mw(quantity_mw)} in {transfer}.",
-    )
-    if warning := Commitments([holder]).uncovered(left):
+    if quantity_mw > (held_mw := _held_throughout_mw(holding)):
+        raise Refused(f"{holder.code} holds only {show_mw(held_mw)}.")
+    with border_book(actor, border) as book:
+        book.move(holder.pk, transfer.receiver_id, quantity_mw, Cause.TRANSFER, f"in {transfer}")
+    if warning := uncovered(holding):
         inbox.notify(
             actor,
             [holder.provider],
             f"{holder.code} owes more than its entry capacity",
             warning,
-            about=left,
+            about=holding,
         )
     return _tell(actor, transfer, State.RECORDED, f"Recorded by the operator. {reason}")

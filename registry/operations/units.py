@@ -1,6 +1,6 @@
 """A provider registers its units and forms CMUs (Art. 28(2), 29(2), 31(1))."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
@@ -19,6 +19,12 @@ SUBMITTED_AT_ONCE = 200
 
 def provides(actor: Actor, thing: Unit | Cmu) -> bool:
     return actor.acts_as(Role.PROVIDER, thing.provider_id)
+
+
+def _require_unsold(unit: Unit) -> Unit:
+    if unit.state == Unit.State.SOLD:
+        raise Refused("This unit has been sold. Its new owner keeps its data.")
+    return unit
 
 
 def _checked(actor: Actor, unit: Unit, data: dict[str, Any]) -> dict[str, Any]:
@@ -49,7 +55,7 @@ def register_unit(actor: Actor, /, **data: Any) -> Unit:
 @operation(by=provides)
 def change_unit(actor: Actor, /, unit: Unit, **data: Any) -> Unit:
     """The change is a draft version. Approved data holds until the TSO approves another."""
-    version = unit.latest
+    version = _require_unsold(unit).latest
     if version.state == UnitVersion.State.SUBMITTED:
         raise Refused("The TSO is verifying this unit. Wait for its decision.")
     data = _checked(actor, unit, {**version.data, **data})
@@ -68,13 +74,14 @@ def change_unit(actor: Actor, /, unit: Unit, **data: Any) -> Unit:
 def can_be_submitted(unit: Unit) -> bool:
     """A draft can, and so can the same data again if it has not made the unit eligible."""
     state = unit.latest.state
-    is_refused = state != UnitVersion.State.SUBMITTED and unit.state != Unit.State.ELIGIBLE
+    settled = (Unit.State.ELIGIBLE, Unit.State.SOLD)
+    is_refused = state != UnitVersion.State.SUBMITTED and unit.state not in settled
     return state == UnitVersion.State.DRAFT or is_refused
 
 
 @operation(by=provides)
 def submit_unit(actor: Actor, unit: Unit) -> Unit:
-    version = unit.latest
+    version = _require_unsold(unit).latest
     if version.state == UnitVersion.State.SUBMITTED:
         raise Refused("This unit is with the TSO already.")
     if version.state != UnitVersion.State.DRAFT:
@@ -138,13 +145,23 @@ def form_cmu(actor: Actor, *, name: str, units: Iterable[Unit]) -> Cmu:
             faults.add("You can choose only your own units.", field="units")
         elif unit.state == Unit.State.DRAFT:
             faults.add(f"{unit} is still a draft. Submit it first.", field="units")
+        elif unit.state == Unit.State.SOLD:
+            faults.add(f"{unit} has been sold.", field="units")
     if len({unit.control_area_id for unit in units}) > 1:
         faults.add("A CMU's units stand in one control area, whose TSO checks it.", field="units")
     faults.raise_if_any()
-    for other in units[0].cmus.prefetch_related("units"):
-        if set(other.units.all()) == set(units):
-            raise Refused(f"{other} is made of these very units.", field="units")
-    cmu = store(Cmu(provider=actor.party, name=name), control_area=units[0].control_area)
+    if other := cmu_made_of(units):
+        raise Refused(f"{other} is made of these very units.", field="units")
+    return create_cmu(actor, name, units)
+
+
+def cmu_made_of(units: Sequence[Unit]) -> Cmu | None:
+    others = units[0].cmus.prefetch_related("units")
+    return next((each for each in others if set(each.units.all()) == set(units)), None)
+
+
+def create_cmu(actor: Actor, name: str, units: Sequence[Unit]) -> Cmu:
+    cmu = store(Cmu(provider=units[0].provider, name=name), control_area=units[0].control_area)
     cmu.code = f"CMU-{cmu.pk:05}"
     cmu.save()
     cmu.units.set(units)

@@ -5,10 +5,12 @@ from core.actor import Actor
 from core.errors import Faults, Refused
 from core.models import Organisation, Role
 from core.operation import operation, store
+from core.quantities import ZERO
 from core.times import show_day
 from registry.models import Application, Unit, UnitVersion
 from registry.rules.identifiers import eic_check_fault
 from registry.rules.registration import next_verification
+from registry.signals import unit_has_shrunk
 
 DECISIONS = {
     UnitVersion.State.APPROVED: "Approve",
@@ -46,7 +48,7 @@ def decide_registration(
         faults.add(f"{eic_fault} To accept it all the same, say why.", field="eic_reason")
     faults.raise_if_any()
 
-    changes = {}
+    changes, capacity_mw = {}, unit.capacity_mw or ZERO
     if approved:
         changes = audit.changes(unit, version.data)
         unit.versions.filter(state=UnitVersion.State.APPROVED).update(
@@ -63,6 +65,8 @@ def decide_registration(
     audit.record(actor, unit, decision, f"Version {version.number} was {outcome}. {why}", changes)
     told = [unit.provider, *(operators_of(unit) if approved else [])]  # Art. 30(2), (3)
     inbox.notify(actor, told, f"{unit}: the registration was {outcome}", why, about=unit)
+    if (unit.capacity_mw or ZERO) < capacity_mw:
+        unit_has_shrunk.send(Unit, actor=actor, unit=unit)
     return unit
 
 

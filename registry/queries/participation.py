@@ -6,7 +6,7 @@ from django.db.models import Case, F, Q, QuerySet, When
 
 from core.actor import Actor
 from core.models import Role
-from registry.models import Application, Holding, Obligation
+from registry.models import Application, CommitmentEntry, Holding, Movement, Obligation
 from registry.queries.mechanisms import operated, regulated
 from registry.queries.units import of_cmu_seen
 
@@ -35,13 +35,13 @@ def applications(actor: Actor) -> QuerySet[Application]:
 def obligations(actor: Actor) -> QuerySet[Obligation]:
     """An operator sees the MW that its applicants owe elsewhere (Art. 17(4)), but not the price."""
     elsewhere = of_cmu_seen(actor) if actor.has(Role.OPERATOR) else Q(pk__in=[])
+    sees_prices = priced(actor, "period__mechanism")
     return (
         Obligation.objects.filter(concerning(actor, "period__mechanism") | elsewhere)
         .select_related("cmu__provider", "cmu__control_area__zone", "period__mechanism__zone")
         .annotate(
-            shown_price=Case(
-                When(priced(actor, "period__mechanism"), then=F("price")), default=None
-            )
+            shown_price=Case(When(sees_prices, then=F("price")), default=None),
+            shown_agreed_price=Case(When(sees_prices, then=F("agreed_price")), default=None),
         )
     )
 
@@ -51,3 +51,25 @@ def holdings(actor: Actor) -> QuerySet[Holding]:
     return Holding.objects.filter(
         concerning(actor, "entry_capacity__period__mechanism") | hosted
     ).select_related("cmu__provider", "entry_capacity__zone", "entry_capacity__period__mechanism")
+
+
+def commitment_entries(actor: Actor) -> QuerySet[CommitmentEntry]:
+    """Whoever sees an obligation sees its entries."""
+    elsewhere = of_cmu_seen(actor) if actor.has(Role.OPERATOR) else Q(pk__in=[])
+    return CommitmentEntry.objects.filter(
+        concerning(actor, "mechanism") | elsewhere
+    ).select_related("cmu__provider", "mechanism", "obligation", "area", "zone", "event")
+
+
+def movements(actor: Actor) -> QuerySet[Movement]:
+    """One that names a CMU is for those who see that CMU's holding. The others are for all."""
+    mechanism = "entry_capacity__period__mechanism"
+    seen = (
+        Q(giver=None, receiver=None)
+        | concerning(actor, mechanism, "giver")
+        | concerning(actor, mechanism, "receiver")
+        | actor.view(tso=Q(**{f"{mechanism}__tso": actor.organisation}))
+    )
+    return Movement.objects.filter(seen).select_related(
+        "entry_capacity__zone", mechanism, "giver", "receiver", "event"
+    )

@@ -50,13 +50,34 @@ ALL_DAYS = Days(date.min, date.max)
 
 @dataclass(frozen=True)
 class Commitment:
-    """An obligation of a CMU made of these units. MW that were passed on count as negative."""
+    """MW that a CMU, made of these units, owes on some days."""
 
     cmu: str
     units: frozenset[str]
     mechanism: int
     days: Days
     quantity_mw: Decimal
+
+
+@dataclass(frozen=True)
+class Room:
+    """The qualified MW that a CMU can still sell to a mechanism."""
+
+    existing_mw: Decimal
+    new_mw: Decimal
+
+    @property
+    def total_mw(self) -> Decimal:
+        return self.existing_mw + self.new_mw
+
+
+def room(
+    *, qualified_mw: Decimal, existing_mw: Decimal, owed_mw: Decimal, new_used_mw: Decimal
+) -> Room:
+    """A contract for new capacity uses up new MW. Whatever else is left counts as existing."""
+    free_mw = max(qualified_mw - owed_mw, ZERO)
+    new_mw = min(max(qualified_mw - existing_mw - new_used_mw, ZERO), free_mw)
+    return Room(free_mw - new_mw, new_mw)
 
 
 def unmet_criteria(criteria: Criteria, capacities_mw: Sequence[Decimal]) -> Iterator[str]:

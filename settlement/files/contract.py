@@ -13,12 +13,19 @@ from core.quantities import ZERO, show_mw
 from core.tables import Bundle, Column, Kind, Options, Source, read_table
 from core.tables.columns import CellError
 from core.tables.toml import Section
+from core.tables.versions import rule_version_of
 from core.tables.writer import Sheet, csv_bytes
 from core.times import day_of
 from registry.rules.participation import Days
 from settlement.files.terms import parse_rate, terms_as_json, terms_from
 from settlement.rules.hours import Treatment, starts_an_hour
-from settlement.rules.payments import CheckedHour, Contract, Termination
+from settlement.rules.payments import (
+    RULE_VERSION,
+    RULE_VERSIONS,
+    CheckedHour,
+    Contract,
+    Termination,
+)
 from settlement.rules.terms import RateKind, Terms
 
 _MW: dict[str, Any] = {"kind": Kind.NUMBER, "unit": "MW", "minimum": 0, "places": 3}
@@ -40,6 +47,8 @@ _CONTRACT = (
     Column("through", Kind.DATE, **_OPTIONAL),
     Column("name", **_OPTIONAL),
 )
+# The keys that the first release wrote, in its order.
+_FIRST_RELEASE = ("through", "first_day", "last_day", "quantity_mw", "price", "timezone", "period")
 _TERMINATION = (
     Column("last_day", Kind.DATE),
     Column("agreed_fee", default=ZERO, **_EUR, **_OPTIONAL),
@@ -63,6 +72,7 @@ class Folder:
     terms: Sequence[Terms]
     hours: Sequence[CheckedHour]
     through: date
+    rule_version: str = RULE_VERSION
 
 
 def read_folder(bundle: Bundle, options: Options) -> Folder:
@@ -71,7 +81,9 @@ def read_folder(bundle: Bundle, options: Options) -> Folder:
     if not (path and checks):
         raise Refused("It needs contract.toml and checks.csv.", file=bundle.name)
     root = Section.read(bundle.read(path), faults, options)
-    given = _values(root, _CONTRACT, "period", "passed_on", "termination", "terms")
+    given = _values(root, _CONTRACT, "period", "passed_on", "termination", "terms", "rule_version")
+    by_first_release = tuple(root.values)[: len(_FIRST_RELEASE)] == _FIRST_RELEASE
+    version = rule_version_of(root, RULE_VERSIONS, by_first_release=by_first_release)
     period = _values(root.table("period"), _DAYS) if "period" in root.values else given
     passed_on = [_values(each, _QUANTITY) for each in root.tables("passed_on")]
     end = _values(root.table("termination"), _TERMINATION) if "termination" in root.values else None
@@ -104,7 +116,13 @@ def read_folder(bundle: Bundle, options: Options) -> Folder:
     faults.raise_if_any()
     through = given["through"] or period["last_day"]
     return Folder(
-        contract, _days(period), given["timezone"], list(map(terms_from, terms)), hours, through
+        contract,
+        _days(period),
+        given["timezone"],
+        list(map(terms_from, terms)),
+        hours,
+        through,
+        version,
     )
 
 
@@ -182,10 +200,18 @@ def contract_text(contract: Contract, period: Days, timezone: str, terms: Iterab
     )
 
 
-def write_folder(contract: str, through: date, lines: Iterable[Mapping[str, Any]]) -> list[Source]:
+def write_folder(
+    contract: str,
+    through: date,
+    lines: Iterable[Mapping[str, Any]],
+    rule_version: str = RULE_VERSION,
+) -> list[Source]:
     names = [column.name for column in _CHECKS]
     checks = Sheet("checks", names, ([line[name] for name in names] for line in lines))
     return [
-        Source("contract.toml", f"through = {through}\n{contract}".encode()),
+        Source(
+            "contract.toml",
+            f'rule_version = "{rule_version}"\nthrough = {through}\n{contract}'.encode(),
+        ),
         Source("checks.csv", csv_bytes(checks)),
     ]

@@ -43,6 +43,11 @@ class KeyForm(ActionForm):
         required=False,
         help_text="Needed only if its zone has several.",
     )
+    year_reason = reason(
+        "Needed only if no central study is for the delivery period's years.",
+        required=False,
+        label="Why a study for other years is used",
+    )
 
     def prepare(self, actor: Actor) -> None:
         self.choose_from("neighbour_tso", Organisation.objects.having(Role.TSO))

@@ -44,7 +44,7 @@ def _compute(job: Job, progress: Progress) -> Drafts:
     contracts = list(
         contracts_in(period)
         .select_related("cmu", "termination")
-        .prefetch_related("passed_on")
+        .prefetch_related("entries")
         .order_by("cmu_id", "pk")
     )
     end = span_of(period.first_day, through, drafter.timezone)[1] if through else None

@@ -15,6 +15,7 @@ from core.models.bulk import insert_rows, lock_rows
 from core.quantities import show_mw
 from core.times import day_of
 from registry.models import Cmu, Mechanism, Obligation
+from registry.queries.positions import capacity_at
 from settlement.models import AvailabilityCheck, CheckFile
 from settlement.rules.hours import starts_an_hour
 
@@ -59,7 +60,7 @@ def result_faults(
     whole_hour = cache(starts_an_hour)
     for (cmu, mechanism), own in results.items():
         held = Obligation.objects.filter(cmu=cmu, period__mechanism=mechanism)
-        spans, capacity_mw = set(held.values_list("starts_at", "ends_at")), cmu.capacity_mw
+        spans, capacity_in = set(held.values_list("starts_at", "ends_at")), capacity_at(cmu)
         known = {} if may_correct else _known(cmu, mechanism, own)
         first_row: dict[datetime, int | None] = {}
         for result in own:
@@ -74,8 +75,8 @@ def result_faults(
                 problem = f"Row {first_row[hour]} has the same CMU, mechanism and hour."
             if problem:
                 yield Fault(problem, "hour", file, row)
-            if result.available_mw > capacity_mw:
-                message = f"{cmu.code} has a capacity of only {show_mw(capacity_mw)}."
+            if result.available_mw > (capacity_mw := capacity_in(hour)):
+                message = f"{cmu.code} had a capacity of only {show_mw(capacity_mw)} in that hour."
                 yield Fault(message, "available_mw", file, row)
             if known:
                 yield from _conflict(result, known, file)

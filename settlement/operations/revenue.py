@@ -5,6 +5,7 @@ from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
+from adequacy.operations.recommendations import require_target_year
 from adequacy.queries import latest_central
 from auctions.models import BorderOutcome
 from auctions.queries import published_borders
@@ -56,6 +57,7 @@ def split_revenue(
     agreement: str = "",
     neighbour_tso: Organisation | None = None,
     owners: Sequence[Mapping[str, Any]] = (),
+    year_reason: str = "",
 ) -> RevenueSplit:
     if not operates(actor, lock(outcome).border.auction.mechanism):
         raise NotAllowed
@@ -63,7 +65,7 @@ def split_revenue(
         raise Refused(
             "A border's revenue is split once, after the result is published.", field="outcome"
         )
-    return _determine(actor, outcome, host_key, agreement, neighbour_tso, owners)
+    return _determine(actor, outcome, host_key, agreement, neighbour_tso, owners, year_reason)
 
 
 @operation(
@@ -78,13 +80,16 @@ def split_again(
     agreement: str = "",
     neighbour_tso: Organisation | None = None,
     owners: Sequence[Mapping[str, Any]] = (),
+    year_reason: str = "",
 ) -> RevenueSplit:
     """For a split that rested on a wrong record, such as a neighbour's mechanism entered late."""
     if not earlier.is_current:
         raise Refused("A later split has replaced this one.")
     store(earlier, is_current=False)
     audit.record(actor, earlier, "superseded", f"Superseded. {reason}")
-    return _determine(actor, earlier.outcome, host_key, agreement, neighbour_tso, owners)
+    return _determine(
+        actor, earlier.outcome, host_key, agreement, neighbour_tso, owners, year_reason
+    )
 
 
 def _determine(
@@ -94,6 +99,7 @@ def _determine(
     agreement: str,
     neighbour_tso: Organisation | None,
     owner_rows: Sequence[Mapping[str, Any]],
+    year_reason: str,
 ) -> RevenueSplit:
     auction, zone = outcome.border.auction, outcome.border.entry_capacity.zone
     mechanism = auction.mechanism
@@ -117,13 +123,14 @@ def _determine(
     )
     if all(condition.met for condition in conditions):
         allocated_on = day_of(auction.entry_sold_at or auction.published_at, mechanism.timezone)
-        contribution = latest_central(mechanism.zone, zone, allocated_on)
+        contribution = latest_central(mechanism.zone, zone, allocated_on, auction.period)
         if contribution is None:
             raise Refused(
                 f"No central study with scarcity in {mechanism.zone} and this border was approved"
                 f" by {show_day(allocated_on)}, so the concurrent stress is unknown (Art."
                 " 14(2)(b)). Ask the RCC to file it."
             )
+        require_target_year(contribution.result.study, auction.period, year_reason, "year_reason")
         figures = share_revenue(
             outcome.revenue, Decimal(str(contribution.concurrent_stress)), host_key, owners
         )
@@ -140,6 +147,8 @@ def _determine(
         f"{show_eur(split.host)}, and {split.neighbour_tso} gets {show_eur(split.neighbour)}."
     )
     summary += "".join(f" {each['name']} gets {show_eur(each['amount'])}." for each in split.owners)
+    if split.contribution and split.contribution.result.study.is_for_other_years(auction.period):
+        summary += f" The study is for other years: {year_reason}"
     audit.record(actor, split, "determined", summary)
     told = [
         split.host_tso,

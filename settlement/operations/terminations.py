@@ -12,8 +12,9 @@ from core.quantities import ZERO, round_eur, show_eur
 from core.queries import regulators_of
 from core.times import DAY, end_of_month, show_day
 from registry.models import Obligation
+from registry.operations.border_book import lock_ledger
+from registry.operations.ledger import end_early
 from registry.operations.mechanisms import operates
-from registry.operations.obligations import end_early
 from registry.rules.participation import Days
 from settlement.models import Statement, Termination
 from settlement.queries.records import contract_of
@@ -26,6 +27,7 @@ def terminate(actor: Actor, *, obligation: Obligation, last_day: date, reason: s
     mechanism = obligation.period.mechanism
     if not operates(actor, mechanism):
         raise NotAllowed
+    lock_ledger(mechanism.pk)
     if lock(obligation).agreed_last_day:
         raise Refused("It has been terminated already.", field="obligation")
     if not obligation.first_day - DAY <= last_day < obligation.last_day:

@@ -4,15 +4,13 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
-from django.db.models.functions import Round
 
 from core.actor import Actor
 from core.models import Role
-from core.models.sums import sum_of
 from core.times import HOUR
-from registry.models import Obligation
 from registry.queries.mechanisms import operated, regulated
 from registry.queries.participation import concerning
+from registry.queries.positions import mw_at
 from settlement.models import (
     AvailabilityCheck,
     CheckFile,
@@ -25,23 +23,10 @@ from settlement.models import (
 _LATEST_MIDNIGHT = timedelta(hours=12)  # behind UTC, anywhere
 
 
-def _commitment_mw(**narrowing: OuterRef) -> Round:
-    """What the check's CMU owes in its hour: its obligations, less what it has passed on."""
-    hour = OuterRef("hour")
-    begun = Obligation.objects.filter(starts_at__lte=hour, **narrowing)
-    held = begun.filter(cmu=OuterRef("cmu"), ends_at__gt=hour)
-    passed_on = begun.filter(
-        Q(ends_at__gt=hour) | Q(agreed_ends_at__gt=hour),
-        taken_from__cmu=OuterRef("cmu"),
-        taken_from__ends_at__gt=hour,
-    )
-    return Round(sum_of(held, "quantity_mw") - sum_of(passed_on, "quantity_mw"), 3)
-
-
 def with_commitments(rows: QuerySet[AvailabilityCheck]) -> QuerySet[AvailabilityCheck]:
+    """Add what each check's CMU owes its mechanism in that hour, and its plant owes to all."""
     return rows.annotate(  # type: ignore[no-redef]
-        commitment_mw=_commitment_mw(period__mechanism=OuterRef("mechanism")),
-        all_commitments_mw=_commitment_mw(),
+        commitment_mw=mw_at("hour", "cmu", "mechanism"), all_commitments_mw=mw_at("hour", "cmu")
     )
 
 

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
 from core.times import span_of
 from registry.models import Cmu, DeliveryPeriod, Mechanism, Obligation, StressEvent
+from registry.queries.positions import entries_by_plant, passed_on
 from settlement.models import (
     Exemption,
     Suspension,
@@ -20,27 +20,24 @@ from settlement.rules.hours import Excuses, Span
 
 def timelines(cmus: "Iterable[int] | QuerySet[Any]", mechanism_id: int) -> dict[int, Timeline]:
     """By CMU. One with no obligation at all gets an empty timeline."""
-    slices: dict[int, list[Slice]] = defaultdict(list)
-    held = Obligation.objects.filter(cmu__in=cmus).select_related("period")
-    for each in held.prefetch_related("passed_on"):
-        of_it = partial(Slice, each.pk, each.period.mechanism_id)
-        slices[each.cmu_id].append(of_it(Span(each.starts_at, each.ends_at), each.quantity_mw))
-        for sold in each.passed_on.all():
-            ends_at = min(sold.agreed_ends_at or sold.ends_at, each.ends_at)
-            slices[each.cmu_id].append(of_it(Span(sold.starts_at, ends_at), -sold.quantity_mw))
-    found = {cmu: Timeline(own, mechanism_id) for cmu, own in slices.items()}
+    found = {
+        cmu: Timeline((_slice(row, cmu) for row in rows), mechanism_id)
+        for cmu, rows in entries_by_plant(cmus).items()
+    }
     return defaultdict(lambda: Timeline((), mechanism_id), found)
 
 
+def _slice(entry: Any, cmu: int) -> Slice:
+    """What the plant owes through another CMU counts only in the sum of all commitments."""
+    mechanism = entry.mechanism if entry.cmu == cmu else 0
+    return Slice(entry.obligation, mechanism, Span(entry.starts_at, entry.ends_at), entry.change_mw)
+
+
 def contract_of(obligation: Obligation) -> payments.Contract:
-    passed_on = sorted(obligation.passed_on.all(), key=lambda each: each.pk)
     end = getattr(obligation, "termination", None)
     return payments.Contract(
         obligation.price,
-        [
-            (obligation.agreed_days, obligation.quantity_mw),
-            *((each.agreed_days, -each.quantity_mw) for each in passed_on),
-        ],
+        [(obligation.agreed_days, obligation.quantity_mw), *passed_on(obligation)],
         end and payments.Termination(end.last_day, end.agreed_fee, end.undue),
     )
 

@@ -16,6 +16,7 @@ from core.times import DAY, day_of, end_of_month, span_of
 from registry.models import DeliveryPeriod, Mechanism, Obligation
 from registry.queries.mechanisms import operated, regulated
 from registry.queries.participation import priced
+from registry.queries.positions import same_plant
 from settlement.files.contract import write_folder
 from settlement.models import (
     Payment,
@@ -114,7 +115,7 @@ def _records_changed(run: SettlementRun) -> bool:
     start, end = span_of(period.first_day, through, mechanism.timezone)
     within = Q(starts_at__lt=end, ends_at__gt=start)
     cmus = contracts_in(period).values("cmu")
-    obligations = Obligation.objects.filter(cmu__in=cmus, starts_at__lt=end)
+    obligations = Obligation.objects.filter(cmu__in=same_plant(cmus), starts_at__lt=end)
     reported = Q(reported_at__gt=since) | Q(withdrawn_at__gt=since)
     areas = cmus.values("cmu__control_area")
     changes = (
@@ -168,4 +169,5 @@ def replay_folder(statement: Statement) -> list[Source]:
     )
     months = dict(issued.order_by("first_day", "version").values_list("first_day", "month"))
     lines = (line for month in months.values() for line in month["lines"])
-    return write_folder(statement.contract, date.fromisoformat(statement.month["last_day"]), lines)
+    through = date.fromisoformat(statement.month["last_day"])
+    return write_folder(statement.contract, through, lines, statement.run.rule_version)

@@ -17,7 +17,9 @@ from settlement.rules.hours import Treatment
 from settlement.rules.terms import Terms, in_force
 from settlement.rules.volumes import non_available_mw
 
-RULE_VERSION = "1"
+# Add one when the same contract and checks could give another statement.
+RULE_VERSIONS = ("1",)
+RULE_VERSION = RULE_VERSIONS[-1]
 
 
 @dataclass(frozen=True)

@@ -152,7 +152,6 @@ def test_zones_areas_and_borders_are_checked(world):
         )
 
 
-@pytest.mark.one_database
 def test_the_schema_is_valid_with_no_warning(db, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
     assert "/api/v1/auctions/{id}/offer/" in (tmp_path / "schema.yml").read_text()

@@ -21,7 +21,11 @@ def test_its_data_shows_the_whole_chain(new_home):
     query = partial(ask, new_home())
     assert 140 <= query("SELECT count(*) FROM registry_cmu")[0] <= 160
     assert all(map(eic.is_valid, query("SELECT eic FROM registry_unit")))
-    assert query("SELECT state FROM auctions_auction ORDER BY id") == ["published", "open"]
+    assert query("SELECT state FROM auctions_auction ORDER BY id") == [
+        "published",
+        "published",
+        "open",
+    ]
     assert set(query("SELECT type FROM auctions_pairoutcome")) == set("ABCD")
     assert all(euros > 0 for euros in query("SELECT neighbour FROM settlement_revenuesplit"))
     assert (
@@ -56,7 +60,7 @@ def test_it_works_by_itself_stops_whole_and_keeps_its_data(from_git, new_home):
 
     with from_git.demo(home) as demo:
         states = query("SELECT state FROM auctions_auction ORDER BY id")
-        assert states == ["published", "provisional"]
+        assert states == ["published", "published", "provisional"]
         assert len(demo.survivors()) > 3
         demo.process.kill()  # even this leaves nothing behind
         eventually(lambda: not demo.survivors(), 20)

@@ -13,7 +13,7 @@ AXE = (files("axe_playwright_python") / "axe.min.js").read_text()
 PHONE, DESK = {"width": 320, "height": 700}, {"width": 1280, "height": 800}
 NO_PAGE = re.compile(r"^/(static|api)/|\.(csv|xlsx|xml|json)\b")
 OBJECTS_OF_A_KIND = 2  # those in other states lead to other forms
-DOORS = {f"/{each.path}/": (*each.on_list, *each.on_one) for each in resources()}
+LISTS = {f"/{each.path}/" for each in resources()}
 PARTIES = ("provider", "operator", "tso-fr", "rcc", "nra", "acer", "registry", "bsp", "tso-se")
 
 
@@ -40,19 +40,12 @@ def shape_of(document):
     )
 
 
-def _has_unopened_forms(path, opened):
-    return any(
-        {f"{path}{door.slug}/", f"{path}N/{door.slug}/"}.isdisjoint(opened)
-        for door in DOORS.get(path, ())
-    )
-
-
 def pages_from_home(page, opened):
-    """Each kind of page that no role has opened, and the lists and objects on the way to one."""
+    """A role's menus, lists and objects, and each form or download that no role has opened."""
     own, queued = Counter(), {"/"}
     for url in (queue := ["/"]):
         route = re.sub(r"\d+", "N", url.partition("?")[0])
-        leads_on = url == "/" or _has_unopened_forms(route.removesuffix("N/"), opened)
+        leads_on = url == "/" or route.removesuffix("N/") in LISTS
         most = OBJECTS_OF_A_KIND if route.endswith("/N/") else 1
         if own[route] >= most or (route in opened and not leads_on):
             continue

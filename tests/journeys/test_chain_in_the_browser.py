@@ -12,7 +12,6 @@ def sign_in(page, party):
     send(page, {"E-mail address": f"{party}@test.example", "Password": PASSWORD})
 
 
-@pytest.mark.one_database
 @pytest.mark.slow
 def test_each_role_finds_its_way(chromium, committed_world, platform, tmp_path):
     world = committed_world

@@ -108,7 +108,6 @@ def test_a_worker_is_killed_in_a_clearing_a_simulation_and_a_settlement(
     assert AuditEvent.objects.filter(action="cleared").count() == 1
 
 
-@pytest.mark.one_database
 def test_the_embedded_default_survives_the_kill(committed_world, machines, tmp_path):
     survives_kills(committed_world, machines, tmp_path, clearing)
 

@@ -6,11 +6,9 @@ import os
 import secrets
 import subprocess
 import sys
-import uuid
 import zipfile
 from urllib.parse import urlsplit
 
-import psycopg
 import pytest
 from django.apps import apps
 
@@ -18,6 +16,7 @@ from core.backup import layout
 from tests.conftest import ROOT
 from tests.support.commands import as_json, output
 from tests.support.everything import one_of_each
+from tests.support.installations import firmcap
 from tests.support.platform import Api, Platform, eventually, listens
 
 
@@ -31,27 +30,6 @@ def production(tmp_path, **more):
         "EMAIL_URL": "filemail://",
         **more,
     }
-
-
-def firmcap(environment, *command, fails=False):
-    done = subprocess.run(
-        [sys.executable, "manage.py", *map(str, command)],
-        cwd=ROOT,
-        env=environment,
-        capture_output=True,
-        text=True,
-    )
-    assert bool(done.returncode) == fails and "Traceback" not in done.stderr, done.stderr
-    return done.stdout + done.stderr
-
-
-@pytest.fixture
-def empty_postgres():
-    name, server = f"firmcap_test_{uuid.uuid4().hex[:12]}", os.environ["FIRMCAP_TEST_DATABASE"]
-    with psycopg.connect(server, autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name}")
-        yield urlsplit(server)._replace(path=f"/{name}").geturl()
-        admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 def test_production_passes_the_deployment_checks_and_needs_its_secret(tmp_path):

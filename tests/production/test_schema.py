@@ -21,7 +21,7 @@ from core.operations.account import create_token
 from core.sections import resources
 from tests.support.everything import one_of_each
 
-EXAMPLES = int(os.environ.get("FIRMCAP_FUZZ_EXAMPLES", 2))
+EXAMPLES = int(os.environ.get("FIRMCAP_FUZZ_EXAMPLES", 3))
 ROLES = (
     "provider",
     "tso_gr",

@@ -214,9 +214,10 @@ def test_passing_on_an_earlier_contract_frees_no_more_than_is_held(world):
     for cmu in (long.cmu, world.cmu("rival")):
         entry.allocate(world["operator"], border, cmu, D(10), "A sale")
     entry.take_back_unused(world["operator"], border, D(20), "The sale is void")
+    # The long contract has 70 MW left in that year, and holds them (law MW 3).
     assert (border.allocated_mw, [each.quantity_mw for each in border.holdings.all()]) == (
-        0,
-        [0, 0],
+        70,
+        [0, 70],
     )
 
 

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from decimal import Decimal as D
+from functools import partial
 
 from django.core.files.base import ContentFile
 from django.db import connection
@@ -13,16 +14,28 @@ from afrr.operations import terms as afrr_terms
 from afrr.operations import transfers as afrr_transfers
 from auctions.models import Offer, OfferPair, PairOutcome
 from auctions.operations import concessions, entry_sale, gate, results
+from books.operations import verify_books
 from core.models import AccessRequest, Border
 from core.operations import account, admission, people
-from registry.models import Application, Cmu, Holding, Obligation, Unit, UnitVersion
+from registry.models import (
+    Application,
+    Cmu,
+    CommitmentEntry,
+    Holding,
+    Movement,
+    Obligation,
+    Unit,
+    UnitVersion,
+)
 from registry.operations import (
     contests,
     documents,
     imports,
     mechanisms,
     messages,
+    sales,
     stress,
+    trades,
     transfers,
 )
 from settlement.models import AvailabilityCheck, PlannedCheck, Statement
@@ -165,7 +178,20 @@ def one_of_each(world):
     explicit = world.auction(
         allocation="explicit", entry_gate_closes_at=world.now + timedelta(hours=1)
     )
+    receiver = world.accepted(world.cmu("receiver")).cmu
     things = [
+        trades.propose_trade(
+            provider,
+            cmu.obligations.get(),
+            buyer_code=receiver.code,
+            quantity_mw=D(1),
+            first_day=world.now.date() + timedelta(9),
+            last_day=world.now.date() + timedelta(10),
+        ),
+        sales.propose_sale(provider, unit, buyer_name="Org receiver"),
+        cmu.commitments.get(),
+        world.entry_capacity.movements.get(receiver=cmu),
+        world.finish(verify_books(operator, mechanism=world.mechanism)),
         *_of_settlement(world, cmu),
         clearing.what_ifs.get(),
         Simulation.objects.get(),
@@ -194,9 +220,7 @@ def one_of_each(world):
         ),
         documents.attach(provider, unit, title="Permit", file=ContentFile(b"x", "permit.pdf")),
         imports.upload_list(provider, file=ContentFile(b"name\nA", "units.csv")),
-        transfers.notify_transfer(
-            provider, holding, receiver_code=world.cmu("receiver").code, quantity_mw=D(1)
-        ),
+        transfers.notify_transfer(provider, holding, receiver_code=receiver.code, quantity_mw=D(1)),
         messages.write(provider, unit, recipients=[world.org("tso_gr")], body="Hello"),
         contests.lodge(provider, application, grounds="Unfair"),
         checks.report_check(
@@ -215,40 +239,46 @@ def one_of_each(world):
     return {thing._meta.model_name: thing for thing in things}
 
 
+def copies(model, original, count, **varying):
+    """Store copies of a row, each with its own values of some fields. Returns their ids."""
+    fields = {
+        field.attname: getattr(original, field.attname)
+        for field in model._meta.concrete_fields
+        if not field.primary_key
+    }
+    rows = (
+        model(**{**fields, **{name: values[at] for name, values in varying.items()}})
+        for at in range(count)
+    )
+    return [row.pk for row in model.objects.bulk_create(rows, batch_size=500)]
+
+
 def multiply(objects, count):
     """Copy the one CMU, with its unit, application, offer, award and check."""
-    start = Cmu.objects.count()
-
-    def copies(model, original, **varying):
-        fields = {
-            field.attname: getattr(original, field.attname)
-            for field in model._meta.concrete_fields
-            if not field.primary_key
-        }
-        rows = (
-            model(**{**fields, **{name: values[at] for name, values in varying.items()}})
-            for at in range(count)
-        )
-        return [row.pk for row in model.objects.bulk_create(rows, batch_size=500)]
-
+    start, copy = Cmu.objects.count(), partial(copies, count=count)
     names = [f"X{start + at:015}" for at in range(count)]
-    units = copies(Unit, objects["unit"], eic=names, name=names)
-    copies(UnitVersion, objects["unitversion"], unit_id=units, eic=names)
-    cmus = copies(Cmu, objects["cmu"], code=names)
+    units = copy(Unit, objects["unit"], eic=names, name=names)
+    copy(UnitVersion, objects["unitversion"], unit_id=units, eic=names)
+    cmus = copy(Cmu, objects["cmu"], code=names)
     Cmu.units.through.objects.bulk_create(
         Cmu.units.through(cmu_id=cmu, unit_id=unit) for cmu, unit in zip(cmus, units, strict=True)
     )
-    applications = copies(Application, objects["application"], cmu_id=cmus)
+    applications = copy(Application, objects["application"], cmu_id=cmus)
     for model in (Obligation, Holding, AvailabilityCheck):
-        copies(model, objects[model._meta.model_name], cmu_id=cmus)
-    copies(PlannedCheck, objects["plannedcheck"], cmu_id=cmus)
-    contracts = Obligation.objects.filter(cmu__gte=cmus[0]).values_list("pk", flat=True)
-    copies(Statement, objects["statement"], obligation_id=list(contracts))
-    offers = copies(Offer, objects["offer"], application_id=applications, receipt=names)
-    copies(
+        copy(model, objects[model._meta.model_name], cmu_id=cmus)
+    copy(PlannedCheck, objects["plannedcheck"], cmu_id=cmus)
+    contracts = (
+        Obligation.objects.filter(cmu__gte=cmus[0]).order_by("pk").values_list("pk", flat=True)
+    )
+    own = {"cmu_id": cmus, "obligation_id": list(contracts), "contract_id": list(contracts)}
+    copy(CommitmentEntry, objects["commitmententry"], **own)
+    copy(Movement, objects["movement"], receiver_id=cmus)
+    copy(Statement, objects["statement"], obligation_id=list(contracts))
+    offers = copy(Offer, objects["offer"], application_id=applications, receipt=names)
+    copy(
         PairOutcome,
         objects["pairoutcome"],
-        pair_id=copies(OfferPair, objects["pairoutcome"].pair, offer_id=offers),
+        pair_id=copy(OfferPair, objects["pairoutcome"].pair, offer_id=offers),
     )
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE")

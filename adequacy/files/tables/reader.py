@@ -92,7 +92,9 @@ def read_tables(
         spool.add(part.with_scarcity())
     study = Study(grid, spool, hour_1_starts=NEW_YEAR + timedelta(hours=from_hour_0))
     if settings := bundle.locate("study.toml"):
-        study = with_settings(study, Section.read(bundle.read(settings), faults, options), counts)
+        section = Section.read(bundle.read(settings), faults, options)
+        is_parquet = hours.file.endswith(".parquet") and flows.file.endswith(".parquet")
+        study = with_settings(study, section, counts, is_parquet=is_parquet)
     faults.raise_if_any()
     return study
 

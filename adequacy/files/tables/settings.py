@@ -5,17 +5,23 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import Decimal
 
-from adequacy.rules.study import Study
+from adequacy.rules.study import RULE_VERSIONS, Study
 from core.tables import Column, Kind
 from core.tables.columns import CellError
 from core.tables.times import parse_moment
 from core.tables.toml import Section
+from core.tables.versions import rule_version_of
 
 _LIGHTEST = Decimal("0.000001")
 
 
-def with_settings(study: Study, settings: Section, years_seen: Collection[int]) -> Study:
-    settings.allow_only(("years", "year_weights", "hour_1_starts", "name", "seed"))
+def with_settings(
+    study: Study, settings: Section, years_seen: Collection[int], *, is_parquet: bool = False
+) -> Study:
+    settings.allow_only(("years", "year_weights", "hour_1_starts", "name", "seed", "rule_version"))
+    keys = [key for key in settings.values if key not in ("years", "year_weights")]
+    by_first_release = is_parquet and keys == ["hour_1_starts"]
+    version = rule_version_of(settings, RULE_VERSIONS, by_first_release=by_first_release)
     years = settings.get(Column("years", Kind.WHOLE, minimum=1, may_be_absent=True))
     listed, weights = settings.table("year_weights"), {}
     for year in listed.values:
@@ -28,7 +34,9 @@ def with_settings(study: Study, settings: Section, years_seen: Collection[int]) 
     if years and years < seen:
         settings.fault("years", f"It says {years}, and the study has {seen} different years.")
     start = _hour_1_starts(settings) or study.hour_1_starts
-    return replace(study, years=years, year_weights=weights, hour_1_starts=start)
+    return replace(
+        study, years=years, year_weights=weights, hour_1_starts=start, rule_version=version
+    )
 
 
 def _hour_1_starts(settings: Section) -> datetime | None:
@@ -43,7 +51,8 @@ def _hour_1_starts(settings: Section) -> datetime | None:
 
 
 def settings_text(study: Study) -> str:
-    lines = [f"years = {study.years}"] if study.years else []
+    lines = [f'rule_version = "{study.rule_version}"']
+    lines += [f"years = {study.years}"] if study.years else []
     lines.append(f"hour_1_starts = {study.hour_1_starts:%Y-%m-%dT%H:%M:%S}")
     if study.year_weights:
         lines += ["[year_weights]", *(f"{n} = {w!r}" for n, w in study.year_weights.items())]

@@ -45,6 +45,15 @@ class Command(FirmcapCommand):
             metavar="DATE",
             help="the day of its approval, if it has one",
         )
+        add(
+            "--target-year",
+            type=int,
+            action="append",
+            default=[],
+            dest="target_years",
+            metavar="YEAR",
+            help="a calendar year that the study is for; repeat it for several",
+        )
         add_study_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -54,7 +63,8 @@ class Command(FirmcapCommand):
         if len(actors) != 1:
             raise CommandError(f"{options['by']} must act for exactly one RCC or TSO.")
         filing = {
-            key: options[key] for key in ("name", "scenario", "approved_on", "importing_only")
+            key: options[key]
+            for key in ("name", "scenario", "approved_on", "importing_only", "target_years")
         }
         for key in ("zones", "borders"):
             if options[key]:

@@ -1,6 +1,7 @@
 import argparse
 import time
 from collections import Counter, defaultdict
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -72,6 +73,7 @@ class Command(FileCommand):
 
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
         from afrr.files.folder import read_market
+        from afrr.files.replay import with_rule_version
         from afrr.files.results import benefit_as_json, result_as_json, selection_as_json
         from afrr.files.selection import read_selection, write_selection
         from afrr.rules import checker
@@ -106,11 +108,19 @@ class Command(FileCommand):
                 checker.verify(alone.selection.market, result_as_json(alone))
                 document["benefit"] = benefit_as_json(benefit(result, alone), alone)
             if arguments["out"]:
-                self.write(Path(arguments["out"]), bundle, write_selection(result.selection))
+                typed = bundle.read(bundle.locate("market.toml") or "")
+                quietly = replace(options, note=lambda _text: None)  # it has been read once
+                settings = with_rule_version(typed, market.rule_version, quietly)
+                files = [
+                    Source("market.toml", settings.content),
+                    *write_selection(result.selection),
+                ]
+                self.write(Path(arguments["out"]), bundle, files)
         return document
 
     def write(self, target: Path, bundle: Bundle, selection: list[Source]) -> None:
-        paths = filter(None, (bundle.locate("market.toml"), *map(bundle.locate_table, _INPUTS)))
+        """Zip the bundle's tables with the settings and the selection."""
+        paths = filter(None, map(bundle.locate_table, _INPUTS))
         inputs = [Source(path.rpartition("/")[2], bundle.read(path).content) for path in paths]
         try:
             with target.open("xb") as file:

@@ -52,3 +52,4 @@ class Command(FirmcapCommand):
             f" {show_time(datetime.fromisoformat(manifest['made_at']))}."
         )
         call_command("verify_audit", f"--anchor={manifest['audit_anchor']}", stdout=self.stdout)
+        call_command("verify_books", stdout=self.stdout)

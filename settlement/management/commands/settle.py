@@ -10,7 +10,7 @@ from core.tables import Bundle, Options
 from core.times import show_time
 from settlement.files.contract import read_folder
 from settlement.files.months import month_as_json
-from settlement.rules.payments import RULE_VERSION, settle
+from settlement.rules.payments import settle
 
 _FIGURES = {
     "capacity_payment": "Capacity payment (EUR)",
@@ -37,7 +37,7 @@ class Command(FileCommand):
         months = settle(
             given.contract, given.period, given.timezone, given.terms, given.hours, given.through
         )
-        return {"months": list(map(month_as_json, months)), "rule_version": RULE_VERSION}
+        return {"months": list(map(month_as_json, months)), "rule_version": given.rule_version}
 
     def show(self, result: dict[str, Any]) -> None:
         self.print_table(

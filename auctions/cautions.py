@@ -1,0 +1,63 @@
+"""What an auction's operator and participants must not miss. Callers have checked who asks."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from auctions.models import Auction, AuctionBorder
+from core.quantities import show_mw
+from core.times import day_of, show_day
+from registry.queries.positions import contracted
+
+State = Auction.State
+_HOLDING_MW = (State.OPEN, State.CLOSED, State.PROVISIONAL, State.APPROVED)
+
+
+def contracted_now(auction: Auction) -> dict[str, Any]:
+    """What is contracted on all of its days, as `Auction.contracted` keeps it."""
+    position, days = contracted(auction.mechanism, auction.days), auction.days
+    return {
+        "total_mw": str(position.least_mw(days)),
+        "areas_mw": {str(area): str(position.least_mw(days, area)) for area in position.by_area},
+        "last_entry": position.last_entry,
+    }
+
+
+def warnings_of(auction: Auction, now: datetime) -> list[str]:
+    if auction.state == State.CANCELLED:
+        return []
+    return [*_late_start(auction, now), *_taken_as_net(auction), *_on_offer_elsewhere(auction)]
+
+
+def _late_start(auction: Auction, now: datetime) -> Iterator[str]:
+    decided_at = auction.published_at or max(now, auction.gate_closes_at)
+    if auction.days.first <= day_of(decided_at, auction.mechanism.timezone):
+        yield (
+            f"Its contracts begin on {show_day(auction.days.first)}, before the result is"
+            " published. Days in the past are paid and penalised like any other."
+            + " Give a later first day to avoid that."
+            * (auction.state == State.DRAFT)
+        )
+
+
+def _taken_as_net(auction: Auction) -> Iterator[str]:
+    if auction.state == State.DRAFT and not auction.is_gross:
+        mw = contracted(auction.mechanism, auction.days).total.most_mw(auction.days)
+        if mw:
+            yield (
+                f"{show_mw(mw)} are contracted for {auction.period} already. This auction's"
+                " quantities are net, so it buys on top of those."
+            )
+
+
+def _on_offer_elsewhere(auction: Auction) -> Iterator[str]:
+    if auction.state not in (State.DRAFT, State.OPEN):
+        return
+    others = AuctionBorder.objects.filter(
+        auction__period=auction.period_id, auction__state__in=_HOLDING_MW, offered_mw__gt=0
+    ).exclude(auction=auction)
+    for each in others.select_related("auction", "entry_capacity__zone"):
+        yield (
+            f"{show_mw(each.offered_mw)} from {each.zone_code} are taken by {each.auction}. This"
+            " auction gets only what that one gives back before this gate closes."
+        )

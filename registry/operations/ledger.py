@@ -1,0 +1,216 @@
+"""Entering commitments in the ledger of MW. These are steps within other operations."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from core import audit, inbox
+from core.actor import Actor
+from core.errors import Fault, Faults
+from core.models import AuditEvent
+from core.models.bulk import lock_rows
+from core.operation import store
+from core.quantities import ZERO, show_mw
+from core.times import DAY, show_day, span_of, start_of
+from registry.models import Application, Cmu, CommitmentEntry, Obligation, Unit
+from registry.operations import cover
+from registry.operations.border_book import lock_ledger
+from registry.queries.positions import Commitments, owed_under
+from registry.rules.participation import Days
+from registry.rules.profile import NOTHING, Profile
+
+Cause = CommitmentEntry.Cause
+Kinds = Mapping[bool, Profile]  # existing MW under False, and new MW under True
+
+
+def lock_plants(cmu_ids: Iterable[int]) -> None:
+    """Two mechanisms that contract the same plant take turns here, as does a change of its data."""
+    eics = Cmu.units.through.objects.filter(cmu__in=cmu_ids).values("unit__eic")
+    lock_rows(Unit.objects.filter(eic__in=eics))
+
+
+def enter_obligations(
+    actor: Actor,
+    drafts: Sequence[Obligation],
+    *,
+    cause: str = Cause.RECORDING,
+    new_mw: Sequence[Decimal] | None = None,
+) -> None:
+    """Check, store and announce obligations, all or none.
+
+    `new_mw` is the part of each that is new capacity. By default existing MW are used first.
+    """
+    for mechanism_id in sorted({draft.period.mechanism_id for draft in drafts}):
+        lock_ledger(mechanism_id)
+    lock_plants(cmu_ids := {draft.cmu_id for draft in drafts})
+    fresh = Cmu.objects.select_related("provider", "control_area__zone", "control_area__tso")
+    cmus = fresh.prefetch_related("units").in_bulk(cmu_ids)
+    sellers = [draft.taken_from.cmu for draft in drafts if draft.taken_from]
+    commitments, applications = Commitments([*cmus.values(), *sellers]), _applications(drafts)
+    faults, new_parts_mw = Faults(), []
+    for at, draft in enumerate(drafts):
+        draft.cmu = cmu = cmus[draft.cmu_id]
+        mechanism = draft.period.mechanism
+        seller = draft.taken_from.cmu if draft.taken_from else None
+        if seller:
+            commitments.add(seller, mechanism.pk, draft.days, -draft.quantity_mw)
+        bars = commitments.bars(cmu, mechanism, draft.days, seller)
+        faults.extend(Fault(f"{cmu.code}: {bar}") for bar in bars)
+        if application := applications.get((cmu.pk, draft.period_id)):
+            application.cmu, application.period = cmu, draft.period
+        new_parts_mw.append(new_mw[at] if new_mw else _new_mw(draft, application, commitments))
+        commitments.add(cmu, mechanism.pk, draft.days, draft.quantity_mw)
+    faults.raise_if_any()
+
+    areas = {key: each.area_id for key, each in applications.items()}
+    bought = [each for each in zip(drafts, new_parts_mw, strict=True) if not each[0].taken_from]
+    _cover(actor, [draft for draft, _ in bought])
+    events = _store(actor, [draft for draft, _ in bought], commitments)
+    entries = (
+        entry
+        for (draft, part_mw), event in zip(bought, events, strict=True)
+        for entry in _entries(
+            draft,
+            {
+                False: Profile.flat(draft.days, draft.quantity_mw - part_mw),
+                True: Profile.flat(draft.days, part_mw),
+            },
+            event,
+            cause=cause,
+            contract_id=draft.pk,
+            area_id=areas.get((draft.cmu_id, draft.period_id)),
+        )
+    )
+    CommitmentEntry.objects.bulk_create(entries, batch_size=500)
+    for draft in drafts:
+        if draft.taken_from:
+            area_id = areas.get((draft.cmu_id, draft.period_id))
+            _trade(actor, draft.taken_from, draft, area_id, commitments)
+
+
+def _applications(drafts: Sequence[Obligation]) -> dict[tuple[int, int], Application]:
+    rows = Application.objects.filter(
+        period__in={draft.period_id for draft in drafts}, cmu__in={draft.cmu_id for draft in drafts}
+    )
+    return {(each.cmu_id, each.period_id): each for each in rows}
+
+
+def _new_mw(draft: Obligation, application: Application | None, owed: Commitments) -> Decimal:
+    if draft.last_day > draft.period.last_day:
+        return draft.quantity_mw
+    if application is None:
+        return ZERO
+    return max(draft.quantity_mw - owed.room(application, draft.days).existing_mw, ZERO)
+
+
+def _cover(actor: Actor, drafts: Sequence[Obligation]) -> None:
+    by_border = defaultdict(list)
+    for draft in drafts:
+        by_border[draft.period_id, draft.cmu.control_area.zone_id].append(draft)
+    for own in by_border.values():
+        added: dict[Cmu, Profile] = {}
+        for each in own:
+            mw = Profile.flat(each.days, each.quantity_mw)
+            added[each.cmu] = added.get(each.cmu, NOTHING) + mw
+        cover.take_on(actor, own[0], added)
+
+
+def _store(actor: Actor, drafts: Sequence[Obligation], owed: Commitments) -> list[AuditEvent]:
+    """Store obligations, and tell their providers and TSOs. Returns the event of each."""
+    for each in drafts:
+        timezone = each.period.mechanism.timezone
+        each.starts_at, each.ends_at = span_of(each.first_day, each.last_day, timezone)
+    Obligation.objects.bulk_create(drafts, batch_size=500)
+    events, notices = [], []
+    for each in drafts:
+        summary = (
+            f"{show_mw(each.quantity_mw)} for {each.period.mechanism} from"
+            f" {show_day(each.first_day)} to {show_day(each.last_day)}: {each.origin}."
+        )
+        events.append(audit.event(actor, each, "created", f"Entered {summary}"))
+        body = f"{summary}\n\n{owed.overcommitment(each.cmu, each.days) or ''}"
+        told = [each.cmu.provider, each.cmu.control_area.tso]
+        notices += inbox.notices(actor, told, f"New obligation for {each.cmu}", body, about=each)
+    audit.record_all(events)
+    inbox.send_all(notices)
+    return events
+
+
+def _entries(
+    obligation: Obligation, kinds: Kinds, event: AuditEvent, **values: object
+) -> Iterator[CommitmentEntry]:
+    mechanism, zone = obligation.period.mechanism, obligation.cmu.control_area.zone
+    for is_new, profile in kinds.items():
+        for days, mw in profile.spans():
+            starts_at, ends_at = span_of(days.first, days.last, mechanism.timezone)
+            yield CommitmentEntry(
+                cmu_id=obligation.cmu_id,
+                mechanism_id=mechanism.pk,
+                obligation_id=obligation.pk,
+                zone_id=zone.pk if mechanism.is_abroad(zone) else None,
+                is_new=is_new,
+                change_mw=mw,
+                first_day=days.first,
+                last_day=days.last,
+                starts_at=starts_at,
+                ends_at=ends_at,
+                entered_at=event.at,
+                event_id=event.pk,
+                **values,
+            )
+
+
+def _relief(
+    obligation: Obligation, kinds: Kinds, event: AuditEvent, **values: object
+) -> Iterator[CommitmentEntry]:
+    """Entries that take MW out of an obligation, in the area where they were entered."""
+    place = obligation.entries.values("contract_id", "area_id").earliest("pk")
+    taken = {is_new: -mw for is_new, mw in kinds.items()}
+    return _entries(obligation, taken, event, **place, **values)
+
+
+def _trade(
+    actor: Actor, source: Obligation, bought: Obligation, area_id: int | None, owed: Commitments
+) -> None:
+    """The seller's existing MW go first. They stay new or existing in the buyer's hands."""
+    traded = Profile.flat(bought.days, bought.quantity_mw)
+    if source.cmu.control_area.zone_id == bought.cmu.control_area.zone_id:
+        cover.pass_on(actor, source, bought.cmu, traded)
+    else:
+        cover.take_on(actor, bought, {bought.cmu: traded})
+        cover.relieve(actor, source, traded, returns=False)
+    existing = traded.capped_by(owed_under(source)[False])
+    kinds = {False: existing, True: traded - existing}
+    (created,) = _store(actor, [bought], owed)
+    summary = (
+        f"Passed on {show_mw(bought.quantity_mw)} from {show_day(bought.first_day)} to"
+        f" {show_day(bought.last_day)}."
+    )
+    audit.record_all([sold := audit.event(actor, source, "passed_on", summary)])
+    both = {"cause": Cause.TRADE, "trade_id": bought.pk}
+    out = list(_relief(source, kinds, sold, **both))
+    into = _entries(bought, kinds, created, contract_id=out[0].contract_id, area_id=area_id, **both)
+    CommitmentEntry.objects.bulk_create([*out, *into])
+    told = [source.cmu.provider, source.cmu.control_area.tso]
+    inbox.notify(actor, told, f"Part of {source} was passed on", summary, about=source)
+
+
+def end_early(actor: Actor, obligation: Obligation, last_day: date, reason: str) -> None:
+    """A step within a termination. The day before its first means that it never runs."""
+    mechanism, cancelled = obligation.period.mechanism, Days(last_day + DAY, obligation.last_day)
+    lock_ledger(mechanism.pk)
+    kinds = {is_new: mw.within(cancelled) for is_new, mw in owed_under(obligation).items()}
+    cover.relieve(actor, obligation, Profile.total(kinds.values()), returns=True)
+    store(
+        obligation,
+        agreed_last_day=obligation.last_day,
+        agreed_ends_at=obligation.ends_at,
+        last_day=last_day,
+        ends_at=start_of(last_day + DAY, mechanism.timezone),
+    )
+    summary = f"Terminated after {show_day(last_day)}. {reason}"
+    audit.record_all([event := audit.event(actor, obligation, "terminated", summary)])
+    CommitmentEntry.objects.bulk_create(_relief(obligation, kinds, event, cause=Cause.TERMINATION))
+    told = [obligation.cmu.control_area.tso]
+    inbox.notify(actor, told, f"{obligation} is terminated", summary, about=obligation)

@@ -1,0 +1,85 @@
+"""A plant is known by its EIC, through every CMU and owner (law MW 5)."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import OuterRef, QuerySet
+from django.db.models.functions import Round
+
+from core.models.sums import sum_of
+from core.quantities import ZERO
+from core.times import HOUR
+from registry.models import Cmu, CommitmentEntry, UnitVersion
+
+_MEMBERS = Cmu.units.through.objects
+
+
+def same_plant(cmus: "Iterable[Any] | QuerySet[Any]") -> QuerySet[Any]:
+    """The ids of these CMUs, and of all that share a unit's EIC with one of them."""
+    return _sharing(_MEMBERS.filter(cmu__in=cmus))
+
+
+def _sharing(members: QuerySet[Any]) -> QuerySet[Any]:
+    return _MEMBERS.filter(unit__eic__in=members.values("unit__eic")).values("cmu")
+
+
+def mw_at(hour: str, cmu: str, mechanism: str = "") -> Round:
+    """A subquery on those fields of a row: what its CMU owes that mechanism in that hour.
+
+    With no mechanism, it is what the whole plant owes to all of them (Art. 23(3)).
+    """
+    running = CommitmentEntry.objects.filter(
+        starts_at__lte=OuterRef(hour), ends_at__gt=OuterRef(hour)
+    )
+    if mechanism:
+        return sum_of(running.filter(cmu=OuterRef(cmu), mechanism=OuterRef(mechanism)), "change_mw")
+    sharing = _sharing(_MEMBERS.filter(cmu=OuterRef(OuterRef(OuterRef(cmu)))))
+    return sum_of(running.filter(cmu__in=sharing), "change_mw")
+
+
+def entries_by_plant(cmus: "Iterable[int] | QuerySet[Any]") -> dict[int, list[Any]]:
+    """For each CMU, its own entries and those of the CMUs that share a unit with it."""
+    sharing = same_plant(cmus)
+    entries, eics_of, cmus_of = defaultdict(list), defaultdict(set), defaultdict(set)
+    fields = ("cmu", "mechanism", "obligation", "starts_at", "ends_at", "change_mw")
+    rows = CommitmentEntry.objects.filter(cmu__in=sharing).order_by("pk")
+    for row in rows.values_list(*fields, named=True).iterator():
+        entries[row.cmu].append(row)
+    for cmu, eic in _MEMBERS.filter(cmu__in=sharing).values_list("cmu", "unit__eic"):
+        eics_of[cmu].add(eic)
+        cmus_of[eic].add(cmu)
+    return {
+        cmu: [
+            row for other in {*(c for eic in eics for c in cmus_of[eic])} for row in entries[other]
+        ]
+        for cmu, eics in eics_of.items()
+    }
+
+
+def capacity_at(cmu: Cmu) -> Callable[[datetime], Decimal]:
+    """A function that gives the CMU's approved capacity in an hour (law MW 7).
+
+    Before a unit's first approval, that one holds. In the hour of a change, the higher does.
+    """
+    states = (UnitVersion.State.APPROVED, UnitVersion.State.SUPERSEDED)
+    versions = UnitVersion.objects.filter(eic__in=cmu.eics, state__in=states)
+    times: dict[str, list[Any]] = defaultdict(list)
+    sizes_mw = defaultdict(list)
+    for eic, at, mw in versions.order_by("decided_at", "pk").values_list(
+        "eic", "decided_at", "capacity_mw"
+    ):
+        times[eic].append(at)
+        sizes_mw[eic].append(mw or ZERO)
+    if all(len(set(own)) == 1 for own in sizes_mw.values()):
+        capacity_mw = cmu.capacity_mw
+        return lambda _hour: capacity_mw
+
+    def unit_mw(eic: str, hour: datetime) -> Decimal:
+        first = max(bisect_right(times[eic], hour) - 1, 0)
+        return max(sizes_mw[eic][first : max(bisect_left(times[eic], hour + HOUR), first + 1)])
+
+    return lambda hour: sum((unit_mw(eic, hour) for eic in sizes_mw), ZERO)
