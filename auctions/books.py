@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
+from django.db.models import F
+
 from auctions.files.folder import read_own_book
 from auctions.models import Auction, Clearing, EntryBid, Offer, OfferPair
 from auctions.offer_terms import ConstrainedAreas, Terms, contract_days
@@ -157,8 +159,8 @@ def stored_book(clearing: Clearing) -> StoredBook:
     book = cleared_book(clearing)
     offered = OfferPair.objects.filter(outcomes__clearing=clearing)
     rows = {
-        (row.offer.cmu.code, row.price): row
-        for row in offered.select_related("offer__application__cmu")
+        (row.cmu, row.price): row
+        for row in offered.annotate(cmu=F("offer__application__cmu__code"))
     }
     behind = [rows[key] for pair in book.pairs if (key := (pair.cmu, pair.price)) in rows]
     if len(behind) < len(book.pairs):

@@ -64,7 +64,7 @@ class Terms:
 
     def __init__(self, auction: Auction, applications: Iterable[Application]) -> None:
         self.auction = auction
-        self.commitments = Commitments(application.cmu for application in applications)
+        self.commitments = Commitments((each.cmu for each in applications), auction.days.first)
         self.concessions = {each.application_id: each for each in auction.concessions.all()}
         self.areas = ConstrainedAreas(
             auction.mechanism, auction.requirements.select_related("area")

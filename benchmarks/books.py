@@ -9,7 +9,7 @@ auction for the last year, every CMU offers two pairs. Each step runs in a proce
 
 import tempfile
 from datetime import date
-from decimal import Decimal as D
+from decimal import Decimal
 from statistics import median
 
 from benchmarks.measure import alone, print_head, print_row, timed
@@ -50,8 +50,8 @@ def _year(market, number, cmus):
         Obligation(
             cmu_id=cmu,
             period=period,
-            quantity_mw=D(50),
-            price=D(40_000),
+            quantity_mw=Decimal(50),
+            price=Decimal(40_000),
             first_day=period.first_day,
             last_day=period.last_day if at % 10 else date(2031 + YEARS, 9, 30),
             origin="An earlier auction",

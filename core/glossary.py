@@ -70,6 +70,15 @@ TERMS = (
     ),
     Term("Gate closure", "The time after which no offer or bid is taken.", "gate"),
     Term(
+        "Gross quantity",
+        "The MW that are needed in all. The net quantity is what is left of them after the"
+        " contracts that exist already.",
+        "gross",
+    ),
+    Term(
+        "Holding", "The entry capacity that one foreign CMU has, on one border and for one period."
+    ),
+    Term(
         "Joint pair", "An upward and a downward aFRR bid that are accepted together or not at all."
     ),
     Term(

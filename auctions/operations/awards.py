@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 
 from auctions.books import StoredBook
 from auctions.models import Auction
@@ -25,7 +26,19 @@ Won = list[tuple[Pair, PairResult]]  # each pair with the MW that it cleared
 
 def enter_awards(actor: Actor, auction: Auction, stored: StoredBook, result: Result) -> None:
     """A step within the publication, which holds the ledger's lock."""
-    winners = _winners(stored, result)
+    drafts, new_mw = _checked_awards(auction, stored, result)
+    take_off_offer(actor, auction, f"{auction} was published")
+    try:
+        enter_obligations(actor, drafts, cause=CommitmentEntry.Cause.AWARD, new_mw=new_mw)
+    except Refused as refusal:
+        raise Refused(Fault(f"{each} {_AGAIN}") for each in refusal.faults) from refusal
+
+
+def _checked_awards(
+    auction: Auction, stored: StoredBook, result: Result
+) -> tuple[list[Obligation], list[Decimal]]:
+    """Each award, and the part of it that is new capacity."""
+    winners = _winners(auction, stored, result)
     terms = Terms(auction, winners)
     unmet = [why for each, won in winners.items() for why in _unmet(terms, each, won)]
     if changes := [*unmet, *_overbought(auction, result)]:
@@ -36,26 +49,21 @@ def enter_awards(actor: Actor, auction: Auction, stored: StoredBook, result: Res
         limits = limits_kept(pairs, terms.limits(application), auction.existing_price_cap)
         new_mw += new_parts_mw(pairs, limits.existing_mw)
         drafts += [_award(terms, application, *each) for each in won]
-    take_off_offer(actor, auction, f"{auction} was published")
-    try:
-        enter_obligations(actor, drafts, cause=CommitmentEntry.Cause.AWARD, new_mw=new_mw)
-    except Refused as refusal:
-        raise Refused(Fault(f"{each} {_AGAIN}") for each in refusal.faults) from refusal
+    return drafts, new_mw
 
 
-def _winners(stored: StoredBook, result: Result) -> dict[Application, Won]:
+def _winners(auction: Auction, stored: StoredBook, result: Result) -> dict[Application, Won]:
     """Read once their plants are locked, so that none can shrink before the commit."""
-    won: dict[int, Won] = defaultdict(list)
-    cmus = set()
-    for row, pair, outcome in zip(stored.rows, stored.book.pairs, result.pairs, strict=True):
+    won: dict[str, Won] = defaultdict(list)
+    for pair, outcome in zip(stored.book.pairs, result.pairs, strict=True):
         if outcome.cleared_mw:
-            cleared = replace(pair, quantity_mw=outcome.cleared_mw)
-            won[row.offer.application_id].append((cleared, outcome))
-            cmus.add(row.offer.application.cmu_id)
-    lock_plants(cmus)
-    rows = Application.objects.select_related("cmu__control_area__zone", "period")
-    applications = rows.prefetch_related("cmu__units").in_bulk(won)
-    return {applications[pk]: own for pk, own in won.items()}
+            won[pair.cmu].append((replace(pair, quantity_mw=outcome.cleared_mw), outcome))
+    applications = auction.period.applications.filter(cmu__code__in=won).order_by("cmu_id")
+    lock_plants(applications.values_list("cmu", flat=True))
+    rows = applications.select_related("cmu").prefetch_related(
+        "cmu__control_area__zone", "cmu__units"
+    )
+    return {each: won[str(each.cmu.code)] for each in rows}
 
 
 def _unmet(terms: Terms, application: Application, won: Won) -> Iterator[str]:
@@ -91,7 +99,7 @@ def _award(terms: Terms, application: Application, pair: Pair, outcome: PairResu
     days = terms.days(pair.duration_years)
     assert outcome.paid_price is not None
     return Obligation(
-        cmu=application.cmu,
+        cmu_id=application.cmu_id,
         period=terms.auction.period,
         quantity_mw=pair.quantity_mw,
         price=outcome.paid_price,

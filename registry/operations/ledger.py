@@ -44,10 +44,12 @@ def enter_obligations(
     for mechanism_id in sorted({draft.period.mechanism_id for draft in drafts}):
         lock_ledger(mechanism_id)
     lock_plants(cmu_ids := {draft.cmu_id for draft in drafts})
-    fresh = Cmu.objects.select_related("provider", "control_area__zone", "control_area__tso")
-    cmus = fresh.prefetch_related("units").in_bulk(cmu_ids)
+    related = ("provider", "control_area__zone", "control_area__tso", "units")
+    cmus = Cmu.objects.prefetch_related(*related).in_bulk(cmu_ids)
     sellers = [draft.taken_from.cmu for draft in drafts if draft.taken_from]
-    commitments, applications = Commitments([*cmus.values(), *sellers]), _applications(drafts)
+    since = min((draft.first_day for draft in drafts), default=date.max)
+    commitments = Commitments([*cmus.values(), *sellers], since)
+    applications = _applications(drafts)
     faults, new_parts_mw = Faults(), []
     for at, draft in enumerate(drafts):
         draft.cmu = cmu = cmus[draft.cmu_id]

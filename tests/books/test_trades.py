@@ -143,7 +143,7 @@ def test_a_trade_that_takes_an_area_below_its_requirement_warns_first(market):
     assert words in client.get(f"/trades/{trade.pk}/decide/").text
     with refused(words, field="accept_shortfall"):
         market.record(trade)
-    assert not warnings
+    assert not warnings.exists()
     market.record(trade, accept_shortfall=True)
     assert words in warnings.get().body
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 
 from core.quantities import ZERO, show_mw
@@ -21,9 +22,12 @@ from registry.rules.profile import NOTHING, Profile
 
 
 class Commitments:
-    """All that the units of some CMUs owe, in any CMU and mechanism, read once."""
+    """All that the units of some CMUs owe, in any CMU and mechanism, read once.
 
-    def __init__(self, cmus: Iterable[Cmu]) -> None:
+    With `since`, it knows nothing of earlier days.
+    """
+
+    def __init__(self, cmus: Iterable[Cmu], since: date = date.min) -> None:
         sharing = same_plant({cmu.pk for cmu in cmus})
         self._units: dict[int, set[str]] = defaultdict(set)
         self._cmus: dict[str, set[int]] = defaultdict(set)
@@ -31,7 +35,7 @@ class Commitments:
         for cmu, eic in members.values_list("cmu", "unit__eic"):
             self._units[cmu].add(eic)
             self._cmus[eic].add(cmu)
-        entries = CommitmentEntry.objects.all()
+        entries = CommitmentEntry.objects.filter(last_day__gte=since)
         self._owed: dict[int, dict[int, Profile]] = defaultdict(dict)
         for (cmu, mechanism), owed in profiles(
             entries.filter(cmu__in=sharing), "cmu", "mechanism"
