@@ -81,7 +81,8 @@ class _Fitted:
 
 def why_cut(offer: Offer) -> str:
     """How the offer would be cut, or left out, if the gate closed now."""
-    fitted = _Fitted.of(offer, Terms(offer.auction, [offer.application]))
+    terms = Terms(offer.auction, [offer.application])
+    _ration_later_years([fitted := _Fitted.of(offer, terms)], terms)  # rivals' offers are sealed
     return fitted.explanation if fitted.reasons else ""
 
 
@@ -162,7 +163,9 @@ def stored_book(clearing: Clearing) -> StoredBook:
         (row.cmu, row.price): row
         for row in offered.annotate(cmu=F("offer__application__cmu__code"))
     }
-    behind = [rows[key] for pair in book.pairs if (key := (pair.cmu, pair.price)) in rows]
+    behind: list[OfferPair] = [
+        rows[key] for pair in book.pairs if (key := (pair.cmu, pair.price)) in rows
+    ]
     if len(behind) < len(book.pairs):
         raise Refused("The stored offers are not those that were cleared. Clear the auction again.")
     return StoredBook(book, behind, clearing.exclusions, clearing.cuts)

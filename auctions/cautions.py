@@ -10,7 +10,6 @@ from core.times import day_of, show_day
 from registry.queries.positions import contracted
 
 State = Auction.State
-_HOLDING_MW = (State.OPEN, State.CLOSED, State.PROVISIONAL, State.APPROVED)
 
 
 def contracted_now(auction: Auction) -> dict[str, Any]:
@@ -26,7 +25,12 @@ def contracted_now(auction: Auction) -> dict[str, Any]:
 def warnings_of(auction: Auction, now: datetime) -> list[str]:
     if auction.state == State.CANCELLED:
         return []
-    return [*_late_start(auction, now), *_taken_as_net(auction), *_on_offer_elsewhere(auction)]
+    return [
+        *_late_start(auction, now),
+        *_taken_as_net(auction),
+        *_on_offer_elsewhere(auction),
+        *_long_offers_elsewhere(auction),
+    ]
 
 
 def _late_start(auction: Auction, now: datetime) -> Iterator[str]:
@@ -54,10 +58,30 @@ def _on_offer_elsewhere(auction: Auction) -> Iterator[str]:
     if auction.state not in (State.DRAFT, State.OPEN):
         return
     others = AuctionBorder.objects.filter(
-        auction__period=auction.period_id, auction__state__in=_HOLDING_MW, offered_mw__gt=0
+        auction__period=auction.period_id, auction__state__in=Auction.UNDER_WAY, offered_mw__gt=0
     ).exclude(auction=auction)
     for each in others.select_related("auction", "entry_capacity__zone"):
         yield (
             f"{show_mw(each.offered_mw)} from {each.zone_code} are taken by {each.auction}. This"
             " auction gets only what that one gives back before this gate closes."
+        )
+
+
+def _long_offers_elsewhere(auction: Auction) -> Iterator[str]:
+    """It goes by who may offer for several years, since offers are sealed."""
+    if auction.state not in (State.DRAFT, State.OPEN):
+        return
+    earlier = Auction.objects.filter(
+        state__in=Auction.UNDER_WAY,
+        period__mechanism=auction.period.mechanism_id,
+        period__first_day__lt=auction.period.first_day,
+        period__applications__max_duration_years__gt=1,
+        period__applications__cmu__control_area__zone__in=auction.period.entry_capacities.values(
+            "zone"
+        ),
+    )
+    for each in earlier.distinct():
+        yield (
+            f"Foreign offers for several years in {each} need entry capacity in {auction.period}"
+            " too. They are cut to what this auction leaves free."
         )

@@ -85,7 +85,7 @@ class ParametersForm(CurveAndAreasForm):
         Auction.Quantities.choices,
         label="The curve and the areas' MW are",
         required=False,
-        help_text="Needed once capacity is contracted for the period. In the API, net by default.",
+        help_text="Needed once capacity is contracted for the period. Otherwise they are net.",
     )
     entry_limits = RowsField(
         {"zone": chosen(Zone, label="From"), "quantity_mw": megawatts(label="Most to offer")},

@@ -115,11 +115,7 @@ class Terms:
 
         MW that became unused in another way count only as far as sold ones are left over.
         """
-        bought_mw: dict[int, Decimal] = {}
-        bids = self.auction.entry_bids.filter(is_current=True, accepted_mw__gt=0)
-        for cmu, mw in bids.values_list("application__cmu", "accepted_mw"):
-            bought_mw[cmu] = bought_mw.get(cmu, ZERO) + (mw or ZERO)
-        found = {}
+        bought_mw, found = self.auction.bought_mw(), {}
         for border in self.borders:
             position = border_position(border.entry_capacity)
             unused_mw = {cmu: mw.least_mw(self.days()) for cmu, mw in position.unused().items()}

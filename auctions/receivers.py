@@ -1,17 +1,18 @@
 """The auctions' answers to the registry's signals."""
 
+from collections.abc import Iterable
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from django.dispatch import receiver
 
-from auctions.books import why_cut
 from auctions.models import Auction, Offer
-from core import inbox
+from auctions.operations.announcing import tell_of_cuts
 from core.actor import Actor
 from core.quantities import ZERO
 from registry.models import DeliveryPeriod, Unit
-from registry.signals import requirements_wanted, unit_has_shrunk
+from registry.signals import FirmOffer, firm_offers_wanted, requirements_wanted, unit_can_offer_less
 
 State = Auction.State
 
@@ -31,13 +32,26 @@ def gross_requirements(period: DeliveryPeriod, **_signal: Any) -> dict[int, Deci
     return found
 
 
-@receiver(unit_has_shrunk)
-def tell_of_cuts(actor: Actor, unit: Unit, **_signal: Any) -> None:
-    """While the gate is open, the provider can still revise. Later, the clearing tells it."""
+@receiver(firm_offers_wanted)
+def firm_offers(cmus: Iterable[int], now: datetime, **_signal: Any) -> list[FirmOffer]:
     offers = Offer.objects.filter(
-        state=Offer.State.CURRENT, auction__state=State.OPEN, application__cmu__units=unit
+        state=Offer.State.CURRENT,
+        application__cmu__in=cmus,
+        auction__state__in=Auction.UNDER_WAY,
+        auction__gate_closes_at__lte=now,
     )
-    for offer in offers:
-        if why := why_cut(offer):
-            subject = f"The offer of {offer.cmu.code} in {offer.auction} will be cut"
-            inbox.notify(actor, [unit.provider], subject, why, about=offer)
+    return [
+        FirmOffer(
+            each.auction.name,
+            each.auction.period_id,
+            sum(
+                (pair.quantity_mw for pair in each.pairs.all() if each.auction.entry_sold_at), ZERO
+            ),
+        )
+        for each in offers.select_related("auction")
+    ]
+
+
+@receiver(unit_can_offer_less)
+def tell_its_provider(actor: Actor, unit: Unit, **_signal: Any) -> None:
+    tell_of_cuts(actor, application__cmu__units=unit)

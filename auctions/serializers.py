@@ -32,7 +32,7 @@ class AuctionBorderSerializer(serializers.ModelSerializer[models.AuctionBorder])
 
     class Meta:
         model = models.AuctionBorder
-        exclude = ("id", "auction")
+        exclude = ("id", "auction", "from_held_back_mw")
 
 
 class EntryLimitSerializer(serializers.ModelSerializer[models.EntryLimit]):

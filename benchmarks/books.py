@@ -7,6 +7,7 @@ single contract of ten years instead. One in five is foreign, and one in fifty h
 auction for the last year, every CMU offers two pairs. Each step runs in a process of its own.
 """
 
+import gc
 import tempfile
 from datetime import date
 from decimal import Decimal
@@ -115,7 +116,8 @@ def publish(home, *, keep):
     from registry.models import Obligation
 
     operator, auction = actor("operator"), Auction.objects.get()
-    reverse("home")  # a server has its routes loaded
+    reverse("home")
+    gc.freeze()  # as in `serve`, which has its routes loaded too
     with transaction.atomic():
         seconds, _ = timed(lambda: results.publish(operator, auction))
         awards = Obligation.objects.filter(origin=auction.name).count()

@@ -1,5 +1,8 @@
 """What the registry asks of the apps that come after it, which it cannot import."""
 
+from decimal import Decimal
+from typing import NamedTuple
+
 from django.dispatch import Signal
 
 # With `seller` (an obligation) and `days`. A receiver returns a reason to refuse, or None.
@@ -8,5 +11,16 @@ trade_to_be_recorded = Signal()
 # With `period`. A receiver returns the gross MW that each area requires, by the area's id.
 requirements_wanted = Signal()
 
-# With `actor` and `unit`, once a lower capacity has been approved.
-unit_has_shrunk = Signal()
+# With `cmus` and `now`. A receiver returns their offers that await a result, as `FirmOffer`s.
+firm_offers_wanted = Signal()
+
+# With `actor` and `unit`, once it has shrunk, lost its eligibility or been sold.
+unit_can_offer_less = Signal()
+
+
+class FirmOffer(NamedTuple):
+    """An offer whose gate has closed, so that its provider is bound by it."""
+
+    auction: str
+    period_id: int
+    held_mw: Decimal  # the entry capacity that it needs of its CMU's holding

@@ -26,6 +26,9 @@ class Auction(models.Model):
         PUBLISHED = "published"
         CANCELLED = "cancelled"
 
+    AFTER_THE_GATE = (State.CLOSED, State.PROVISIONAL, State.APPROVED)
+    UNDER_WAY = (State.OPEN, *AFTER_THE_GATE)
+
     class Quantities(models.TextChoices):
         NET = "net", "Net: what is still to be bought"
         GROSS = "gross", "Gross: what is contracted is deducted when the gate closes"
@@ -144,6 +147,14 @@ class Auction(models.Model):
     def awaits_entry_sale(self) -> bool:
         return bool(self.entry_gate_closes_at) and not self.entry_sold_at
 
+    def bought_mw(self) -> dict[int, Decimal]:
+        """The entry capacity that each CMU bought in its sale, by the CMU's id."""
+        found: dict[int, Decimal] = {}
+        bids = self.entry_bids.filter(is_current=True, accepted_mw__gt=0)
+        for cmu, mw in bids.values_list("application__cmu", "accepted_mw"):
+            found[cmu] = found.get(cmu, ZERO) + (mw or ZERO)
+        return found
+
     @property
     def seed_commitment(self) -> str:
         return seed_commitment(self.seed) if self.seed else ""
@@ -211,6 +222,7 @@ class AuctionBorder(models.Model):
     )
     offered_mw = MegawattField("entry capacity")
     held_back_mw = MegawattField("held back", default=Decimal(0))
+    from_held_back_mw = MegawattField("held back before it opened", default=Decimal(0))
     sold_mw = MegawattField("sold", default=Decimal(0))  # in an explicit allocation
     sale_price = EuroField(null=True, blank=True)
 

@@ -1,6 +1,9 @@
 """Telling an auction's participants."""
 
-from auctions.models import Auction
+from typing import Any
+
+from auctions.books import why_cut
+from auctions.models import Auction, Offer
 from core import audit, inbox
 from core.actor import Actor
 from core.models import Organisation
@@ -22,3 +25,14 @@ def announce(actor: Actor, auction: Auction, action: str, subject: str, summary:
         summary,
         about=auction,
     )
+
+
+def tell_of_cuts(actor: Actor, **which: Any) -> None:
+    """Tell the providers of these offers if less can now be met, while they can still revise."""
+    offers = Offer.objects.filter(
+        state=Offer.State.CURRENT, auction__state=Auction.State.OPEN, **which
+    )
+    for offer in offers.distinct():
+        if why := why_cut(offer):
+            subject = f"The offer of {offer.cmu.code} in {offer.auction} will be cut"
+            inbox.notify(Actor(actor.now), [offer.cmu.provider], subject, why, about=offer)

@@ -28,8 +28,14 @@ def enter_awards(actor: Actor, auction: Auction, stored: StoredBook, result: Res
     """A step within the publication, which holds the ledger's lock."""
     drafts, new_mw = _checked_awards(auction, stored, result)
     take_off_offer(actor, auction, f"{auction} was published")
+    # What was bought in another auction of the period is for the offers in that one.
+    selling = auction.period.auctions.filter(
+        state__in=Auction.UNDER_WAY, entry_sold_at__isnull=False
+    )
+    spares = not auction.entry_sold_at and selling.exists()
+    cause = CommitmentEntry.Cause.AWARD
     try:
-        enter_obligations(actor, drafts, cause=CommitmentEntry.Cause.AWARD, new_mw=new_mw)
+        enter_obligations(actor, drafts, cause=cause, new_mw=new_mw, spares_holdings=spares)
     except Refused as refusal:
         raise Refused(Fault(f"{each} {_AGAIN}") for each in refusal.faults) from refusal
 

@@ -24,7 +24,8 @@ def put_on_offer(actor: Actor, auction: Auction, border: EntryCapacity) -> Aucti
     with border_book(actor, border) as book:
         if auction.entry_gate_closes_at:
             _require_no_unused_holding(book)
-        book.move(Account.HELD_BACK, Account.FREE, book.position.held_back_mw, Cause.AUCTION, why)
+        before_mw = book.position.held_back_mw
+        book.move(Account.HELD_BACK, Account.FREE, before_mw, Cause.AUCTION, why)
         free_mw = book.position.free_mw
         offered_mw = free_mw if limit_mw is None else min(limit_mw, free_mw)
         book.move(Account.FREE, Account.ON_OFFER, offered_mw, Cause.AUCTION, why)
@@ -34,6 +35,7 @@ def put_on_offer(actor: Actor, auction: Auction, border: EntryCapacity) -> Aucti
         entry_capacity=border,
         offered_mw=offered_mw,
         held_back_mw=free_mw - offered_mw,
+        from_held_back_mw=before_mw,
     )
 
 
@@ -55,13 +57,19 @@ def take_off_offer(actor: Actor, auction: Auction, why: str) -> None:
             book.move(Account.ON_OFFER, Account.FREE, unsold_mw, Cause.AUCTION, why)
 
 
-def end_holding_back(actor: Actor, auction: Auction, why: str) -> None:
-    """Make free what it held back, unless a later auction has decided on those MW."""
-    for each in auction.borders.filter(held_back_mw__gt=0).order_by("entry_capacity_id"):
-        if not each.entry_capacity.auction_borders.filter(pk__gt=each.pk).exists():
-            with border_book(actor, each.entry_capacity) as book:
-                mw = book.position.held_back_mw
-                book.move(Account.HELD_BACK, Account.FREE, mw, Cause.AUCTION, why)
+def undo_holding_back(actor: Actor, auction: Auction, why: str) -> None:
+    """Hold back what was held back before it opened, unless a later auction has decided on that."""
+    for each in auction.borders.order_by("entry_capacity_id"):
+        others = each.entry_capacity.auction_borders.exclude(auction__state=Auction.State.CANCELLED)
+        if others.filter(pk__gt=each.pk).exists():
+            continue
+        is_still_wanted = others.filter(pk__lt=each.pk, held_back_mw__gt=0).exists()
+        with border_book(actor, each.entry_capacity) as book:
+            book.move(
+                Account.HELD_BACK, Account.FREE, book.position.held_back_mw, Cause.AUCTION, why
+            )
+            again_mw = min(each.from_held_back_mw, book.position.free_mw) * is_still_wanted
+            book.move(Account.FREE, Account.HELD_BACK, again_mw, Cause.AUCTION, why)
 
 
 def pass_to_open_auctions(actor: Actor, ended: Auction) -> None:

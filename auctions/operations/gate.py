@@ -11,7 +11,7 @@ from auctions.cautions import contracted_now, warnings_of
 from auctions.jobs import CLEAR_AUCTION
 from auctions.models import Auction
 from auctions.operations import borders
-from auctions.operations.announcing import announce
+from auctions.operations.announcing import announce, tell_of_cuts
 from auctions.operations.checks import on_the_ledger, require_state, runs
 from core import audit
 from core.actor import Actor
@@ -59,6 +59,13 @@ def open_auction(actor: Actor, auction: Auction) -> Auction:
         f"The SHA-256 of the lottery's seed is {auction.seed_commitment}.",
     ]
     announce(actor, auction, "opened", "is open for offers", " ".join(summary))
+    earlier = auction.mechanism.periods.filter(first_day__lt=period.first_day)
+    tell_of_cuts(
+        actor,
+        auction__period__in=earlier,
+        application__cmu__control_area__zone__in=zones,
+        pairs__duration_years__gt=1,
+    )
     return auction
 
 
@@ -139,9 +146,11 @@ def cancel_auction(actor: Actor, auction: Auction, *, reason: str) -> Auction:
     require_state(auction, State.DRAFT, State.OPEN, State.CLOSED, State.PROVISIONAL, State.APPROVED)
     why = f"{auction} was cancelled"
     borders.take_off_offer(actor, auction, why)
-    borders.end_holding_back(actor, auction, why)
     for border in auction.borders.filter(sold_mw__gt=0).order_by("entry_capacity_id"):
-        entry.take_back_unused(actor, border.entry_capacity, border.sold_mw, why)
+        entry.take_back_unused(
+            actor, border.entry_capacity, border.sold_mw, why, auction.bought_mw()
+        )
+    borders.undo_holding_back(actor, auction, why)
     store(auction, state=State.CANCELLED)
     if auction.opened_at:
         announce(actor, auction, "cancelled", "is cancelled", f"Cancelled. {reason}")

@@ -187,10 +187,13 @@ def _misstated(border: _Border, accounts: Accounts) -> Iterator[str]:
 def _holdings(rows: Rows, border: _Border, accounts: Accounts) -> Iterator[str]:
     stated = border.holdings_kw
     held = {cmu: own for (_, cmu), own in accounts.items() if cmu}
-    returnable_kw = 0
+    has_transfers = any(each.cause == "transfer" for each in border.moves)
     for cmu in sorted(stated.keys() | held.keys()):
         levels = [level for _, (level,) in border.levels(changes(held.get(cmu, ())))]
-        returnable_kw += min(levels)
+        # Transferred MW may back another CMU's contract, for as long as the border has any.
+        owed = border.all_owed if has_transfers else changes(border.owed.get(cmu, ()))
+        if min(levels) < max(levels) and not border.range_kw(owed)[1]:
+            yield f"{rows.codes[cmu]} holds MW on some days that nobody can use or return."
         if min(levels) < 0:
             yield f"{rows.codes[cmu]} holds less than 0 MW."
         if stated.get(cmu) != levels[-1]:
@@ -198,9 +201,6 @@ def _holdings(rows: Rows, border: _Border, accounts: Accounts) -> Iterator[str]:
                 f"the holding of {rows.codes[cmu]} is given as {in_mw(stated.get(cmu, 0))}, and"
                 f" the ledger has {in_mw(levels[-1])}."
             )
-    stranded_kw = border.range_kw(_all_held(accounts))[0] - returnable_kw
-    if stranded_kw and not border.range_kw(border.all_owed)[1]:
-        yield f"{in_mw(stranded_kw)} back no contract, and nobody can return them."
 
 
 def _overdrawn(border: _Border, accounts: Accounts, owed: Changes) -> str:

@@ -15,9 +15,16 @@ def _by_cmu(entries: Sequence[Entry]) -> dict[int, list[Entry]]:
     return found
 
 
-def _first_day_of_both(one: Sequence[Entry], other: Sequence[Entry]) -> int | None:
-    both = side_by_side(*(changes(each.span for each in own) for own in (one, other)))
-    return next((day for day, levels in both if min(levels) > 0), None)
+def _first_day_of_both(
+    one: Sequence[Entry], other: Sequence[Entry], excused: Sequence[Entry]
+) -> int | None:
+    series = (changes(each.span for each in own) for own in (one, other, excused))
+    both = (
+        day
+        for day, (*owed, is_excused) in side_by_side(*series)
+        if min(owed) > 0 and not is_excused
+    )
+    return next(both, None)
 
 
 def _inherited(entries: Sequence[Entry]) -> list[Entry]:
@@ -31,26 +38,33 @@ def counted_once(rows: Rows) -> Iterator[Breach]:
         cmu__in={each for own in twins.values() for each in own}
     )
     elsewhere = _by_cmu(read_entries(others.exclude(mechanism=rows.mechanism)))
+    sellers = {each.trade: each.cmu for each in rows.entries if each.trade and each.kw < 0}
     for cmu, own in here.items():
         yield from _beyond_its_size(rows, cmu, own)
         for twin in sorted(twins[cmu]):
-            has_traded = {each.trade for each in own if each.trade} & {
-                each.trade for each in here.get(twin, ())
-            }
-            if cmu < twin and not has_traded:
-                yield from _twice(rows, own, here.get(twin, []), "this mechanism")
+            if cmu < twin:
+                both = (*own, *here.get(twin, ()))
+                # MW that moved within the plant leave its sum as it was.
+                moved = [
+                    e for e in both if e.kw > 0 and sellers.get(e.trade or 0) in rows.plant(e.cmu)
+                ]
+                yield from _twice(rows, own, here.get(twin, []), moved, "this mechanism")
             if rows.eics[cmu] != rows.eics[twin]:
-                yield from _twice(rows, own, elsewhere[twin], "two mechanisms (Art. 29(6), (7))")
+                yield from _twice(
+                    rows, own, elsewhere[twin], [], "two mechanisms (Art. 29(6), (7))"
+                )
 
 
-def _twice(rows: Rows, own: list[Entry], twins: list[Entry], where: str) -> Iterator[Breach]:
-    if day := _first_day_of_both(own, twins):
+def _twice(
+    rows: Rows, own: list[Entry], twins: list[Entry], excused: list[Entry], where: str
+) -> Iterator[Breach]:
+    if day := _first_day_of_both(own, twins, excused):
         one, other = own[0].cmu, twins[0].cmu
         yield Breach(
             "MW 5",
             f"Unit {min(rows.eics[one] & rows.eics[other])} serves {where} on {day_text(day)},"
             f" through both {rows.codes[one]} and {rows.codes[other]}.",
-            bool(_first_day_of_both(_inherited(own), _inherited(twins))),
+            bool(_first_day_of_both(_inherited(own), _inherited(twins), excused)),
         )
 
 

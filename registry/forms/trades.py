@@ -34,9 +34,14 @@ class TradeForm(ActionForm):
     def prepare(self, actor: Actor) -> None:
         obligation = self.target
         days = Days(tomorrow(actor, obligation), obligation.last_day) & obligation.days
+        periods = obligation.period.mechanism.periods.filter(last_day__gte=days.first)
+        if period := periods.order_by("first_day").first():  # most buyers qualify for one year
+            days &= Days(days.first, period.last_day)
         self.initial = {"first_day": days.first, "last_day": days.last}
         left = show_mw(remaining(obligation).least_mw(days))
-        self.fields["quantity_mw"].help_text = f"You owe {left} on every day that is left."
+        self.fields[
+            "quantity_mw"
+        ].help_text = f"You owe {left} on each of the days that are filled in below."
 
 
 class AnswerForm(ActionForm):

@@ -79,7 +79,7 @@ class Trade(Deal):
         "price between the parties, per MW per year",
         null=True,
         blank=True,
-        help_text="Optional, and only on record. The mechanism pays the contract's price.",
+        help_text="It is only put on record. The mechanism pays the contract's price.",
     )
     sale = models.ForeignKey(
         PlantSale, models.PROTECT, null=True, blank=True, related_name="trades"

@@ -29,15 +29,21 @@ def _owe(book: BorderBook, cmu: Cmu, change: Profile) -> None:
     position.owed[cmu.pk] = position.owed.get(cmu.pk, NOTHING) + change.within(position.days)
 
 
-def take_on(actor: Actor, first: Obligation, added: Mapping[Cmu, Profile]) -> None:
-    """CMUs of one zone come to owe more: from their unused holdings, and then what is free."""
+def take_on(
+    actor: Actor, first: Obligation, added: Mapping[Cmu, Profile], *, spares_holdings: bool = False
+) -> None:
+    """CMUs of one zone come to owe more: from their unused holdings, and then what is free.
+
+    With `spares_holdings`, all that they need in their first period comes from what is free.
+    """
     period, zone, total = first.period, first.cmu.control_area.zone, Profile.total(added.values())
     borders = _borders(first, first.cmu, total)
     if period.mechanism.is_abroad(zone) and period not in [each.period for each in borders]:
         raise Refused(f"The TSO has set no entry capacity from {zone} for {period}.")
     for border in borders:
         with border_book(actor, border) as book:
-            position, unused = book.position, book.position.unused()
+            position = book.position
+            unused = {} if spares_holdings and border.period == period else position.unused()
             needs_mw = {
                 cmu: mw.above(unused.get(cmu.pk, NOTHING)).most_mw(position.days)
                 for cmu, mw in added.items()
@@ -81,6 +87,8 @@ def pass_on(actor: Actor, source: Obligation, buyer: Cmu, traded: Profile) -> No
             _owe(book, buyer, traded)
             freed = book.position.surplus(seller.pk) - before
             book.move(seller.pk, buyer.pk, freed, Cause.TRADE, f"traded from {source.reference}")
+            if not all(book.position.owed.get(each) for each in book.position.holders_by_day()):
+                _tidy(book, {}, f"{source.reference} no longer needs it")
 
 
 def relieve(actor: Actor, obligation: Obligation, ended: Profile, *, returns: bool) -> None:
@@ -88,15 +96,23 @@ def relieve(actor: Actor, obligation: Obligation, ended: Profile, *, returns: bo
     cmu, why = obligation.cmu, f"{obligation.reference} no longer needs it"
     for border in _borders(obligation, cmu, ended):
         with border_book(actor, border) as book:
-            position = book.position
-            before_mw = position.unused_mw().get(cmu.pk, ZERO)
+            before_mw = book.position.unused_mw().get(cmu.pk, ZERO)
             _owe(book, cmu, -ended)
-            # Parts that trades left with several holders go back once they span the period.
-            unused_mw = position.unused_mw()
-            kept_mw = {
-                each: unused_mw.get(each, ZERO) for each in (cmu.pk, *position.holders_by_day())
-            }
-            if returns:
-                kept_mw[cmu.pk] = min(before_mw, kept_mw[cmu.pk])
-            book.take_back(position.to_return(kept_mw), why)
-            book.shed_excess(why)
+            _tidy(book, {cmu.pk: before_mw} if returns else {}, why)
+
+
+def _tidy(book: BorderBook, kept_mw: Mapping[int, Decimal], why: str) -> None:
+    """Take back what these CMUs have unused beyond `kept_mw`, and strand no single days.
+
+    Days that trades left with several holders go back once together they span the period.
+    """
+    position, unused_mw = book.position, book.position.unused_mw()
+    keeping_mw = {
+        cmu: min(unused_mw.get(cmu, ZERO), kept_mw.get(cmu, Decimal("Infinity")))
+        for cmu in (*kept_mw, *position.holders_by_day())
+    }
+    book.take_back(position.to_return(keeping_mw), why)
+    book.shed_excess(why)
+    for cmu in (each for each in position.holders_by_day() if not position.owed.get(each)):
+        for other, mw in position.hand_overs(cmu).items():
+            book.move(cmu, other, mw, Cause.RETURN, why)

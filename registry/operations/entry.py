@@ -113,10 +113,21 @@ def give_back(book: BorderBook, cmu: Cmu, quantity_mw: Decimal, why: str) -> Non
     book.move(cmu.pk, Account.FREE, quantity_mw, Cause.RETURN, why)
 
 
-def take_back_unused(actor: Actor, border: EntryCapacity, most_mw: Decimal, why: str) -> None:
-    """From whoever holds it now, since transfers may have moved it."""
+def take_back_unused(
+    actor: Actor,
+    border: EntryCapacity,
+    most_mw: Decimal,
+    why: str,
+    bought_mw: Mapping[int, Decimal] | None = None,
+) -> None:
+    """Take unused MW from their buyers, and then from those to whom transfers may have moved them.
+
+    If the buyers are not named, it takes them from any holder.
+    """
     with border_book(actor, border) as book:
-        for cmu, unused_mw in book.position.unused_mw().items():
-            back_mw = min(unused_mw, most_mw)
-            most_mw -= back_mw
-            book.move(cmu, Account.FREE, back_mw, Cause.RETURN, why)
+        unused_mw, receivers = book.position.unused_mw(), reversed(book.position.receivers)
+        first = unused_mw if bought_mw is None else bought_mw
+        for cmu, own_mw in (*first.items(), *((each, most_mw) for each in receivers)):
+            if back_mw := min(unused_mw.get(cmu, ZERO), own_mw, most_mw):
+                book.move(cmu, Account.FREE, back_mw, Cause.RETURN, why)
+                unused_mw[cmu], most_mw = unused_mw[cmu] - back_mw, most_mw - back_mw

@@ -6,20 +6,29 @@ from core import inbox
 from core.actor import Actor
 from core.errors import Refused
 from core.operation import operation
-from core.quantities import show_mw
+from core.quantities import ZERO, show_mw
 from registry.models import EntryCapacity, Holding
 from registry.operations.border_book import Account, Cause, border_book
 from registry.operations.entry import give_back
 from registry.operations.mechanisms import operates_period
 from registry.operations.units import provides
+from registry.queries.trading import firm_offers
 
 _LEDGER = "entry_capacity.period.mechanism"
 
 
 def _free(actor: Actor, holding: Holding, quantity_mw: Decimal, why: str) -> Holding:
-    border = holding.entry_capacity
+    border, offers = holding.entry_capacity, firm_offers([holding.cmu_id], actor.now)
+    offers = [each for each in offers if each.period_id == border.period_id and each.held_mw]
     with border_book(actor, border) as book:
         give_back(book, holding.cmu, quantity_mw, why)
+        offered_mw = sum((each.held_mw for each in offers), ZERO)
+        if book.position.unused_mw()[holding.cmu_id] < offered_mw:
+            raise Refused(
+                f"Its offer of {show_mw(offered_mw)} in {offers[0].auction} needs them until the"
+                " result is published.",
+                field="quantity_mw",
+            )
     told = [holding.cmu.provider, border.period.mechanism.operator]
     subject = f"{holding.cmu.code} holds {show_mw(quantity_mw)} less from {border}"
     inbox.notify(actor, told, subject, f"They were {why}.", about=holding)

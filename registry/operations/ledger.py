@@ -17,6 +17,7 @@ from registry.models import Application, Cmu, CommitmentEntry, Obligation, Unit
 from registry.operations import cover
 from registry.operations.border_book import lock_ledger
 from registry.queries.positions import Commitments, owed_under
+from registry.queries.trading import area_after
 from registry.rules.participation import Days
 from registry.rules.profile import NOTHING, Profile
 
@@ -36,10 +37,12 @@ def enter_obligations(
     *,
     cause: str = Cause.RECORDING,
     new_mw: Sequence[Decimal] | None = None,
+    spares_holdings: bool = False,
 ) -> None:
     """Check, store and announce obligations, all or none.
 
     `new_mw` is the part of each that is new capacity. By default existing MW are used first.
+    With `spares_holdings`, foreign CMUs get free entry capacity even if they have unused MW.
     """
     for mechanism_id in sorted({draft.period.mechanism_id for draft in drafts}):
         lock_ledger(mechanism_id)
@@ -67,7 +70,7 @@ def enter_obligations(
 
     areas = {key: each.area_id for key, each in applications.items()}
     bought = [each for each in zip(drafts, new_parts_mw, strict=True) if not each[0].taken_from]
-    _cover(actor, [draft for draft, _ in bought])
+    _cover(actor, [draft for draft, _ in bought], spares_holdings)
     events = _store(actor, [draft for draft, _ in bought], commitments)
     entries = (
         entry
@@ -87,8 +90,9 @@ def enter_obligations(
     CommitmentEntry.objects.bulk_create(entries, batch_size=500)
     for draft in drafts:
         if draft.taken_from:
-            area_id = areas.get((draft.cmu_id, draft.period_id))
-            _trade(actor, draft.taken_from, draft, area_id, commitments)
+            application = applications.get((draft.cmu_id, draft.period_id))
+            area = area_after(draft.taken_from, draft.cmu, application)
+            _trade(actor, draft.taken_from, draft, area.pk if area else None, commitments)
 
 
 def _applications(drafts: Sequence[Obligation]) -> dict[tuple[int, int], Application]:
@@ -106,7 +110,7 @@ def _new_mw(draft: Obligation, application: Application | None, owed: Commitment
     return max(draft.quantity_mw - owed.room(application, draft.days).existing_mw, ZERO)
 
 
-def _cover(actor: Actor, drafts: Sequence[Obligation]) -> None:
+def _cover(actor: Actor, drafts: Sequence[Obligation], spares_holdings: bool) -> None:
     by_border = defaultdict(list)
     for draft in drafts:
         by_border[draft.period_id, draft.cmu.control_area.zone_id].append(draft)
@@ -115,7 +119,7 @@ def _cover(actor: Actor, drafts: Sequence[Obligation]) -> None:
         for each in own:
             mw = Profile.flat(each.days, each.quantity_mw)
             added[each.cmu] = added.get(each.cmu, NOTHING) + mw
-        cover.take_on(actor, own[0], added)
+        cover.take_on(actor, own[0], added, spares_holdings=spares_holdings)
 
 
 def _store(actor: Actor, drafts: Sequence[Obligation], owed: Commitments) -> list[AuditEvent]:

@@ -16,7 +16,7 @@ from registry.models import Application, Cmu, Obligation
 from registry.operations.applications import is_its_operator
 from registry.operations.ledger import end_early, enter_obligations, lock_plants
 from registry.queries.positions import Commitments, same_plant
-from registry.queries.trading import area_warnings, source_faults
+from registry.queries.trading import area_after, area_warnings, source_faults
 from registry.signals import trade_to_be_recorded
 
 __all__ = ["end_early", "enter_obligations", "record_obligation"]
@@ -78,9 +78,9 @@ def enter_checked(
         objections = [*found, *(str(answer) for _, answer in answers if answer)]
         faults.extend(Fault(each, "taken_from") for each in objections)
     faults.raise_if_any()
-    if source and application:
-        warnings = area_warnings(source, application.area, draft.days, draft.quantity_mw)
-        draft.warning = " ".join(warnings)
+    if source:
+        area = area_after(source, draft.cmu, application)
+        draft.warning = " ".join(area_warnings(source, area, draft.days, draft.quantity_mw))
     if draft.warning and not accept_shortfall:
         raise Refused(f"{draft.warning} Confirm that you accept this.", field="accept_shortfall")
     enter_obligations(actor, [draft])
@@ -98,10 +98,8 @@ def qualification_faults(draft: Obligation, application: Application) -> Iterato
         yield Fault(f"It may last {counted(years, 'year')} from the start of {period}.", "last_day")
     if not period.days.holds(draft.first_day):
         yield Fault(f"It must begin within {period}.", "first_day")
-    commitments = Commitments([draft.cmu, *([source.cmu] if source else [])])
-    if source:  # what the seller passes on is free for a buyer with the same units
-        commitments.add(source.cmu, source.period.mechanism_id, draft.days, -draft.quantity_mw)
-    room = commitments.room(application, draft.days)
+    # What the seller owes is no hindrance to a buyer with the same units: the sum stays the same.
+    room = Commitments([draft.cmu]).room(application, draft.days, source.cmu if source else None)
     if draft.quantity_mw > room.total_mw:
         message = f"Only {show_mw(room.total_mw)} of its qualified capacity are free on those days."
         yield Fault(message, "quantity_mw")

@@ -20,9 +20,11 @@ from registry.operations.deals import advance, is_rejected, require_choice, requ
 from registry.operations.units import cmu_made_of, create_cmu, provides
 from registry.operations.verification import operators_of
 from registry.queries.positions import remaining
+from registry.queries.trading import firm_offers
 from registry.rules import registration
 from registry.rules.participation import Days
 from registry.rules.profile import Profile
+from registry.signals import unit_can_offer_less
 
 State = PlantSale.State
 SELLABLE = (Unit.State.ELIGIBLE, Unit.State.LOST)
@@ -52,6 +54,11 @@ def _faults(actor: Actor, sale: PlantSale, units: Sequence[Unit]) -> Iterator[Fa
             yield Fault(f"{unit} cannot be sold: its state is “{unit.get_state_display()}”.")
         elif unit.latest.state in _UNDECIDED:
             yield Fault(f"{unit} has a change that is not decided. Finish or discard it first.")
+    cmus = Cmu.objects.filter(units__in=units).values_list("pk", flat=True)
+    for auction in dict.fromkeys(each.auction for each in firm_offers(cmus, actor.now)):
+        yield Fault(f"The plant takes part in {auction}. Wait until that result is published.")
+    for trade in Trade.objects.filter(buyer__in=cmus, state__in=Trade.OPEN, sale__isnull=False):
+        yield Fault(f"The operator has yet to decide on {trade}, from the plant's last sale.")
     for cmu in dict.fromkeys(each.cmu for each, _ in _contracts(actor, sale, units)):
         if sale.with_contracts and (unsold := set(cmu.units.all()) - set(units)):
             yield Fault(
@@ -146,7 +153,7 @@ def decide_sale(actor: Actor, sale: PlantSale, *, decision: str, reason: str = "
             cmus[cmu] = cmu_made_of(members) or create_cmu(actor, cmu.name, members)
     contracts = list(_contracts(actor, sale, units))
     for obligation, left in contracts if sale.with_contracts else ():
-        _pass_contract(actor, sale, obligation, cmus[obligation.cmu], left)
+        trades.agree_with_sale(actor, sale, obligation, cmus[obligation.cmu], left.spans())
     what_next = ""
     if contracts:
         what_next = (
@@ -164,6 +171,7 @@ def _hand_over(actor: Actor, sale: PlantSale, unit: Unit) -> Unit:
     store(unit, state=Unit.State.SOLD, verification_due=None, open_to_review=False)
     audit.record(actor, unit, "sold", f"Sold in {sale}.")
     inbox.notify(actor, operators_of(unit), f"{unit} has a new owner", about=unit)
+    unit_can_offer_less.send(Unit, actor=actor, unit=unit)
     data = unit.data | {name: getattr(sale, name) for name in _COMPANY}
     own = sale.buyer.units.filter(eic=unit.eic).first() or Unit(provider=sale.buyer)
     store(own, reminded="", **status, **data)
@@ -176,20 +184,3 @@ def _hand_over(actor: Actor, sale: PlantSale, unit: Unit) -> Unit:
     )
     audit.record(actor, own, "bought", f"Bought in {sale}.")
     return own
-
-
-def _pass_contract(
-    actor: Actor, sale: PlantSale, obligation: Obligation, buyer: Cmu, left: Profile
-) -> None:
-    for days, mw in left.spans():
-        trade = Trade(
-            obligation=obligation,
-            buyer=buyer,
-            sale=sale,
-            quantity_mw=mw,
-            first_day=days.first,
-            last_day=days.last,
-            proposed_at=actor.now,
-        )
-        summary = f"Agreed with the sale of the plant: {trades.terms_of(trade)}"
-        trades.tell(actor, trade, Trade.State.ACCEPTED, summary)

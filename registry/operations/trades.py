@@ -1,5 +1,6 @@
 """Secondary trades: the seller proposes, the buyer accepts, and the operator records."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -8,7 +9,7 @@ from core.errors import Fault, Faults, Refused
 from core.operation import faults_of, operation
 from core.quantities import show_mw
 from core.times import DAY, day_of, show_day
-from registry.models import Application, Cmu, Obligation, Trade
+from registry.models import Application, Cmu, Obligation, PlantSale, Trade
 from registry.operations.applications import take_over
 from registry.operations.deals import advance, is_rejected, require_choice, require_state
 from registry.operations.mechanisms import operates_period
@@ -16,6 +17,7 @@ from registry.operations.obligations import enter_checked, qualification_faults
 from registry.operations.units import provides
 from registry.queries.positions import Commitments, remaining
 from registry.queries.trading import buyers_application, source_faults
+from registry.rules.participation import Days
 from registry.rules.profile import Profile
 
 State = Trade.State
@@ -149,7 +151,8 @@ def decide_trade(
 ) -> Trade:
     if is_rejected(trade, decision, reason):
         return tell(actor, trade, State.REJECTED, f"Rejected by the operator. {reason}")
-    if trade.sale_id:
+    if trade.sale:
+        _fit_to_what_is_left(actor, trade, trade.sale)
         draft, application = _draft(trade, _follow_the_plant(actor, trade)), None
     else:
         application = _application_in_time(actor, trade)
@@ -159,12 +162,41 @@ def decide_trade(
     return tell(actor, trade, State.RECORDED, summary)
 
 
+def agree_with_sale(
+    actor: Actor,
+    sale: PlantSale,
+    obligation: Obligation,
+    buyer: Cmu,
+    spans: Iterable[tuple[Days, Decimal]],
+) -> None:
+    """A step within a plant's sale: make an accepted trade of each span, for the operator."""
+    for days, mw in spans:
+        trade = Trade(
+            obligation=obligation,
+            buyer=buyer,
+            sale=sale,
+            quantity_mw=mw,
+            first_day=days.first,
+            last_day=days.last,
+            proposed_at=actor.now,
+        )
+        tell(actor, trade, State.ACCEPTED, f"Agreed with the sale of the plant: {terms_of(trade)}")
+
+
+def _fit_to_what_is_left(actor: Actor, trade: Trade, sale: PlantSale) -> None:
+    """Days may have passed since the sale, and other trades or a termination been recorded."""
+    days = trade.days & Days(tomorrow(actor, trade.obligation), date.max)
+    left = remaining(trade.obligation).capped_by(Profile.flat(days, trade.quantity_mw))
+    if not left:
+        raise Refused("Nothing of it is left to pass on.")
+    (days, trade.quantity_mw), *later = left.spans()
+    trade.first_day, trade.last_day = days.first, days.last
+    agree_with_sale(actor, sale, trade.obligation, trade.buyer, later)
+
+
 def _follow_the_plant(actor: Actor, trade: Trade) -> Application:
     """Give a sold plant's new CMU the old one's prequalifications, and return the one in use."""
     source = trade.obligation
-    trade.first_day = max(trade.first_day, tomorrow(actor, source))
-    if not trade.days:
-        raise Refused("Its last day has come, so nothing is left to pass on.")
     accepted = source.cmu.applications.filter(
         state=Application.State.ACCEPTED, period__mechanism=source.period.mechanism_id
     )
@@ -173,4 +205,9 @@ def _follow_the_plant(actor: Actor, trade: Trade) -> Application:
         raise Refused(f"{source.cmu.code} is no longer prequalified, so its buyer must apply.")
     for application in [in_use, *accepted.filter(period__first_day__gt=trade.first_day)]:
         take_over(actor, application, trade.buyer)
-    return trade.buyer.applications.get(period=in_use.period)
+    own = trade.buyer.applications.get(period=in_use.period)
+    if own.state != Application.State.ACCEPTED:
+        raise Refused(
+            f"The buyer has applied itself, for {own.period}. Accept {own.cmu.code} first."
+        )
+    return own

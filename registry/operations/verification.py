@@ -10,7 +10,7 @@ from core.times import show_day
 from registry.models import Application, Unit, UnitVersion
 from registry.rules.identifiers import eic_check_fault
 from registry.rules.registration import next_verification
-from registry.signals import unit_has_shrunk
+from registry.signals import unit_can_offer_less
 
 DECISIONS = {
     UnitVersion.State.APPROVED: "Approve",
@@ -66,7 +66,7 @@ def decide_registration(
     told = [unit.provider, *(operators_of(unit) if approved else [])]  # Art. 30(2), (3)
     inbox.notify(actor, told, f"{unit}: the registration was {outcome}", why, about=unit)
     if (unit.capacity_mw or ZERO) < capacity_mw:
-        unit_has_shrunk.send(Unit, actor=actor, unit=unit)
+        unit_can_offer_less.send(Unit, actor=actor, unit=unit)
     return unit
 
 
@@ -106,4 +106,6 @@ def verify_again(actor: Actor, unit: Unit, *, result: str, reason: str = "") -> 
     audit.record(actor, unit, action, f"{summary} {reason}")
     told = [unit.provider, *operators_of(unit)]
     inbox.notify(actor, told, f"{unit}: {outcome}", f"{summary} {reason}", about=unit)
+    if unit.state == Unit.State.LOST:
+        unit_can_offer_less.send(Unit, actor=actor, unit=unit)
     return unit

@@ -1,13 +1,16 @@
-"""What a trade would do. Not scoped: callers have checked who is asking."""
+"""What a trade or a sale would do. Not scoped: callers have checked who is asking."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from core.quantities import show_mw
 from core.times import show_day
 from registry.models import Application, Cmu, LocationalArea, Mechanism, Obligation, Trade
 from registry.queries.positions import contracted, remaining, required_mw
 from registry.rules.participation import Days
+from registry.signals import FirmOffer, firm_offers_wanted
 
 
 def source_faults(
@@ -22,6 +25,15 @@ def source_faults(
         yield f"It runs only from {show_day(source.first_day)} to {show_day(source.last_day)}."
     elif quantity_mw > (left_mw := remaining(source).least_mw(days)):
         yield f"Only {show_mw(left_mw)} of it are left to pass on for those days."
+
+
+def area_after(
+    source: Obligation, buyer: Cmu, application: Application | None
+) -> LocationalArea | None:
+    """Where traded MW count. The same plant stays in its area, whoever owns it."""
+    if buyer.eics == source.cmu.eics:
+        return source.entries.earliest("pk").area
+    return application.area if application else None
 
 
 def area_warnings(
@@ -63,6 +75,10 @@ def trade_warnings(trade: Trade) -> list[str]:
     """What the operator must know before it records an accepted trade."""
     if trade.state != Trade.State.ACCEPTED or trade.sale_id:
         return []
-    application = buyers_application(trade)
-    area = application.area if application else None
+    area = area_after(trade.obligation, trade.buyer, buyers_application(trade))
     return list(area_warnings(trade.obligation, area, trade.days, trade.quantity_mw))
+
+
+def firm_offers(cmus: Iterable[int], now: datetime) -> list[FirmOffer]:
+    answers: list[Any] = firm_offers_wanted.send(Cmu, cmus=cmus, now=now)
+    return [offer for _, answer in answers for offer in answer]

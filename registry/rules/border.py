@@ -76,10 +76,10 @@ class BorderPosition:
         uncovered = self.uncovered()
         if cmus is not None:
             uncovered = {cmu: uncovered[cmu] for cmu in cmus if cmu in uncovered}
-        lacking_mw = min(
-            self.contracted.most_mw() - self.held_mw, Profile.total(uncovered.values()).most_mw()
+        transferred = Profile.total(map(self.surplus, set(self.receivers)))
+        left = Profile.flat(
+            self.days, Profile.total(uncovered.values()).above(transferred).most_mw()
         )
-        left = Profile.flat(self.days, max(lacking_mw, ZERO))
         needed = share_out(left, uncovered.items())
         # On days of less need the rest goes to the same CMUs, up to their own highest need.
         room = (
@@ -100,6 +100,19 @@ class BorderPosition:
         mw = Profile.total(spare.values()).least_mw(self.days)
         mw = mw if most_mw is None else min(mw, most_mw)
         return share_out(Profile.flat(self.days, mw), spare.items())
+
+    def hand_overs(self, cmu: int) -> ByCmu:
+        """Who gets the single days that a CMU with no contract is left holding.
+
+        They go to holders that lack those days, and so can use or transfer them.
+        """
+        unused = self.unused()[cmu]
+        gaps = (
+            (other, Profile.flat(self.days, self.held[other].most_mw()) - self.held[other])
+            for other in self.holders_by_day()
+            if self.owed.get(other)
+        )
+        return share_out(unused - Profile.flat(self.days, unused.least_mw(self.days)), gaps)
 
     def holders_by_day(self) -> list[int]:
         """The CMUs whose holdings trades have split by day."""

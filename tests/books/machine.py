@@ -382,7 +382,7 @@ class Steps:
                 other_units=partners if self.dice.random() < 0.8 else (),
             )
         self.learn_cmus()
-        for trade in sale.trades.order_by("pk") if sale else ():
+        for trade in list(sale.trades.order_by("pk")) if sale else ():
             with self.attempt("move a contract with its plant"):
                 made, terms = self.market.record(trade), (trade.first_day, trade.last_day)
                 self.model.trade(

@@ -1,14 +1,14 @@
 """Law MW 6, and gross quantities, on the platform."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal as D
 
 import pytest
 
-from auctions.operations import results, setup
+from auctions.operations import entry_sale, gate, results, setup
 from registry.models import CommitmentEntry
-from registry.operations import mechanisms
-from tests.books.market import curve
+from registry.operations import holdings, mechanisms, sales
+from tests.books.market import curve, held
 from tests.support.commands import as_json
 from tests.support.world import refused
 
@@ -174,3 +174,65 @@ def test_an_edit_that_leaves_the_new_keys_out_keeps_them(market):
     seen = market.client("operator").patch(url, {"name": "Renamed"}, "application/json").json()
     assert (seen["quantities"], seen["first_day"]) == ("gross", "2031-05-01")
     assert seen["entry_limits"] == [{"zone": market.zones["GR"].pk, "quantity_mw": 7}]
+
+
+def sold_to(market, period, application, mw):
+    """An explicit auction that offers only these MW, and has sold them to one CMU."""
+    auction = market.opened(
+        period,
+        allocation="explicit",
+        entry_gate_closes_at=market.now + timedelta(hours=1),
+        entry_limits=[{"zone": market.zones["GR"], "quantity_mw": D(mw)}],
+    )
+    bids = [{"price": D(5), "quantity_mw": D(mw)}]
+    entry_sale.bid(market.owner_of(application.cmu), auction, application=application, bids=bids)
+    return auction
+
+
+def test_a_winner_cannot_walk_away_after_the_gate(market, period):
+    market.figure(period, 200)
+    greek = market.accepted(market.cmu(mw=200), period)
+    auction = entry_sale.sell(market["operator"], sold_to(market, period, greek, 200), reason="x")
+    market.offer(auction, greek, (10, 150))
+    sale = sales.propose_sale(market["provider"], greek.cmu.units.get(), buyer_name="Org rival")
+    sales.answer_sale(market["rival"], sale, answer="accepted", legal_name="R", company_number="1")
+    market.approved(auction)
+    holding = greek.cmu.holdings.get()
+    with refused("Its offer of 150 MW"):
+        holdings.return_holding(market["provider"], holding, quantity_mw=D(51))
+    holdings.return_holding(market["provider"], holding, quantity_mw=D(50))
+    with refused("Wait until that result is published"):
+        sales.decide_sale(market["tso_gr"], sale, decision="recorded")
+    results.publish(market["operator"], auction)
+    assert sales.decide_sale(market["tso_gr"], sale, decision="recorded").state == "recorded"
+
+
+def test_cancelling_a_sale_takes_back_only_what_it_sold(market, period):
+    market.figure(period, 200)
+    buyers = [market.accepted(market.cmu(party), period) for party in ("provider", "rival")]
+    auctions = [sold_to(market, period, each, 100) for each in buyers]
+    for auction in auctions:
+        entry_sale.sell(market["operator"], auction, reason="All are in")
+    gate.cancel_auction(market["operator"], auctions[1], reason="x")
+    assert held(period, *(each.cmu for each in buyers)) == [100, 0]
+
+
+def test_an_implicit_award_leaves_what_was_bought_for_another_auction(market, period):
+    market.figure(period, 200)
+    greek = market.accepted(market.cmu(mw=200), period)
+    explicit = entry_sale.sell(market["operator"], sold_to(market, period, greek, 100), reason="x")
+    auctions = market.opened(period), explicit
+    for auction in auctions:
+        market.offer(auction, greek, (10, 100))
+    assert [market.published(each).cleared_mw for each in auctions] == [100, 100]
+
+
+def test_an_auction_for_a_later_year_starves_no_long_offer_unnoticed(market, period):
+    for each in (period, market.year(3)):
+        market.figure(each, 200)
+    greek = market.accepted(market.cmu(), period, new_mw=100, max_duration_years=10)
+    market.offer(first := market.opened(period), greek, (10, 100, 10))
+    later = market.opened(market.year(3))
+    warnings = market.client("operator").get(f"/api/v1/auctions/{later.pk}/").json()["warnings"]
+    assert f"Foreign offers for several years in {first}" in warnings[0]
+    assert "Too little entry capacity" in market.org("provider").notices.first().body

@@ -187,3 +187,21 @@ def test_a_later_figure_covers_trades_that_were_recorded_before_it(market, perio
     market.trade(contract, buyer, 50, date(2033, 3, 1), later.last_day)
     market.figure(later, 200)
     assert (accounts(later), held(later, contract.cmu, buyer)) == ((50, 0, 0, 150), [100, 50])
+
+
+def test_the_days_of_a_terminated_buyer_go_back_to_a_holder_that_can_pass_them_on(market, period):
+    contract = market.obligation(market.accepted(market.cmu(mw=200), period), 200)
+    buyer, third = (market.accepted(market.cmu("rival", mw=200), period) for _ in range(2))
+    second_day = period.first_day + timedelta(1)
+    market.terminate(market.trade(contract, buyer.cmu, 200, second_day))
+    assert held(period, contract.cmu, buyer.cmu) == [200, 0]
+    market.transfer(contract.cmu.holdings.get(), third.cmu, 200)
+    assert market.obligation(third, 200, first_day=second_day)
+
+
+def test_a_cancelled_auction_leaves_held_back_what_an_earlier_one_held_back(market, period):
+    first = market.opened(period, entry_limits=only(market, 50))
+    gate.cancel_auction(market["operator"], market.opened(period), reason="x")
+    assert accounts(period) == (0, 150, 50, 0)
+    gate.cancel_auction(market["operator"], first, reason="x")
+    assert accounts(period) == (200, 0, 0, 0)

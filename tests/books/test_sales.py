@@ -4,8 +4,8 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from registry.operations import sales, units
-from registry.queries.positions import remaining
+from registry.operations import applications, mechanisms, sales, units
+from registry.queries.positions import contracted, remaining
 from tests.books.market import held
 from tests.support.world import refused
 
@@ -111,3 +111,41 @@ def test_a_sale_is_checked(market):
         sales.decide_sale(market["tso_mk"], sale, decision="rejected", reason="x").state
         == "rejected"
     )
+
+
+def test_what_is_left_moves_even_if_the_contract_changed_since_the_sale(market, contract):
+    day = date(2031, 3, 1)
+    earlier = market.agreed(contract, market.accepted(market.cmu("home")).cmu, 1, day, day)
+    sale = market.sell(contract.cmu.units.get(), "rival", with_contracts=True)
+    market.record(earlier)
+    market.terminate(contract, date(2031, 8, 31))
+    with refused("has yet to decide"):
+        market.sell(market.org("rival").units.get(), "home")
+    moved = []
+    while trade := sale.trades.filter(state="accepted").last():
+        moved.append(market.record(trade))
+    assert [(each.last_day, each.quantity_mw) for each in moved] == [
+        (date(2031, 2, 28), 100),
+        (day, 99),
+        (date(2031, 8, 31), 100),
+    ]
+
+
+def test_two_cmus_of_one_plant_both_follow_it(market):
+    large, small = market.unit("home", mw=99), market.unit("home", mw=1)
+    contract = market.obligation(market.accepted(market.cmu("home", of=[large, small])), 100)
+    market.trade(contract, market.accepted(market.cmu("home", of=[large])).cmu, 99)
+    sale = market.sell(large, "rival", with_contracts=True, other_units=[small])
+    assert sorted(market.record(each).quantity_mw for each in sale.trades.all()) == [1, 99]
+
+
+def test_a_contract_stays_in_its_area_and_waits_for_the_buyers_own_application(market):
+    area = mechanisms.add_area(market["operator"], market.mechanism, name="City")
+    contract = market.obligation(market.accepted(market.cmu("home"), area=area), 100)
+    sale = market.sell(contract.cmu.units.get(), "rival", with_contracts=True)
+    own = market.application(market.org("rival").cmus.get())
+    with refused("has applied itself"):
+        market.record(sale.trades.get())
+    applications.prequalify(market["operator"], own, result="accepted", derating_factor=1)
+    market.record(sale.trades.get())
+    assert contracted(market.mechanism, contract.days).least_mw(contract.days, area.pk) == 100

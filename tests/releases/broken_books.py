@@ -34,6 +34,15 @@ second = mechanisms.add_period(
 for each in recommendations.recommend(world["rcc"], study=world.study(), period=second):
     recommendations.set_entry_capacity(world["tso_mk"], each, set_mw=D(20), reason="Repairs")
 
+# A third year is sound, though a terminated contract has left another CMU a holding.
+third = mechanisms.add_period(
+    operator, world.mechanism, name="Y3", first_day=date(2032, 10, 1), last_day=date(2033, 9, 30)
+)
+for each in recommendations.recommend(world["rcc"], study=world.study(), period=third):
+    recommendations.set_entry_capacity(world["tso_mk"], each, set_mw=D(70), reason="Repairs")
+ended = world.obligation(world.accepted(world.cmu("rival", zone="BG"), third), 35)
+terminations.terminate(operator, obligation=ended, last_day=date(2032, 9, 30), reason="Shut")
+
 # Sequences 15 and 16: a late trade over a lack, at ten times the price. Both sides end early.
 seller, buyer = (world.accepted(world.cmu("home")) for _ in range(2))
 source = world.obligation(seller, 100)

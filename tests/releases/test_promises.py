@@ -97,5 +97,6 @@ def test_what_broke_a_law_already_stays_and_is_inherited(first_release, tmp_path
     # The long contract now holds its 30 MW in Y2, 10 more than that year's figure.
     assert ask(
         "SELECT allocated_mw, excess_mw FROM registry_entrycapacity WHERE excess_mw > 0"
-    ) == ("[(Decimal('200'), Decimal('200')), (Decimal('30'), Decimal('10'))]")
+    ) == ("[(200, 200), (30, 10)]")
+    assert "65" in ask("SELECT allocated_mw FROM registry_entrycapacity WHERE maximum_mw = 70")
     assert "480000" in ask("SELECT max(price) FROM registry_obligation")

@@ -66,22 +66,22 @@ class Commitments:
         """The most that its plant owes on any of these days, to one mechanism or to all."""
         return self._owed_to(cmu, mechanism.pk if mechanism else None).most_mw(days)
 
-    def _owed_to(self, cmu: Cmu, mechanism_id: int | None) -> Profile:
+    def _owed_to(self, cmu: Cmu, mechanism_id: int | None, but: Cmu | None = None) -> Profile:
         return Profile.total(
             owed
             for other in self._plant(cmu)
             for to, owed in self._owed[other].items()
-            if mechanism_id in (None, to)
+            if mechanism_id in (None, to) and not (but and but.pk == other)
         )
 
-    def room(self, application: Application, days: Days) -> Room:
+    def room(self, application: Application, days: Days, seller: Cmu | None = None) -> Room:
         """The qualified MW that the CMU can still sell to the mechanism on all these days."""
         cmu, mechanism = application.cmu, application.period.mechanism_id
         new = Profile.total(self._new.get((each, mechanism), NOTHING) for each in self._plant(cmu))
         return room(
             qualified_mw=application.usable_mw,
             existing_mw=application.existing_mw,
-            owed_mw=self._owed_to(cmu, mechanism).most_mw(days),
+            owed_mw=self._owed_to(cmu, mechanism, seller).most_mw(days),
             new_used_mw=new.most_mw(days),
         )
 
@@ -90,10 +90,14 @@ class Commitments:
     ) -> list[str]:
         """Why a CMU may not take on a new obligation for these days.
 
-        In one mechanism it may share units with the CMU whose MW it takes over.
+        In one mechanism it may share those units with other CMUs that its seller has too.
         """
-        partner = (str(seller.pk), mechanism.pk) if seller else None
-        others = (each for each in self.touching(cmu) if (each.cmu, each.mechanism) != partner)
+        sellers = seller.eics if seller else frozenset()
+        others = (
+            each
+            for each in self.touching(cmu)
+            if each.mechanism != mechanism.pk or not (each.units & cmu.eics) <= sellers
+        )
         conflict = aggregation_conflict(str(cmu.pk), cmu.eics, mechanism.pk, days, others)
         return [*unit_bars(cmu, mechanism, days), *([conflict] if conflict else [])]
 
