@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from core import audit, inbox
 from core.actor import Actor
@@ -23,6 +24,14 @@ from registry.rules.profile import NOTHING, Profile
 
 Cause = CommitmentEntry.Cause
 Kinds = Mapping[bool, Profile]  # existing MW under False, and new MW under True
+
+
+class _Purchase(NamedTuple):
+    """An obligation that the mechanism buys, and so is not traded."""
+
+    obligation: Obligation
+    new_mw: Decimal
+    area_id: int | None
 
 
 def lock_plants(cmu_ids: Iterable[int]) -> None:
@@ -53,46 +62,54 @@ def enter_obligations(
     since = min((draft.first_day for draft in drafts), default=date.max)
     commitments = Commitments([*cmus.values(), *sellers], since)
     applications = _applications(drafts)
-    faults, new_parts_mw = Faults(), []
+    faults, bought = Faults(), []
     for at, draft in enumerate(drafts):
-        draft.cmu = cmu = cmus[draft.cmu_id]
-        mechanism = draft.period.mechanism
-        seller = draft.taken_from.cmu if draft.taken_from else None
-        if seller:
-            commitments.add(seller, mechanism.pk, draft.days, -draft.quantity_mw)
-        bars = commitments.bars(cmu, mechanism, draft.days, seller)
-        faults.extend(Fault(f"{cmu.code}: {bar}") for bar in bars)
-        if application := applications.get((cmu.pk, draft.period_id)):
-            application.cmu, application.period = cmu, draft.period
-        new_parts_mw.append(new_mw[at] if new_mw else _new_mw(draft, application, commitments))
-        commitments.add(cmu, mechanism.pk, draft.days, draft.quantity_mw)
+        draft.cmu = cmus[draft.cmu_id]
+        faults.extend(Fault(f"{draft.cmu.code}: {bar}") for bar in _bars(draft, commitments))
+        if application := applications.get((draft.cmu_id, draft.period_id)):
+            application.cmu, application.period = draft.cmu, draft.period
+        if not draft.taken_from:
+            part_mw = new_mw[at] if new_mw else _new_mw(draft, application, commitments)
+            bought.append(_Purchase(draft, part_mw, application.area_id if application else None))
+        commitments.add(draft.cmu, draft.period.mechanism_id, draft.days, draft.quantity_mw)
     faults.raise_if_any()
 
-    areas = {key: each.area_id for key, each in applications.items()}
-    bought = [each for each in zip(drafts, new_parts_mw, strict=True) if not each[0].taken_from]
-    _cover(actor, [draft for draft, _ in bought], spares_holdings)
-    events = _store(actor, [draft for draft, _ in bought], commitments)
-    entries = (
-        entry
-        for (draft, part_mw), event in zip(bought, events, strict=True)
-        for entry in _entries(
-            draft,
-            {
-                False: Profile.flat(draft.days, draft.quantity_mw - part_mw),
-                True: Profile.flat(draft.days, part_mw),
-            },
-            event,
-            cause=cause,
-            contract_id=draft.pk,
-            area_id=areas.get((draft.cmu_id, draft.period_id)),
-        )
-    )
-    CommitmentEntry.objects.bulk_create(entries, batch_size=500)
+    _cover(actor, [each.obligation for each in bought], spares_holdings)
+    _buy(actor, bought, cause, commitments)
     for draft in drafts:
         if draft.taken_from:
             application = applications.get((draft.cmu_id, draft.period_id))
             area = area_after(draft.taken_from, draft.cmu, application)
             _trade(actor, draft.taken_from, draft, area.pk if area else None, commitments)
+
+
+def _bars(draft: Obligation, owed: Commitments) -> list[str]:
+    """What stands against an obligation. Traded MW leave the seller's commitments first."""
+    mechanism = draft.period.mechanism
+    seller = draft.taken_from.cmu if draft.taken_from else None
+    if seller:
+        owed.add(seller, mechanism.pk, draft.days, -draft.quantity_mw)
+    return owed.bars(draft.cmu, mechanism, draft.days, seller)
+
+
+def _buy(actor: Actor, purchases: Sequence[_Purchase], cause: str, owed: Commitments) -> None:
+    events = _store(actor, [each.obligation for each in purchases], owed)
+    entries = (
+        entry
+        for (obligation, new_mw, area_id), event in zip(purchases, events, strict=True)
+        for entry in _entries(
+            obligation,
+            {
+                False: Profile.flat(obligation.days, obligation.quantity_mw - new_mw),
+                True: Profile.flat(obligation.days, new_mw),
+            },
+            event,
+            cause=cause,
+            contract_id=obligation.pk,
+            area_id=area_id,
+        )
+    )
+    CommitmentEntry.objects.bulk_create(entries, batch_size=500)
 
 
 def _applications(drafts: Sequence[Obligation]) -> dict[tuple[int, int], Application]:
