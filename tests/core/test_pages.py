@@ -29,10 +29,10 @@ def texts(response, path):
         ("bsp", "aFRR, aFRR rules", {"Bid for a trading day", "Send a CIM document"}),
         ("registry", "Organisations, aFRR rules, Zones", {"Admit an organisation", "Add a zone"}),
         ("acer", "Mechanisms, Auctions, Reports, Zones", {"Read the reports"}),
-        ("rcc", "Mechanisms, Entry capacity, Auctions, Zones", {"Upload a study"}),
+        ("rcc", "Mechanisms, Entry capacity, Auctions, Books, Zones", {"Upload a study"}),
         (
             "provider",
-            "Registry, Mechanisms, Entry capacity, Auctions, Availability, Settlement",
+            "Registry, Mechanisms, Entry capacity, Auctions, Availability, Settlement, Books",
             {"Register a unit", "Apply to a mechanism"},
         ),
     ],
