@@ -27,7 +27,9 @@ def test_its_data_shows_the_whole_chain(new_home):
         "open",
     ]
     assert set(query("SELECT type FROM auctions_pairoutcome")) == set("ABCD")
-    assert all(euros > 0 for euros in query("SELECT neighbour FROM settlement_revenuesplit"))
+    # The T-4 fills neither border, so only the T-1 has revenue to share.
+    shares = query("SELECT neighbour FROM settlement_revenuesplit ORDER BY outcome_id")
+    assert [euros > 0 for euros in shares] == [False, False, True, True]
     assert (
         query(
             "SELECT count(DISTINCT s.period_id) FROM settlement_statement s JOIN"

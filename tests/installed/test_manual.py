@@ -10,14 +10,21 @@ from tests.conftest import ROOT
 from tests.support.manual import EXAMPLES, PAGES, commands_in
 from tests.support.platform import eventually
 
-API, OPERATIONS = ROOT / "docs/api.md", ROOT / "docs/operations.md"
-ON_FILES = [page for page in PAGES if commands_in(page) and page not in (API, EXAMPLES, OPERATIONS)]
+API, BOOKS, OPERATIONS = (ROOT / f"docs/{name}.md" for name in ("api", "books", "operations"))
+ON_FILES = [
+    page for page in PAGES if commands_in(page) and page not in (API, BOOKS, EXAMPLES, OPERATIONS)
+]
 
 
 @pytest.mark.parametrize("page", ON_FILES, ids=lambda page: page.name)
 def test_calculations_give_figures(from_wheel, page):
     for line in commands_in(page):
         assert re.search(r"\d", from_wheel.shell(line)), line
+
+
+def test_the_demos_books_are_verified(from_wheel, new_home):
+    (line,) = commands_in(BOOKS)
+    assert "every law holds" in from_wheel.shell(line, new_home())
 
 
 def test_a_server_is_set_up_and_backed_up(from_git, tmp_path):
