@@ -66,7 +66,8 @@ def release_held_back(
     """Make MW free that an auction held back, so that a recorded obligation can use them."""
     why = f"released by the operator. {_require_reason(reason)}"
     with border_book(actor, border) as book:
-        if not 0 < quantity_mw <= (held_back_mw := book.position.held_back_mw):
+        held_back_mw = book.position.held_back_mw
+        if not 0 < quantity_mw <= held_back_mw:
             raise Refused(
                 f"Give more than 0, and at most the {show_mw(held_back_mw)} that are held back.",
                 field="quantity_mw",

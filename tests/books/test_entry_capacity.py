@@ -40,6 +40,8 @@ def test_what_an_auction_holds_back_is_for_a_later_one(market, period):
     border = period.entry_capacities.get()
     for values, words in (
         ({"quantity_mw": D(81)}, "at most the 80 MW"),
+        ({"quantity_mw": D(0)}, "more than 0"),
+        ({"quantity_mw": D(-1)}, "more than 0"),
         ({"reason": " "}, "Say why"),
     ):
         with refused(words):
