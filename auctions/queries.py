@@ -1,5 +1,7 @@
 """Who sees what of an auction. Until the gate closes, an offer is its provider's alone."""
 
+from decimal import Decimal
+
 from django.db.models import Q, QuerySet
 
 from auctions.models import (
@@ -77,8 +79,23 @@ def yet_to_offer(actor: Actor, auction: Auction) -> QuerySet[Application]:
 def _results() -> QuerySet[Clearing]:
     current = Clearing.objects.filter(is_current=True).defer("folder")
     return current.select_related("auction__period__mechanism__zone").prefetch_related(
-        "borders__border__entry_capacity__zone"
+        "borders__border__entry_capacity__zone", "borders__border__auction"
     )
+
+
+def revenue_seen(actor: Actor | None, outcome: BorderOutcome) -> Decimal | None:
+    """One that gives away an offer is only for those who run, regulate or receive it."""
+    if not outcome.revenue_shows_an_offer:
+        return outcome.revenue
+    if not (actor and actor.organisation):
+        return None
+    zone, mechanism = "border__entry_capacity__zone", "border__auction__period__mechanism"
+    concerned = overseen(actor, "border__auction") | actor.view(
+        tso=Q(**{f"{mechanism}__tso": actor.organisation})
+        | Q(**{f"{zone}__control_areas__tso": actor.organisation}),
+        nra=Q(**{f"{zone}__country": actor.country}),
+    )
+    return outcome.revenue if BorderOutcome.objects.filter(concerned, pk=outcome.pk) else None
 
 
 def published_results() -> QuerySet[Clearing]:

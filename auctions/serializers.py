@@ -1,9 +1,11 @@
+from decimal import Decimal
 from typing import Any
 
 from rest_framework import serializers
 
 from auctions import models
 from auctions.cautions import warnings_of
+from auctions.queries import revenue_seen
 
 _AT_THE_GATE = "Null until the gate closes. Only then are gross quantities made net."
 
@@ -85,10 +87,16 @@ class OfferSerializer(serializers.ModelSerializer[models.Offer]):
 class BorderOutcomeSerializer(serializers.ModelSerializer[models.BorderOutcome]):
     zone_code = serializers.CharField(source="border.zone_code")
     entry_capacity_mw = serializers.DecimalField(10, 3, source="border.offered_mw")
+    revenue = serializers.SerializerMethodField(
+        help_text="Null where it would give away a winner's offer."
+    )
 
     class Meta:
         model = models.BorderOutcome
         exclude = ("clearing", "border")
+
+    def get_revenue(self, outcome: models.BorderOutcome) -> Decimal | None:
+        return revenue_seen(self.context.get("actor"), outcome)
 
 
 class AreaOutcomeSerializer(serializers.Serializer[Any]):

@@ -15,6 +15,7 @@ from core.waiting import Waiting, waiting_list
 from core.web.forms import ActionForm, chosen
 from registry.doors.ledger import COMMITMENT_ENTRIES, MOVEMENTS
 from registry.models import Mechanism
+from settlement.doors.money import ACCOUNTS, POSTINGS
 
 
 class VerificationSerializer(serializers.ModelSerializer[Verification]):
@@ -61,4 +62,6 @@ VERIFICATIONS = Resource(
     ),
 )
 
-SECTION = Section("Books", (COMMITMENT_ENTRIES, MOVEMENTS, VERIFICATIONS), waiting=waiting)
+SECTION = Section(
+    "Books", (COMMITMENT_ENTRIES, MOVEMENTS, ACCOUNTS, POSTINGS, VERIFICATIONS), waiting=waiting
+)

@@ -21,9 +21,11 @@ class Actor:
     @classmethod
     def of(cls, membership: Membership, now: datetime) -> "Actor":
         organisation = membership.organisation
-        return cls(
-            now, membership.user, organisation, frozenset(organisation.roles), membership.is_admin
-        )
+        roles = frozenset(organisation.roles)
+        # Release 0.1 let an operator be an NRA too. It must not regulate itself.
+        if Role.NRA in roles and organisation.operates_a_mechanism:
+            roles -= {Role.NRA}
+        return cls(now, membership.user, organisation, roles, membership.is_admin)
 
     @property
     def today(self) -> date:

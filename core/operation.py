@@ -1,6 +1,8 @@
 """The frame of every business action: one permission check, one lock, one transaction."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import update_wrapper
 from operator import attrgetter
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
@@ -19,6 +21,32 @@ R = TypeVar("R")
 M = TypeVar("M", bound=Model)
 Permission = Callable[..., bool]
 Rows = Sequence[Mapping[str, Any]]  # a table of inputs, as a form or the API gives it
+_LAST_STEPS: ContextVar[dict[Hashable, Callable[[], None]]] = ContextVar("last_steps")
+
+
+@contextmanager
+def one_step() -> Iterator[None]:
+    """A transaction. The outermost one ends with what `at_the_end` was given within it."""
+    with transaction.atomic():
+        if _LAST_STEPS.get(None) is not None:
+            yield
+            return
+        waiting: dict[Hashable, Callable[[], None]] = {}
+        token = _LAST_STEPS.set(waiting)
+        try:
+            yield
+        finally:
+            _LAST_STEPS.reset(token)
+        for step in waiting.values():
+            step()
+
+
+def at_the_end(key: Hashable, step: Callable[[], None]) -> None:
+    """Run it once for this key, after the operation's other changes. With no operation, now."""
+    if (waiting := _LAST_STEPS.get(None)) is None:
+        step()
+    else:
+        waiting[key] = step
 
 
 class Operation(Generic[P, R]):
@@ -37,7 +65,7 @@ class Operation(Generic[P, R]):
     def __call__(self, actor: Actor, /, *targets: P.args, **values: P.kwargs) -> R:
         if not self.allows(actor, *targets):
             raise NotAllowed
-        with transaction.atomic():
+        with one_step():
             self.lock(*targets)
             return self.function(actor, *targets, **values)
 

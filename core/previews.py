@@ -44,7 +44,11 @@ def preview_of(
         faults = [fault for each in readings for fault in each.faults]
         if is_rehearsed:
             with transaction.atomic():
-                faults = list(getattr(door.operation(actor, *targets, **values), "faults", ()))
+                result = door.operation(actor, *targets, **values)
+                faults, readings = (
+                    list(getattr(result, "faults", ())),
+                    [*door.rehearsal(result), *readings],
+                )
                 transaction.set_rollback(True)
     except Refused as refusal:
         faults = refusal.faults

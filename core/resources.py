@@ -6,6 +6,7 @@ operation. Neither holds a rule: a query says what is seen, and the operation wh
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -22,6 +23,8 @@ from core.links import route_name
 from core.models import Role
 from core.operation import Operation
 from core.tables.preview import Reading
+from core.tables.writer import Sheet
+from core.web.downloads import table_file
 from core.web.forms import ActionForm
 
 CREATE, EDIT = "new", "edit"  # in the API, POST on the list and PATCH on the object
@@ -42,6 +45,8 @@ class Action:
     returns_nothing: bool = False
     # For one that takes files: how they are understood, given the form's values.
     preview: Callable[[Mapping[str, Any]], Iterable[Reading]] | None = None
+    # What such a preview shows of the result, once the action has been run and rolled back.
+    rehearsal: Callable[[Any], Iterable[Reading]] = lambda _result: ()
     # For one whose effect must be seen before it is confirmed: its result, as labels and values.
     outcome: Callable[[Any], Mapping[str, Any]] | None = None
     final: bool = False  # it cannot be undone, and the page says so
@@ -86,6 +91,20 @@ class Download:
     offered: Callable[[Any], bool] = lambda _target: True
 
 
+def as_tables(
+    sheet: Callable[[Any], Sheet], slug: str = "", title: str = "Download", **rest: Any
+) -> tuple[Download, ...]:
+    """Downloads of one object's table, as XLSX and as CSV."""
+
+    def respond(suffix: str, _actor: Actor, target: Any) -> HttpResponseBase:
+        return table_file(sheet(target), suffix)
+
+    return tuple(
+        Download(f"{slug}{suffix}", f"{title} {suffix.upper()}", partial(respond, suffix), **rest)
+        for suffix in ("xlsx", "csv")
+    )
+
+
 @dataclass(frozen=True)
 class Resource:
     model: type[Model]
@@ -107,6 +126,9 @@ class Resource:
     context: Callable[[Actor, Any], Mapping[str, Any]] = lambda _actor, _target: {}
     in_menu: bool = True
     detail_serializer: type[Serializer[Any]] | None = None  # if one shows more than a list's row
+    # For millions of rows. Given the actor, the URL's query, the filtered rows and a function that
+    # filters other rows alike, it returns the rows and their number. None means: count them.
+    counted: Callable[..., tuple[QuerySet[Any], int] | None] = lambda *_: None
 
     @property
     def name(self) -> str:

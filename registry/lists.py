@@ -1,5 +1,9 @@
+from typing import Any
+
+from django.db.models import QuerySet, Sum
 from django_tables2 import Table
 
+from core.quantities import round_half_up, round_mw
 from core.web.columns import Name, Number, State, Text, When, YesNo, money
 
 
@@ -73,6 +77,15 @@ class ObligationTable(Table):
     first_day = When()
     last_day = When()
     market = Text()
+    annual_value = money("Value (EUR/year)")
+
+    def totals(self, rows: QuerySet[Any]) -> tuple[str, dict[str, Any]]:
+        """MW that were traded are in their seller's row too."""
+        once = rows.exclude(taken_from__in=rows.values("pk"))
+        found = once.aggregate(mw=Sum("quantity_mw", default=0), eur=Sum("annual_value"))
+        value = None if found["eur"] is None else round_half_up(found["eur"], 2)
+        totals = {"quantity_mw": round_mw(found["mw"]), "annual_value": value}
+        return "Total, with traded MW once", totals
 
 
 class EntryCapacityTable(Table):

@@ -113,6 +113,8 @@ class ApplicationSerializer(serializers.ModelSerializer[models.Application]):
 
 class ObligationSerializer(serializers.ModelSerializer[models.Obligation]):
     cmu_code = serializers.CharField(source="cmu.code")
+    provider = serializers.IntegerField(source="cmu.provider_id")
+    provider_name = serializers.CharField(source="cmu.provider.name")
     mechanism = serializers.IntegerField(source="period.mechanism_id")
     price = serializers.DecimalField(
         15,

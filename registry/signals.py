@@ -17,6 +17,12 @@ firm_offers_wanted = Signal()
 # With `actor` and `unit`, once it has shrunk, lost its eligibility or been sold.
 unit_can_offer_less = Signal()
 
+# With `actor` and `border`, whenever its figure, its holdings or its contracts may have changed.
+border_changed = Signal()
+
+# With `obligations`, once they are in the ledger. Their plants are locked.
+obligations_entered = Signal()
+
 
 class FirmOffer(NamedTuple):
     """An offer whose gate has closed, so that its provider is bound by it."""

@@ -4,13 +4,15 @@ A period chooses whole groups and never cuts one, so two requests cannot be set 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 
 from django.db.models import Count, Q, Sum
 from django.db.models.functions import Round
 
+from auctions.models import Auction
+from auctions.queries import published_borders
 from core.actor import Actor
 from core.countries import COUNTRIES
 from core.quantities import ZERO, round_mw
@@ -18,6 +20,7 @@ from registry.models import DeliveryPeriod, EntryCapacity, Obligation
 from registry.queries.positions import bought
 from reports import queries, treatment
 from reports.anonymity import FEWEST_PROVIDERS, Cell, anonymous
+from settlement.queries.allocations import allocations_in
 
 WITHHELD = f"Withheld: fewer than {FEWEST_PROVIDERS} providers"
 Groups = dict[tuple[str, str], list[Cell]]
@@ -99,7 +102,7 @@ def borders(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]
         for key, cells in _obligation_cells(period).items()
         if not all(cell.is_safe for cell in cells)
     }
-    winners = Obligation.objects.filter(queries.in_period(period), taken_from=None).values_list(
+    winners = Obligation.objects.filter(taken_from=None).values_list(
         "period", "cmu__control_area__zone", "origin"
     )
     providers = {
@@ -107,11 +110,34 @@ def borders(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]
         for *key, count in winners.annotate(count=Count("cmu__provider", distinct=True)).order_by()
     }
     rows = queries.border_rows(EntryCapacity.objects.all(), period)
+
+    def are_few(auction: Auction, zone: int) -> bool:
+        return int(providers.get((auction.period_id, zone, auction.name), 0)) < FEWEST_PROVIDERS
+
     for row in rows:
         border, outcome = row["border"], row["outcome"]
-        if not (outcome and outcome.allocated_mw):
-            continue
-        count = providers.get((border.period_id, border.zone_id, outcome.border.auction.name), 0)
-        if count < FEWEST_PROVIDERS or (border.period.mechanism.code, border.period.name) in merged:
-            row.update(outcome={"border": {"auction": {"name": WITHHELD}}}, split=None)
+        is_merged = (border.period.mechanism.code, border.period.name) in merged
+        if (
+            outcome
+            and outcome.allocated_mw
+            and (is_merged or are_few(outcome.border.auction, border.zone_id))
+        ):
+            row.update(
+                outcome={"border": {"auction": {"name": WITHHELD}}}, revenue=None, split=None
+            )
+        elif row["revenue"] and not _is_anonymous(border, is_merged, are_few):
+            row.update(revenue=None, split=None)
     return rows
+
+
+def _is_anonymous(
+    border: EntryCapacity, is_merged: bool, are_few: Callable[[Auction, int], bool]
+) -> bool:
+    """Whether a border's revenue shows neither a small group's MW nor a winner's offer."""
+    used = [each.border for each in allocations_in(border.period, border.zone_id)]
+    outcomes = published_borders().filter(border__in=used)
+    return not (
+        is_merged
+        or any(are_few(each.auction, border.zone_id) for each in used)
+        or any(each.revenue_shows_an_offer for each in outcomes)
+    )

@@ -70,7 +70,9 @@ REPORTS = (
     Report(
         "payments",
         "Non-availability payments",
-        "What foreign and domestic capacity earned, was charged and has paid (Art. 25).",
+        "What foreign and domestic capacity earned, was charged and has paid (Art. 25), with the"
+        " cost gap of reliability options (Art. 1(i)). A charge counts as collected once"
+        " its month is paid.",
         lists.PaymentsTable,
         treatment.payments,
         (Role.NRA, Role.OPERATOR),
@@ -104,7 +106,7 @@ REPORTS = (
         "anonymous-entry-capacity",
         "Entry capacity, anonymous",
         "Each border's entry capacity and revenue. Where fewer than three providers won, the"
-        " auction's figures are withheld.",
+        " auction's figures are withheld. So is a revenue that would give away an offer.",
         lists.BorderTable,
         acer.borders,
         (Role.ACER,),

@@ -46,6 +46,11 @@ class PaymentsTable(_GroupTable):
     eur_per_mwh = money("EUR per MWh")
     termination_charge = money("Termination (EUR)")
     collected = money("Collected (EUR)")
+    due = money("Still due (EUR)")
+    entry_charge = money("Entry capacity (EUR)")
+    payback = money("Paybacks (EUR)")
+    cost_gap = money("Cost gap (EUR)")
+    missing_price_hours = Number("Contract hours with no price")
 
 
 class AvailabilityTable(_GroupTable):
@@ -78,7 +83,7 @@ class BorderTable(Table):
     maximum_mw = Number("Entry capacity (MW)", accessor="border__maximum_mw")
     auction = Text("Auction", accessor="outcome__border__auction__name")
     allocated_mw = Number("Allocated (MW)", accessor="outcome__allocated_mw")
-    revenue = money("Revenue (EUR)", accessor="outcome__revenue")
+    revenue = money("Revenue (EUR)", accessor="revenue")
     stress_percent = Number("Concurrent stress (%)", accessor="split__stress_percent")
     shared_percent = Number("Shared (%)", accessor="split__shared_percent")
     host = money("To the host (EUR)", accessor="split__host")

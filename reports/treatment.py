@@ -5,9 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import accumulate
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 
-from django.db.models import Count, F, Q, QuerySet
+from django.db.models import Count, F, Q, QuerySet, Sum
 
 from core.actor import Actor
 from core.countries import COUNTRIES
@@ -16,10 +18,10 @@ from core.times import HOUR, day_of
 from registry.models import DeliveryPeriod, Obligation
 from registry.queries.participation import concerning, priced
 from reports.anonymity import FEWEST_PROVIDERS
-from settlement.models import AvailabilityCheck, Exemption, PlannedCheck, Statement
-from settlement.queries.checks import that_apply, with_commitments, with_state
-from settlement.queries.statements import with_payments
-from settlement.rules.volumes import non_available_mw
+from settlement.models import CheckTally, Exemption, PlannedCheck, PostingLine, Statement
+from settlement.models.statements import LINES
+from settlement.queries.checks import with_state
+from settlement.rules.collection import collected
 
 
 @dataclass
@@ -40,6 +42,7 @@ class Group:
 
 G = TypeVar("G", bound=Group)
 Row = dict[str, Any]
+Key = tuple[str, str, str]  # a group's mechanism, period and country
 
 
 def percent(part: Decimal | int, whole: Decimal | int) -> Decimal | None:
@@ -54,6 +57,27 @@ class _Paths(NamedTuple):
     cmu: str
 
 
+def _named(rows: QuerySet[Any], paths: _Paths, *fields: str, **more: Any) -> QuerySet[Any, Row]:
+    return rows.order_by().values(
+        *fields,
+        **more,
+        code=F(f"{paths.mechanism}__code"),
+        period_name=F(f"{paths.period}__name"),
+        provider=F(f"{paths.cmu}__provider"),
+        country=F(f"{paths.cmu}__control_area__country"),
+        zone_country=F(f"{paths.cmu}__control_area__zone__country"),
+        home=F(f"{paths.mechanism}__zone__country"),
+    )
+
+
+def _group_of(row: Row, kind: type[G], groups: dict[Key, G]) -> G:
+    key = row["code"], row["period_name"] or "", COUNTRIES[row["country"]]
+    if key not in groups:
+        groups[key] = kind(*key, foreign=row["zone_country"] != row["home"])
+    groups[key].provider_ids.add(row["provider"])
+    return groups[key]
+
+
 def _grouped(
     kind: type[G],
     add: Callable[[G, Row], None],
@@ -63,24 +87,11 @@ def _grouped(
     **sums: Any,
 ) -> list[G]:
     """Each row, with those fields and sums, is added to its group."""
-    named = rows.order_by().values(
-        *fields,
-        code=F(f"{paths.mechanism}__code"),
-        period_name=F(f"{paths.period}__name"),
-        cmu_key=F(paths.cmu),
-        provider=F(f"{paths.cmu}__provider"),
-        country=F(f"{paths.cmu}__control_area__country"),
-        zone_country=F(f"{paths.cmu}__control_area__zone__country"),
-        home=F(f"{paths.mechanism}__zone__country"),
-    )
-    groups: dict[tuple[str, str, str], G] = {}
-    for row in named.annotate(**sums).iterator():
-        key = row["code"], row["period_name"] or "", COUNTRIES[row["country"]]
-        if key not in groups:
-            groups[key] = kind(*key, foreign=row["zone_country"] != row["home"])
-        groups[key].cmu_ids.add(row["cmu_key"])
-        groups[key].provider_ids.add(row["provider"])
-        add(groups[key], row)
+    groups: dict[Key, G] = {}
+    for row in _named(rows, paths, *fields, cmu_key=F(paths.cmu)).annotate(**sums).iterator():
+        group = _group_of(row, kind, groups)
+        group.cmu_ids.add(row["cmu_key"])
+        add(group, row)
     return list(groups.values())
 
 
@@ -115,6 +126,11 @@ class Availability(Group):
     checks: int = 0
     committed_mwh: Decimal = ZERO
     non_available_mwh: Decimal = ZERO
+    cmus_checked: int = 0
+
+    @property
+    def cmus(self) -> int:
+        return self.cmus_checked
 
     @property
     def available_percent(self) -> Decimal | None:
@@ -129,15 +145,19 @@ _OF_CHECKS = _Paths("mechanism", "period", "cmu")
 
 
 def availability_of(which: Q) -> list[Availability]:
-    figures = ("commitment_mw", "available_mw", "all_commitments_mw")
-
-    def add(group: Availability, row: Row) -> None:
-        group.checks += 1
-        group.committed_mwh += row["commitment_mw"]
-        group.non_available_mwh += non_available_mw(*(row[name] for name in figures))
-
-    rows = with_commitments(that_apply(AvailabilityCheck.objects.filter(which)))
-    return _grouped(Availability, add, rows, _OF_CHECKS, *figures)
+    """From the tallies, so that it takes no longer for millions of results."""
+    sums = {name: Sum(name) for name in ("checks", "committed_kwh", "non_available_kwh")}
+    named = _named(CheckTally.objects.filter(which, checks__gt=0), _OF_CHECKS)
+    groups: dict[Key, Availability] = {}
+    for row in named.annotate(
+        count=Count("cmu", distinct=True), **{f"all_{k}": v for k, v in sums.items()}
+    ):
+        group = _group_of(row, Availability, groups)
+        group.cmus_checked += row["count"]
+        group.checks += row["all_checks"]
+        group.committed_mwh += Decimal(row["all_committed_kwh"]).scaleb(-3)
+        group.non_available_mwh += Decimal(row["all_non_available_kwh"]).scaleb(-3)
+    return list(groups.values())
 
 
 def availability(actor: Actor, period: DeliveryPeriod | None) -> list[Availability]:
@@ -205,12 +225,20 @@ class Payments(Group):
     # By contract: what it was charged, and what its provider has yet to pay on balance.
     charged: dict[int, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
     owed: dict[int, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
+    payback: Decimal = ZERO
+    cost_gap: Decimal = ZERO
+    missing_price_hours: Decimal = ZERO
+    entry_charge: Decimal = ZERO
+    # By contract and month: its statements as the ledger has them, each with its version.
+    months: dict[tuple[int, date], list[Row]] = field(default_factory=lambda: defaultdict(list))
 
     @property
     def collected(self) -> Decimal:
-        """A charge that was set off against a capacity payment has been collected."""
-        left = (due - max(self.owed[contract], ZERO) for contract, due in self.charged.items())
-        return sum((max(each, ZERO) for each in left), ZERO)
+        return sum(map(_collected, self.months.values()), ZERO)
+
+    @property
+    def due(self) -> Decimal:
+        return self.penalty + self.termination_charge - self.collected
 
     @property
     def penalty_percent(self) -> Decimal | None:
@@ -221,21 +249,54 @@ class Payments(Group):
         return round_eur(self.penalty / self.charged_mwh) if self.charged_mwh else None
 
 
+def _collected(statements: list[Row]) -> Decimal:
+    own = sorted(statements, key=itemgetter("version"))
+    charges = accumulate(
+        -each["posted_penalty"] - each["posted_termination_charge"] for each in own
+    )
+    nets = accumulate(sum((each[f"posted_{kind}"] for kind in LINES), ZERO) for each in own)
+    paid = -sum((each["settled"] for each in own), ZERO)
+    return collected(list(zip(charges, nets, strict=True)), paid)
+
+
 def payments(actor: Actor, period: DeliveryPeriod | None) -> list[Payments]:
-    paths = _Paths("period__mechanism", "period", "obligation__cmu")
-    sums = ("capacity_payment", "charged_mwh", "before_limits", "penalty", "termination_charge")
+    """Money comes from the ledger. Volumes and cost gaps come from the latest statements."""
+    paths = _Paths("period__mechanism", "period", "cmu")
+    stated = ("charged_mwh", "before_limits", "cost_gap", "missing_price_hours")
+    kinds = {f"posted_{kind}": [kind] for kind in LINES} | {"settled": list(PostingLine.SETTLING)}
+    sums = {
+        name: Sum("posted__amount", filter=Q(posted__kind__in=own), default=ZERO)
+        for name, own in kinds.items()
+    }
 
     def add(group: Payments, row: Row) -> None:
-        unpaid = abs(row["amount"]) - round_eur(row["paid"])
-        group.owed[row["obligation"]] += unpaid if row["amount"] < 0 else -unpaid
-        if row["correction"] is None:  # a month's latest statement holds all of it
-            group.charged[row["obligation"]] += row["penalty"] + row["termination_charge"]
-            for name in sums:
+        row |= {name: round_eur(row[name]) for name in sums}
+        for kind, sign in LINES.items():
+            setattr(group, kind, getattr(group, kind) + sign * row[f"posted_{kind}"])
+        if contract := row["obligation"]:
+            group.charged[contract] -= row["posted_penalty"] + row["posted_termination_charge"]
+            group.owed[contract] -= sum(row[name] for name in sums)
+            if (
+                row["before_limits"]
+                or row["termination_charge"]
+                or row["version"] > 1
+                or row["correction"]
+            ):
+                group.months[contract, row["first_day"]].append(row)
+        if row["correction"] is None:
+            for name in stated:
                 setattr(group, name, getattr(group, name) + row[name])
 
     def build(which: Q) -> list[Payments]:
-        rows = with_payments(Statement.objects.filter(which), actor.today)
-        fields = (*sums, "obligation", "correction", "amount", "paid")
-        return _grouped(Payments, add, rows, paths, *fields)
+        fields = (
+            *stated,
+            "pk",
+            "obligation",
+            "first_day",
+            "version",
+            "correction",
+            "termination_charge",
+        )
+        return _grouped(Payments, add, Statement.objects.filter(which), paths, *fields, **sums)
 
     return _report(actor, period, paths, priced(actor, paths.mechanism, paths.cmu), build)

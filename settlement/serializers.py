@@ -1,6 +1,9 @@
+from typing import Any
+
 from rest_framework import serializers
 
 from settlement import models
+from settlement.models.accounts import PaymentState
 
 
 class CheckTermsSerializer(serializers.ModelSerializer[models.CheckTerms]):
@@ -28,7 +31,9 @@ class PlannedCheckSerializer(serializers.ModelSerializer[models.PlannedCheck]):
 
 class StatementSerializer(serializers.ModelSerializer[models.Statement]):
     reference = serializers.CharField()
-    cmu_code = serializers.CharField(source="obligation.cmu.code")
+    cmu_code = serializers.CharField(source="cmu.code")
+    provider = serializers.IntegerField(source="cmu.provider_id")
+    provider_name = serializers.CharField(source="cmu.provider.name")
     paid = serializers.DecimalField(15, 2)
     outstanding = serializers.DecimalField(15, 2)
     state = serializers.ChoiceField(models.Statement.State.choices)
@@ -95,7 +100,7 @@ class PaymentSerializer(serializers.ModelSerializer[models.Payment]):
 class RunSerializer(serializers.ModelSerializer[models.SettlementRun]):
     class Meta:
         model = models.SettlementRun
-        fields = "__all__"
+        exclude = ("last_entry", "last_check", "last_price_file")
 
 
 class CheckSerializer(serializers.ModelSerializer[models.AvailabilityCheck]):
@@ -106,13 +111,103 @@ class CheckSerializer(serializers.ModelSerializer[models.AvailabilityCheck]):
 
     class Meta:
         model = models.AvailabilityCheck
-        fields = "__all__"
+        exclude = ("judged_before_entry",)
 
 
 class SplitSerializer(serializers.ModelSerializer[models.RevenueSplit]):
-    revenue = serializers.DecimalField(15, 2, source="outcome.revenue")
-    zone_code = serializers.CharField(source="outcome.border.zone_code")
+    zone_code = serializers.CharField(source="entry_capacity.zone.code")
+    period = serializers.IntegerField(source="entry_capacity.period_id")
 
     class Meta:
         model = models.RevenueSplit
+        fields = "__all__"
+
+
+def _euros(**options: Any) -> serializers.DecimalField:
+    return serializers.DecimalField(17, 2, **options)
+
+
+class DraftSerializer(serializers.ModelSerializer[models.SettlementDraft]):
+    class Meta:
+        model = models.SettlementDraft
+        exclude = ("digest",)
+
+
+class AccountSerializer(serializers.ModelSerializer[models.Account]):
+    holder = serializers.CharField()
+    balance = _euros(help_text="Above 0, the operator owes it.")
+
+    class Meta:
+        model = models.Account
+        fields = "__all__"
+
+
+class LineSerializer(serializers.ModelSerializer[models.PostingLine]):
+    class Meta:
+        model = models.PostingLine
+        fields = "__all__"
+
+
+class AccountStatementSerializer(serializers.ModelSerializer[models.AccountStatement]):
+    reference = serializers.CharField()
+    provider = serializers.IntegerField(source="account.organisation_id")
+    provider_name = serializers.CharField(source="account.holder")
+    mechanism = serializers.IntegerField(source="account.mechanism_id")
+    opening_balance = _euros()
+    stated = _euros(help_text="The sum of its statements.")
+    payments = _euros()
+    closing_balance = _euros()
+    outstanding = _euros(help_text="What is open now of its own statements.")
+    due_on = serializers.DateField(allow_null=True)
+    state = serializers.ChoiceField(PaymentState.choices)
+
+    class Meta:
+        model = models.AccountStatement
+        fields = "__all__"
+
+
+class FullAccountStatementSerializer(AccountStatementSerializer):
+    lines = LineSerializer(many=True)
+
+
+class PostingSerializer(serializers.ModelSerializer[models.Posting]):
+    reference = serializers.CharField()
+    is_reversed = serializers.BooleanField()
+
+    class Meta:
+        model = models.Posting
+        exclude = ("bank_key",)
+
+
+class FullPostingSerializer(PostingSerializer):
+    lines = LineSerializer(many=True)
+
+
+class ShareSerializer(serializers.ModelSerializer[models.Share]):
+    reference = serializers.CharField()
+    holder = serializers.CharField(source="account.holder")
+    amount = _euros()
+    paid = _euros()
+    outstanding = _euros(help_text="Below 0, it is owed back to the operator.")
+
+    class Meta:
+        model = models.Share
+        fields = "__all__"
+
+
+class BankFileSerializer(serializers.ModelSerializer[models.BankFile]):
+    class Meta:
+        model = models.BankFile
+        fields = "__all__"
+
+
+class ReferencePriceFileSerializer(serializers.ModelSerializer[models.ReferencePriceFile]):
+    class Meta:
+        model = models.ReferencePriceFile
+        fields = "__all__"
+
+
+class ReferencePriceSerializer(serializers.ModelSerializer[models.ReferencePrice]):
+    class Meta:
+        model = models.ReferencePrice
         fields = "__all__"

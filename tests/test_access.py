@@ -24,6 +24,7 @@ BIDDING = f"{PROVIDERS} {OPERATORS} {NRAS}"
 STUDYING = f"{RCCS} {TSOS} {NRAS}"
 CONCERNED = "provider tso_gr operator nra_mk nra_gr"
 PRICED = "provider operator nra_mk nra_gr"
+ACCOUNT = "provider operator nra_mk"
 WRITERS = "provider tso_gr operator"
 BSPS, NORDIC_TSOS = "bsp bsp_two", "tso_gr tso_bg"  # tso_bg operates the aFRR market
 RESERVE, WATCHING, OVERSEERS = (
@@ -159,7 +160,19 @@ RESOURCES = {
     ),
     "suspension": (MARKET, MARKET, {"new": TSOS, "edit withdraw": "tso_gr"}),
     "paymentterms": (MARKET, MARKET, {"new": OPERATORS}),
-    "settlementrun": (f"{OPERATORS} {NRAS}", "operator nra_mk", {"new": OPERATORS}),
+    "settlementrun": (
+        f"{OPERATORS} {NRAS}",
+        "operator nra_mk",
+        {"new": OPERATORS, "payments-csv payments-xlsx": "operator"},
+    ),
+    "settlementdraft": (OPERATORS, "operator", {"issue discard xlsx": "operator"}),
+    "account": (MARKET, ACCOUNT, {"csv xlsx": ACCOUNT}),
+    "accountstatement": (BIDDING, ACCOUNT, {"pay": "operator", "csv xlsx": ACCOUNT}),
+    "posting": (MARKET, ACCOUNT, {"void": "operator"}),
+    "share": (f"{TSOS} {OPERATORS} {NRAS}", "tso_gr operator nra_mk nra_gr", {"pay": "operator"}),
+    "bankfile": (OPERATORS, "operator", {"import": OPERATORS}),
+    "referenceprice": (MARKET, MARKET, {"upload": OPERATORS}),
+    "referencepricefile": (MARKET, MARKET, {}),
     "statement": (BIDDING, PRICED, {"pay": "operator", "csv xlsx replay": PRICED}),
     "payment": (BIDDING, PRICED, {"void": "operator"}),
     "termination": (BIDDING, PRICED, {"new": OPERATORS}),

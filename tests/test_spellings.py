@@ -12,9 +12,9 @@ from adequacy.files.study import read_study
 from adequacy.files.system import read_system
 from afrr.files.bid_sheet import read_bid_sheet
 from afrr.files.inputs import read_figures
-from afrr.files.prices import read_prices
 from auctions.files.columns import PAIR
 from core.errors import Faults, Refused
+from core.prices import read_prices
 from core.tables import Bundle, Column, Kind, Options, Source, Stream, read_table
 from core.tables.batches import read_batches
 from core.tables.columns import key_of

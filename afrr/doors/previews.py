@@ -8,10 +8,10 @@ from afrr.files.bid_sheet import BID_SHEET
 from afrr.files.cim.bids import read_bid_document
 from afrr.files.folder import row_of
 from afrr.files.inputs import TABLES
-from afrr.files.prices import read_prices
 from afrr.operations.bid_files import MOST_BYTES
 from afrr.queries import market
 from afrr.rules.day_ahead import MARKET_TIMEZONE
+from core.prices import read_prices
 from core.tables import Stream
 from core.tables.preview import Reading, beginning_of, preview_table
 from core.times import show_day

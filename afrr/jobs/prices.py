@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
 
-from afrr.files.prices import read_prices
 from afrr.models import PriceDay, PriceFile
 from afrr.queries import market
 from afrr.rules.day_ahead import MARKET_TIMEZONE, Price, mtu_starts
@@ -14,6 +13,7 @@ from core.errors import Fault, Refused
 from core.jobs import JobKind, Progress, upload_of
 from core.models import Job
 from core.operation import lock
+from core.prices import read_prices
 from core.quantities import counted
 from core.times import day_of
 from core.uploads import options_of

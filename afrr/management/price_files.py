@@ -23,6 +23,6 @@ def add_price_arguments(parser: CommandParser) -> None:
 
 
 def prices_in(arguments: dict[str, Any], options: Options) -> "list[Price]":
-    from afrr.files.prices import read_prices
+    from core.prices import read_prices
 
     return read_prices([Source.from_path(Path(path)) for path in arguments["prices"]], options)

@@ -4,27 +4,12 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cache
-from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from core.day_ahead import MARKET_TIMEZONE, Price
 from core.times import span_of
 
-MARKET_TIMEZONE = "Europe/Brussels"  # CET and CEST
-_QUARTER = timedelta(minutes=15)
-
-
-class Price(NamedTuple):
-    """In EUR per MWh."""
-
-    start: datetime
-    zone: str
-    minutes: int
-    price: Decimal
-
-    @property
-    def quarters(self) -> list[datetime]:
-        """The start of each quarter of an hour that it covers."""
-        return [self.start + at * _QUARTER for at in range(self.minutes // 15)]
+__all__ = ["MARKET_TIMEZONE", "History", "Price", "matching_mtus", "mtu_starts"]
 
 
 @cache

@@ -8,6 +8,7 @@ from auctions.models.offers import OfferPair
 from auctions.rules.result import Cause, OfferType
 from core.models import Organisation
 from core.models.fields import EuroField, MegawattField, unique
+from core.quantities import round_eur
 
 
 class Clearing(models.Model):
@@ -66,6 +67,15 @@ class BorderOutcome(models.Model):
 
     def __str__(self) -> str:
         return str(self.border)
+
+    @property
+    def revenue_shows_an_offer(self) -> bool:
+        """Whether price + revenue / MW is a winner's offer other than the clearing price."""
+        if not self.full or self.border.auction.entry_sold_at:
+            return False
+        return self.revenue != round_eur(
+            (self.clearing.clearing_price - self.price) * self.allocated_mw
+        )
 
 
 class WhatIf(models.Model):

@@ -5,8 +5,6 @@ from collections import defaultdict
 from datetime import datetime
 from decimal import Decimal
 
-from django.db import transaction
-
 from auctions.books import Terms, entry_bids_of
 from auctions.models import Auction, EntryBid
 from auctions.operations.announcing import announce
@@ -18,7 +16,7 @@ from core import audit
 from core.actor import Actor
 from core.errors import Fault, Faults, NotAllowed, Refused
 from core.models import Role
-from core.operation import Rows, any_of, lock, operation, store
+from core.operation import Rows, any_of, lock, one_step, operation, store
 from core.quantities import ZERO, show_eur, show_mw
 from core.times import show_time
 from registry.models import Application, Cmu
@@ -97,7 +95,7 @@ def sell_due(now: datetime) -> None:
         state=Auction.State.OPEN, entry_sold_at=None, entry_gate_closes_at__lte=now
     )
     for auction in list(due):
-        with transaction.atomic():
+        with one_step():
             lock_ledger(auction.period.mechanism_id)
             if due.filter(pk=lock(auction).pk).exists():
                 _sell(Actor(now), auction, "")

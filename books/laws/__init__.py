@@ -5,7 +5,7 @@ It shares no code with the operations, queries or rules: import-linter holds tha
 
 from collections.abc import Iterator
 
-from books.laws import borders, contracts, hours, offers, plants
+from books.laws import borders, contracts, hours, offers, plants, postings, revenue, statements
 from books.laws.rows import Breach, Rows
 from core.models.snapshot import snapshot
 from registry.models import Mechanism
@@ -21,6 +21,14 @@ _CHECKS = (
     offers.awards_are_entered,
     hours.results_fit_their_hour,
     hours.trades_leave_lacks,
+    postings.postings_balance,
+    postings.reversals_are_whole,
+    postings.statements_are_posted,
+    postings.shares_and_costs_are_posted,
+    statements.lacks_stay_charged,
+    revenue.only_what_was_earned_is_shared,
+    statements.corrections_add_up,
+    statements.months_are_paid_as_owed,
 )
 
 

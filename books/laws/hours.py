@@ -1,19 +1,16 @@
 """Law MW 7: a past hour is judged by the data that held in it."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 
 from django.db.models import F, Max
 
 from books.laws.days import in_mw, kw
-from books.laws.rows import Breach, Rows
+from books.laws.rows import CERTAINLY_BEFORE, Breach, Rows
 from books.models import Upgrade
 from registry.models import CommitmentEntry
 from settlement.models import AvailabilityCheck
-
-# Rows carry the time at which their request arrived, so closer ones have no certain order.
-_CERTAINLY_BEFORE = timedelta(minutes=10)
 
 
 def _capacity_kw(approvals: list[tuple[float, int]], hour: datetime) -> int:
@@ -72,7 +69,7 @@ def _lack_before(rows: Rows, trade: CommitmentEntry) -> datetime | None:
         is_current=True,
         hour__gte=trade.starts_at,
         hour__lt=trade.ends_at,
-        reported_at__lt=trade.entered_at - _CERTAINLY_BEFORE,
+        reported_at__lt=trade.entered_at - CERTAINLY_BEFORE,
     )
     for cmu, mechanism, hour, mw in checks.values_list("cmu", "mechanism", "hour", "available_mw"):
         running = [each for each in entries if each.starts_at <= hour < each.ends_at]

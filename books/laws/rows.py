@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +11,9 @@ from django.db.models import QuerySet
 
 from books.laws.days import Span, kw
 from registry.models import Cmu, CommitmentEntry, Mechanism, Obligation, UnitVersion
+
+# Rows carry the time at which their request arrived, so closer ones have no certain order.
+CERTAINLY_BEFORE = timedelta(minutes=10)
 
 
 @dataclass(frozen=True)

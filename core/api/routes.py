@@ -21,13 +21,14 @@ from core.actor import Actor
 from core.api.authentication import actor_of
 from core.api.errors import ErrorSerializer
 from core.api.inputs import input_serializer, values_for
+from core.api.paging import page_of
 from core.concurrency import fingerprint, once, version_of
 from core.links import route_name
 from core.previews import preview_of
 from core.resources import CREATE, EDIT, Action, Download, Resource, open_door
 from core.sections import resource_named
 from core.serializers import EventSerializer, PreviewSerializer
-from core.web.filters import filter_set
+from core.web.filters import filter_set, with_count
 from core.web.listing import in_stable_order
 
 ERRORS: dict[Any, Any] = dict.fromkeys((400, 401, 403, 404, 429), ErrorSerializer)
@@ -95,7 +96,8 @@ def _list(resource: Resource) -> Handler:
     def get(view: GenericAPIView[Any], request: Request) -> Response:
         actor = actor_of(request)
         rows = view.filter_queryset(resource.rows(actor))
-        page = view.paginate_queryset(in_stable_order(rows))
+        rows, count = with_count(resource, actor, request.query_params, rows)
+        page = page_of(view, in_stable_order(rows), count)
         return view.get_paginated_response(
             resource.serializer(page, many=True, context={"actor": actor}).data
         )

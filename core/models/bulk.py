@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache, partial
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any
 
 from django.db import connections, router
@@ -18,6 +18,38 @@ def lock_rows(rows: QuerySet[Any]) -> None:
     list(rows.order_by("pk").select_for_update(no_key=True).values_list("pk"))
 
 
+class Inserter:
+    """Inserts rows that are given as columns.
+
+    Values that `are_repetitive` are converted for the database only once each.
+    """
+
+    def __init__(self, model: type[Model], *, are_repetitive: bool = True) -> None:
+        self._connection = connections[router.db_for_write(model)]
+        self._table, self._fields = model._meta.db_table, fields_of(model)
+        cached = lru_cache(2**15 if are_repetitive else 0)
+        self._prepare = {
+            name: cached(partial(field.get_db_prep_save, connection=self._connection))
+            for name, field in self._fields.items()
+        }
+
+    def insert(self, alike: Mapping[str, Any], columns: Mapping[str, Iterable[Any]]) -> None:
+        """Every field that has no null must be in one of the two."""
+        connection, quote = self._connection, self._connection.ops.quote_name
+        names = [quote(str(self._fields[name].column)) for name in (*columns, *alike)]
+        statement = (
+            f"INSERT INTO {quote(self._table)} ({', '.join(names)})"  # noqa: S608
+            f" VALUES ({', '.join(['%s'] * len(names))})"
+        )
+        varying = (map(self._prepare[name], values) for name, values in columns.items())
+        fixed = (
+            repeat(self._fields[name].get_db_prep_save(value, connection))
+            for name, value in alike.items()
+        )
+        with connection.cursor() as cursor:
+            cursor.executemany(statement, list(zip(*varying, *fixed, strict=False)))
+
+
 def insert_rows(
     model: type[Model],
     alike: Mapping[str, Any],
@@ -26,28 +58,10 @@ def insert_rows(
     *,
     are_repetitive: bool = True,
 ) -> None:
-    """Rows give the fields in `names`. Every other field that has no null must be in `alike`.
-
-    Values that `are_repetitive` are converted for the database only once each.
-    """
-    connection = connections[router.db_for_write(model)]
-    fields = fields_of(model)
-    fixed = [fields[name].get_db_prep_save(value, connection) for name, value in alike.items()]
-    cached, at_once = (lru_cache(2**15), 10_000) if are_repetitive else (lru_cache(0), 200)
-    prepare = [
-        cached(partial(fields[name].get_db_prep_save, connection=connection)) for name in names
-    ]
-    quote = connection.ops.quote_name
-    columns = [quote(str(fields[name].column)) for name in (*names, *alike)]
-    statement = (
-        f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(columns)})"  # noqa: S608
-        f" VALUES ({', '.join(['%s'] * len(columns))})"
-    )
-    rows = iter(rows)
-    with connection.cursor() as cursor:
-        while batch := list(islice(rows, at_once)):
-            prepared = (map(*pair) for pair in zip(prepare, zip(*batch, strict=True), strict=True))
-            cursor.executemany(statement, [(*row, *fixed) for row in zip(*prepared, strict=True)])
+    """Rows give the fields in `names`. Every other field that has no null must be in `alike`."""
+    inserter, rows = Inserter(model, are_repetitive=are_repetitive), iter(rows)
+    while batch := list(islice(rows, 10_000 if are_repetitive else 200)):
+        inserter.insert(alike, dict(zip(names, zip(*batch, strict=True), strict=True)))
 
 
 def update_rows(model: type[Model], instances: Iterable[Model], names: Sequence[str]) -> None:

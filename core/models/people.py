@@ -69,6 +69,10 @@ class Organisation(models.Model):
         return sorted(appointment.role for appointment in self.appointments.all())
 
     @property
+    def operates_a_mechanism(self) -> bool:
+        return self.operated_mechanisms.exists()
+
+    @property
     def role_names(self) -> str:
         return ", ".join(Role(role).label for role in self.roles)
 

@@ -15,6 +15,7 @@ from core.operations.places import by_registry
 
 State = AccessRequest.State
 CONFIRMATION_LASTS = timedelta(days=2)
+_OWN_REGULATOR = "No organisation may both operate a mechanism and regulate it. Use two."
 
 
 def _checked(roles: Iterable[str]) -> list[str]:
@@ -27,6 +28,8 @@ def _checked(roles: Iterable[str]) -> list[str]:
         raise Refused(
             "A provider holds no other kind of role. Use a separate organisation.", field="roles"
         )
+    if {Role.OPERATOR, Role.NRA} <= set(roles):
+        raise Refused(_OWN_REGULATOR, field="roles")
     return roles
 
 
@@ -110,7 +113,7 @@ def _admit(actor: Actor, request: AccessRequest) -> AccessRequest:
             f"{request} is in firmcap already. One of its admins can invite {request.email}."
         )
     assert request.user
-    organisation = _found(actor, name, request.country, request.roles)
+    organisation = _found(actor, name, request.country, _checked(request.roles))
     Membership.objects.create(user=request.user, organisation=organisation, is_admin=True)
     return store(request, state=State.ADMITTED)
 
@@ -152,6 +155,8 @@ def change_organisation(
         raise Refused(
             "It is the TSO of a control area. Give that to another TSO first.", field="roles"
         )
+    if Role.NRA in roles and organisation.operates_a_mechanism:
+        raise Refused(_OWN_REGULATOR, field="roles")
     changes, before = audit.changes(organisation, {"name": name}), organisation.role_names
     organisation.appointments.all().delete()
     _appoint(organisation, roles)

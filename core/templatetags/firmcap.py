@@ -24,7 +24,7 @@ RELATED_ROWS = 15
 _TONES = {
     "good": (
         "eligible approved accepted done published open current met recorded upheld set admitted"
-        " imported reported paid agreed granted recovered cleared sent"
+        " imported issued reported paid agreed granted recovered cleared sent"
     ),
     "bad": "rejected failed eligibility not overdue declined refused late stopped",
     "urgent": "due",
@@ -55,6 +55,7 @@ register.filter(
 )
 register.filter("points", _unless_empty(lambda value: f"{quantities.show(value)}%"))
 register.filter("gap", _unless_empty(lambda value: f"{value:.4%}"))
+register.filter("magnitude", lambda value: abs(value))
 register.filter("lower_first", lambda text: text[:1].lower() + text[1:])
 register.filter("item", lambda values, at: values[at])
 register.filter("is_number", lambda value: not isinstance(value, str))

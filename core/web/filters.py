@@ -7,9 +7,11 @@ import django_filters
 from django import forms
 from django.db import models
 from django.db.models import Q, QuerySet
+from django.http import QueryDict
 from django.utils.text import capfirst
 from django_filters.utils import get_model_field
 
+from core.actor import Actor
 from core.resources import Resource
 from core.web.fields import DayField
 
@@ -52,6 +54,16 @@ def _by_field(field: "models.Field[Any, Any]", path: str) -> django_filters.Filt
     if field.is_relation:
         choice.extra["queryset"] = choice.extra["queryset"].select_related()
     return choice
+
+
+def with_count(
+    resource: Resource, actor: Actor, query: QueryDict, rows: QuerySet[Any]
+) -> tuple[QuerySet[Any], int | None]:
+    """A list's filtered rows, and their number if the resource has a quick way to it."""
+    found = resource.counted(
+        actor, query, rows, lambda other: filter_set(resource)(query, other).qs
+    )
+    return found or (rows, None)
 
 
 @cache

@@ -1,8 +1,10 @@
 """Sorting, paging and exporting a table of rows."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django_tables2 import RequestConfig, Table
@@ -33,9 +35,28 @@ def sort(request: HttpRequest, table: Table) -> Table:
     return table
 
 
-def paginate(request: HttpRequest, table: Table) -> Table:
-    table.page = table.paginate(per_page=ROWS_PER_PAGE).paginator.get_page(request.GET.get("page"))
+class CountedPaginator(Paginator):  # type: ignore[type-arg]
+    """It takes the number of rows, where that is known."""
+
+    def __init__(self, *args: Any, count: int | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if count is not None:
+            self.count = count
+
+
+def paginate(request: HttpRequest, table: Table, count: int | None = None) -> Table:
+    table.paginate(CountedPaginator, ROWS_PER_PAGE, count=count)
+    table.page = table.paginator.get_page(request.GET.get("page"))
     return table
+
+
+def totals_of(table: Table) -> list[Any] | None:
+    """The last row of a table that has `totals`, over all its pages."""
+    rows = table.data.data
+    if not (hasattr(table, "totals") and isinstance(rows, QuerySet)):
+        return None
+    label, totals = table.totals(rows.order_by())
+    return [label, *(totals.get(column.name) for column in list(table.columns)[1:])]
 
 
 def _cell(record: Any, path: list[str], in_words: bool) -> Any:
@@ -67,11 +88,10 @@ def keyed_rows(table: Table, records: Iterable[Any]) -> list[dict[str, Any]]:
     return [dict(zip(names, row, strict=True)) for row in plain_rows(table, records)]
 
 
-def sheet_of(title: str, table: Table) -> Sheet:
+def sheet_of(title: str, table: Table, *, with_totals: bool = False) -> Sheet:
     """Rows are read in batches, as they are written."""
-    records = table.data.data
+    records, totals = table.data.data, with_totals and totals_of(table)
     if isinstance(records, QuerySet):
         records = records.iterator(_ROWS_PER_FETCH)
-    return Sheet(
-        title, [str(column.header) for column in table.columns], plain_rows(table, records)
-    )
+    rows = chain(plain_rows(table, records), [totals] if totals else [])
+    return Sheet(title, [str(column.header) for column in table.columns], rows)

@@ -14,8 +14,8 @@ from core.resources import Action, Download, Resource, open_door
 from core.web.actions import action_page
 from core.web.details import buttons, render_detail
 from core.web.downloads import table_file
-from core.web.filters import filter_set
-from core.web.listing import needless_columns, paginate, sheet_of, sort
+from core.web.filters import filter_set, with_count
+from core.web.listing import needless_columns, paginate, sheet_of, sort, totals_of
 from core.web.middleware import Request
 
 
@@ -32,22 +32,35 @@ def page_routes(resource: Resource) -> Iterator[URLPattern]:
             yield route(f"{prefix}{door.slug}/", door.slug, view, door=door)
 
 
-def _filtered(request: Request, resource: Resource) -> tuple[Any, Table]:
+def _filtered(request: Request, resource: Resource) -> tuple[Any, Table, int | None]:
     filters = filter_set(resource)(request.GET, resource.rows(request.actor))
-    table = resource.table(filters.qs if filters.is_valid() else filters.qs.none())
-    return filters, sort(request, table)
+    if not filters.is_valid():
+        return filters, resource.table(filters.qs.none()), 0
+    rows, count = with_count(resource, request.actor, request.GET, filters.qs)
+    return filters, sort(request, resource.table(rows)), count
+
+
+def _shown_totals(table: Table) -> list[tuple[Any, Any]]:
+    """Each column with its total, as the column shows its values."""
+    if not (totals := totals_of(table)):
+        return []
+    return [
+        (column, column.column.render(value) if at and value is not None else value or "")
+        for at, (column, value) in enumerate(zip(table.columns, totals, strict=True))
+    ]
 
 
 @require_safe
 def list_page(request: Request, resource: Resource) -> HttpResponse:
-    filters, table = _filtered(request, resource)
+    filters, table, count = _filtered(request, resource)
     table.exclude = needless_columns(request.actor)
+    table.shown_totals = _shown_totals(table)
     context = {
         "resource": resource,
         "title": resource.title,
         "filters": filters.form,
         "narrowed": filters.form.has_changed(),
-        "table": paginate(request, table),
+        "table": paginate(request, table, count),
         "buttons": buttons(resource, request.actor),
     }
     return render(request, "core/list.html", context)
@@ -55,8 +68,9 @@ def list_page(request: Request, resource: Resource) -> HttpResponse:
 
 @require_safe
 def export(request: Request, resource: Resource, suffix: str) -> HttpResponseBase:
-    _, table = _filtered(request, resource)
-    return table_file(sheet_of(resource.title, table), suffix)
+    """With `totals=yes`, which a list's links give, its totals are the last row."""
+    table, with_totals = _filtered(request, resource)[1], request.GET.get("totals") == "yes"
+    return table_file(sheet_of(resource.title, table, with_totals=with_totals), suffix)
 
 
 @require_safe

@@ -9,17 +9,29 @@ from django.core.files.base import ContentFile
 from django.db.models import Q
 
 from core.models import Job
-from core.tables.writer import Sheet, csv_chunks
+from core.tables.writer import Sheet, csv_bytes
 from core.times import HOUR
 from demo.fleet import Plant
 from demo.story.registry import prequalify
 from demo.story.stage import TSO_OF, Stage
 from registry.models import DeliveryPeriod
 from registry.operations import obligations, stress
-from settlement.models import Exemption, Payment, PlannedCheck, Statement
-from settlement.operations import checks, costs, excuses, plans, revenue, statements, terms
-from settlement.queries.revenue import unsplit_borders
-from settlement.queries.statements import with_payments
+from settlement.models import Exemption, PlannedCheck, SettlementRun
+from settlement.operations import (
+    bank,
+    checks,
+    costs,
+    excuses,
+    plans,
+    prices,
+    revenue,
+    statements,
+    terms,
+)
+from settlement.queries.money import payment_list
+from settlement.queries.records import span_of_period
+from settlement.queries.revenue import borders_to_split
+from settlement.rules.hours import hours_of
 
 _STRESS_DAY = 104  # 13 January
 _OPERATOR_OF = {"SEM": "operator", "FR": "tso-fr"}
@@ -33,6 +45,9 @@ _PAYMENT_TERMS: dict[str, dict[str, Any]] = {
         "monthly_stop_loss": Decimal(2),
         "annual_stop_loss": Decimal("1.5"),
         "termination_fee_per_mw": Decimal(30_000),
+        "strike_price": Decimal(500),
+        "foreign_at_own_price": True,
+        "annual_payback_limit": Decimal("1.5"),
     },
     "FR": {"rate_kind": "eur_per_mwh", "rate": "3000", "annual_stop_loss": Decimal("1.2")},
 }
@@ -40,20 +55,22 @@ _PAYMENT_TERMS: dict[str, dict[str, Any]] = {
 
 def settle(stage: Stage) -> None:
     operator = stage.as_("operator", stage.from_past_start(-360))
-    for outcome in unsplit_borders(operator):
-        revenue.split_revenue(operator, outcome=outcome)
+    for border in borders_to_split(operator).filter(period=stage.past):
+        revenue.split_revenue(operator, entry_capacity=border)
     periods = {code: stage.mechanisms[code].periods.earliest("first_day") for code in _OPERATOR_OF}
     twice_bound = _bind_twice(stage, periods["FR"])
     for code, period in periods.items():
         _set_terms(stage, code, period)
     evening = _cold_evening(stage)
     _report_results(stage, twice_bound, evening)
+    _upload_prices(stage, evening)
     for code, period in periods.items():
         _issue(stage, code, period, stage.from_past_start(135))
     _exempt_one(stage, twice_bound, evening)
     for code, period in periods.items():
         _issue(stage, code, period, stage.from_past_start(375))
     _agree_costs(stage)
+    _draft_a_correction(stage)
 
 
 def _bind_twice(stage: Stage, french_period: DeliveryPeriod) -> Plant:
@@ -142,26 +159,42 @@ def _report_results(stage: Stage, twice_bound: Plant, evening: list[datetime]) -
                 mw = round(plant.capacity_mw * part / 100, 3)
                 rows.append((each.cmu.code, each.mechanism.code, each.hour, mw))
             rows = rows[:-2] if (tso, name) == ("tso-fr", "summer") else rows
-            content = b"".join(
-                csv_chunks(Sheet("", ["cmu", "mechanism", "hour", "available_mw"], rows))
-            )
+            content = csv_bytes(Sheet("", ["cmu", "mechanism", "hour", "available_mw"], rows))
             actor = stage.as_(tso, stage.from_past_start(day))
             stage.finish(checks.upload_checks(actor, file=ContentFile(content, f"{name}.csv")))
 
 
+def _upload_prices(stage: Stage, evening: list[datetime]) -> None:
+    """Only the cold evening is above the strike."""
+    peaks = {"SEM": (640, 910, 720), "FR": (580, 1020, 460), "GB": (520, 700, 530)}
+    rows = (
+        [
+            hour,
+            *(
+                own[evening.index(hour)] if hour in evening else 70 + hour.hour * 3
+                for own in peaks.values()
+            ),
+        ]
+        for hour in hours_of(span_of_period(stage.past))
+    )
+    file = ContentFile(csv_bytes(Sheet("", ["time", *peaks], rows)), "prices.csv")
+    operator = stage.as_("operator", stage.from_past_start(130))
+    stage.finish(
+        prices.upload_reference_prices(operator, mechanism=stage.past.mechanism, file=file)
+    )
+
+
 def _issue(stage: Stage, code: str, period: DeliveryPeriod, at: datetime) -> None:
-    """All is paid at once, but for one debt of the provider that can sign in."""
+    """The bank pays all of it, but for the debts of the provider that can sign in."""
     operator = stage.as_(_OPERATOR_OF[code], at)
-    run = stage.finish(statements.settle(operator, period=period))
-    issued = with_payments(Statement.objects.filter(run=run), at.date()).filter(
-        state=Statement.State.DUE
-    )
-    issued = issued.exclude(amount__lt=0, obligation__cmu__provider=stage.organisation("provider"))
-    # Thousands of payments, one operation each, would double the time that the demo takes to load.
-    Payment.objects.bulk_create(
-        Payment(statement_id=pk, amount=abs(amount) - paid, paid_on=at.date())
-        for pk, amount, paid in issued.values_list("pk", "amount", "paid")
-    )
+    run = SettlementRun.objects.get(pk=stage.finish(statements.settle(operator, period=period)))
+    rows = [
+        (at.date(), f"{each.item.account.holder} {each.item.reference}", -each.amount)
+        for each in payment_list(run)
+        if each.amount > 0 or each.item.account.organisation != stage.organisation("provider")
+    ]
+    content = csv_bytes(Sheet("", ["Booking date", "Description", "Amount"], rows))
+    bank.import_payments(operator, file=ContentFile(content, f"bank {at:%Y-%m-%d}.csv"))
 
 
 def _exempt_one(stage: Stage, twice_bound: Plant, evening: list[datetime]) -> None:
@@ -186,6 +219,15 @@ def _exempt_one(stage: Stage, twice_bound: Plant, evening: list[datetime]) -> No
         )
         if kind == Exemption.Kind.FORCE_MAJEURE:
             excuses.decide_exemption(stage.as_("operator", at), request, decision="granted")
+
+
+def _draft_a_correction(stage: Stage) -> None:
+    """A TSO corrects a result, and the operator has yet to issue the difference."""
+    at, results = stage.days_ago(1), stage.past.checks.filter(cmu__control_area__name="Ireland")
+    if check := results.filter(available_mw=0, is_current=True).order_by("pk").first():
+        actor, mw = stage.as_("tso", at), check.cmu.capacity_mw
+        checks.correct_check(actor, check, available_mw=mw, reason="The meter had failed.")
+    stage.finish(statements.settle(stage.as_("operator", at), period=stage.past, as_draft=True))
 
 
 def _agree_costs(stage: Stage) -> None:

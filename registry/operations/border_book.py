@@ -17,6 +17,7 @@ from registry.models import EntryCapacity, Holding, Mechanism, Movement
 from registry.queries.positions import border_position
 from registry.rules.border import ByCmu
 from registry.rules.profile import NOTHING, Profile
+from registry.signals import border_changed
 
 Account = Movement.Account
 Cause = Movement.Cause
@@ -156,3 +157,4 @@ def border_book(
     book.follow_maximum()
     yield book
     book.save()
+    border_changed.send(EntryCapacity, actor=actor, border=border)

@@ -17,10 +17,11 @@ from core.times import DAY, show_day, span_of, start_of
 from registry.models import Application, Cmu, CommitmentEntry, Obligation, Unit
 from registry.operations import cover
 from registry.operations.border_book import lock_ledger
-from registry.queries.positions import Commitments, owed_under
+from registry.queries.positions import Commitments, owed_under, same_plant
 from registry.queries.trading import area_after
 from registry.rules.participation import Days
 from registry.rules.profile import NOTHING, Profile
+from registry.signals import obligations_entered
 
 Cause = CommitmentEntry.Cause
 Kinds = Mapping[bool, Profile]  # existing MW under False, and new MW under True
@@ -35,7 +36,12 @@ class _Purchase(NamedTuple):
 
 
 def lock_plants(cmu_ids: Iterable[int]) -> None:
-    """Two mechanisms that contract the same plant take turns here, as does a change of its data."""
+    """Two mechanisms that contract the same plant take turns here, as does a change of its data.
+
+    So does a check's result, which locks its CMU.
+    """
+    cmu_ids = list(cmu_ids)
+    lock_rows(Cmu.objects.filter(pk__in=same_plant(cmu_ids)))
     eics = Cmu.units.through.objects.filter(cmu__in=cmu_ids).values("unit__eic")
     lock_rows(Unit.objects.filter(eic__in=eics))
 
@@ -55,10 +61,11 @@ def enter_obligations(
     """
     for mechanism_id in sorted({draft.period.mechanism_id for draft in drafts}):
         lock_ledger(mechanism_id)
-    lock_plants(cmu_ids := {draft.cmu_id for draft in drafts})
+    sellers = [draft.taken_from.cmu for draft in drafts if draft.taken_from]
+    cmu_ids = {draft.cmu_id for draft in drafts}
+    lock_plants({*cmu_ids, *(each.pk for each in sellers)})
     related = ("provider", "control_area__zone", "control_area__tso", "units")
     cmus = Cmu.objects.prefetch_related(*related).in_bulk(cmu_ids)
-    sellers = [draft.taken_from.cmu for draft in drafts if draft.taken_from]
     since = min((draft.first_day for draft in drafts), default=date.max)
     commitments = Commitments([*cmus.values(), *sellers], since)
     applications = _applications(drafts)
@@ -81,6 +88,7 @@ def enter_obligations(
             application = applications.get((draft.cmu_id, draft.period_id))
             area = area_after(draft.taken_from, draft.cmu, application)
             _trade(actor, draft.taken_from, draft, area.pk if area else None, commitments)
+    obligations_entered.send(Obligation, obligations=drafts)
 
 
 def _bars(draft: Obligation, owed: Commitments) -> list[str]:

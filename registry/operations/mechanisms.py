@@ -49,6 +49,8 @@ def define_mechanism(
         and not zone.control_areas.filter(country=actor.country).exists()
     ):
         faults.add(f"{zone} is not in your organisation's country.", field="zone")
+    if actor.has(Role.NRA):
+        faults.add("An NRA cannot operate a mechanism, since it would regulate itself.")
     if not zone.control_areas.filter(tso=tso).exists():
         faults.add(f"{tso} has no control area in {zone}.", field="tso")
     mechanism = Mechanism(zone=zone, tso=tso, operator=actor.party)

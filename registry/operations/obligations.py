@@ -7,15 +7,14 @@ from decimal import Decimal
 from core import inbox
 from core.actor import Actor
 from core.errors import Fault, Faults, Refused
-from core.models.bulk import lock_rows
 from core.operation import faults_of, lock, operation
 from core.quantities import counted, show_mw
 from core.queries import regulators_of
 from core.times import show_day, years_after
-from registry.models import Application, Cmu, Obligation
+from registry.models import Application, Obligation
 from registry.operations.applications import is_its_operator
 from registry.operations.ledger import end_early, enter_obligations, lock_plants
-from registry.queries.positions import Commitments, same_plant
+from registry.queries.positions import Commitments
 from registry.queries.trading import area_after, area_warnings, source_faults
 from registry.signals import trade_to_be_recorded
 
@@ -66,9 +65,7 @@ def enter_checked(
 ) -> Obligation:
     """Check one obligation and enter it. A contract that follows its plant has no application."""
     source, mechanism, faults = draft.taken_from, draft.period.mechanism, Faults()
-    if source:  # as a check's result does, so that neither overtakes the other
-        lock_rows(Cmu.objects.filter(pk__in=same_plant([lock(source).cmu_id])))
-    lock_plants([draft.cmu_id])
+    lock_plants([draft.cmu_id, *([lock(source).cmu_id] if source else [])])
     faults.extend(faults_of(draft, exclude=("starts_at", "ends_at")))
     if application:
         faults.extend(qualification_faults(draft, application))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from django.db.models import Case, F, Q, QuerySet, When
+from django.db.models.functions import Round
 
 from core.actor import Actor
 from core.models import Role
@@ -42,6 +43,7 @@ def obligations(actor: Actor) -> QuerySet[Obligation]:
         .annotate(
             shown_price=Case(When(sees_prices, then=F("price")), default=None),
             shown_agreed_price=Case(When(sees_prices, then=F("agreed_price")), default=None),
+            annual_value=Round(F("quantity_mw") * F("shown_price"), 2),
         )
     )
 

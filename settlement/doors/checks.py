@@ -1,3 +1,10 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import QueryDict
+
+from core.actor import Actor
 from core.models import Job, Role
 from core.resources import CREATE, EDIT, Action, Resource
 from core.uploads import one_table
@@ -16,6 +23,14 @@ from settlement.models import (
 )
 from settlement.operations import checks, excuses, plans
 from settlement.queries import checks as queries
+
+
+def _counted(
+    actor: Actor, query: QueryDict, rows: QuerySet[Any], filtered: Callable[[Any], Any]
+) -> tuple[QuerySet[Any], int] | None:
+    """The tallies know every filter but the file."""
+    return None if query.get("file") else queries.counted_by(rows, filtered(queries.tallies(actor)))
+
 
 PLAN = Resource(
     PlannedCheck,
@@ -66,6 +81,7 @@ CHECKS = Resource(
     search=("cmu__code", "cmu__name", "cmu__provider__name"),
     filters=("mechanism", "period", "method", "is_current"),
     parents=("cmu", "file"),
+    counted=_counted,
     on_list=(
         Action(
             CREATE,

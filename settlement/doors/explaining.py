@@ -1,11 +1,11 @@
-"""A statement in words and rows, so that every euro leads to an hour and a check."""
+"""A statement in words and rows, so that every euro leads to an hour, a price or a contract."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from core.quantities import show, show_eur
+from core.quantities import counted, show, show_eur
 from core.tables.writer import Sheet
 from core.times import end_of_month, show_time
 from settlement.models import Statement
@@ -17,6 +17,7 @@ _WHY_FREE = {
     Treatment.SUSPENDED: "The market was suspended (Art. 18(8))",
     Treatment.OUTSIDE_REFERENCE: "Outside the reference period",
 }
+Item = tuple[str, str, Decimal]
 _COLUMNS = {
     "commitment_mw": "Commitment (MW)",
     "all_commitments_mw": "All commitments (MW)",
@@ -26,6 +27,8 @@ _COLUMNS = {
 
 
 def _lines(statement: Statement) -> Iterator[dict[str, Any]]:
+    if not statement.obligation:
+        return
     terms, price = statement.month["terms"], statement.obligation.price
     for line in statement.month["lines"]:
         planned = line["treatment"] == Treatment.PLANNED_OUTAGE
@@ -39,23 +42,63 @@ def _lines(statement: Statement) -> Iterator[dict[str, Any]]:
         yield {**line, "hour": hour, "how": _WHY_FREE.get(line["treatment"], how)}
 
 
-def _items(statement: Statement) -> Iterator[tuple[str, str, Decimal]]:
+def _twelfth(statement: Statement, mw_days: float, price: Decimal | float) -> str:
+    days = end_of_month(statement.first_day).day
+    mw = Decimal(str(mw_days)) / days
+    quantity = f"{show(mw)} MW" if mw == round(mw, 3) else f"{show(mw_days)} MW-days ÷ {days} days"
+    return f"{quantity} × {show_eur(price)} ÷ 12"
+
+
+def _paybacks(statement: Statement) -> Iterator[dict[str, Any]]:
+    option = statement.month.get("option")
+    for line in option["lines"] if option else ():
+        how = (
+            f"{show(line['commitment_mw'])} MW × {show(line['minutes'] / 60)} h ×"
+            f" (€{show(line['price'])} − {show_eur(option['strike_price'])})"
+        )
+        yield {**line, "start": datetime.fromisoformat(line["start"]), "how": how}
+
+
+def _items(statement: Statement) -> Iterator[Item]:
     """Each item with its arithmetic. They add up to the statement's amount."""
+    if statement.obligation:
+        yield from _of_a_contract(statement, statement.obligation.price)
+    for each in statement.month.get("purchases", ()):
+        how = _twelfth(statement, each["mw_days"], each["price"])
+        how += f", from {each['zone']}, sold in {each['name']}"
+        yield "Entry capacity", how, -Decimal(str(each["amount"]))
+    if option := statement.month.get("option"):
+        yield from _of_an_option(statement, option)
+    if earlier := statement.corrects:
+        yield "Stated before", f"The net of {earlier.reference}", -earlier.net
+
+
+def _of_an_option(statement: Statement, option: dict[str, Any]) -> Iterator[Item]:
+    before_limit = Decimal(str(option["before_limit"]))
+    above = counted(len(option["lines"]), "price")
+    how = f"{above} of {option['zone']} above the strike of {show_eur(option['strike_price'])}"
+    yield "Payback", how, -before_limit
+    if before_limit > statement.payback:
+        how = (
+            f"At most {show_eur(option['limit'])} in the period, of which earlier months have used"
+            f" {show_eur(option['paid_before'])}"
+        )
+        yield "Annual limit of paybacks", how, before_limit - statement.payback
+
+
+def _of_a_contract(statement: Statement, price: Decimal) -> Iterator[Item]:
     month, terms = statement.month, statement.month["terms"]
-    days, price = end_of_month(statement.first_day).day, show_eur(statement.obligation.price)
-    mw = Decimal(str(month["mw_days"])) / days
-    quantity = (
-        f"{show(mw)} MW"
-        if mw == round(mw, 3)
-        else f"{show(month['mw_days'])} MW-days ÷ {days} days"
+    yield (
+        "Capacity payment",
+        _twelfth(statement, month["mw_days"], price),
+        statement.capacity_payment,
     )
-    yield "Capacity payment", f"{quantity} × {price} ÷ 12", statement.capacity_payment
     yield "Non-availability", f"{show(statement.charged_mwh)} MWh charged", -statement.before_limits
     capped = statement.before_limits
     if month["monthly_limit"] is not None and capped > (
         limit := Decimal(str(month["monthly_limit"]))
     ):
-        how = f"At most {show(terms['monthly_stop_loss'])} × the month's payment: {show_eur(limit)}"
+        how = f"At most {show(terms['monthly_stop_loss'])} × a month's payment: {show_eur(limit)}"
         yield "Monthly stop-loss", how, capped - limit
         capped = limit
     if capped > statement.penalty:
@@ -73,8 +116,25 @@ def _items(statement: Statement) -> Iterator[tuple[str, str, Decimal]]:
             " already (Art. 24(5))"
         )
         yield "Rest of the termination fee", how, -statement.termination_charge
-    if earlier := statement.corrects:
-        yield "Stated before", f"The net of {earlier.reference}", -earlier.net
+
+
+def _with_prices(statement: Statement) -> list[dict[str, Any]]:
+    """Its paybacks, each with the id of the price that it went by."""
+    if not (lines := list(_paybacks(statement))):
+        return []
+    rows = statement.period.mechanism.reference_prices.filter(
+        zone=statement.month["option"]["zone"],
+        starts_at__range=(lines[0]["start"], lines[-1]["start"]),
+        file__lte=statement.run.last_price_file,
+    )
+    ids = dict(rows.order_by("pk").values_list("starts_at", "pk"))
+    return [{**line, "price_id": ids[line["start"]]} for line in lines]
+
+
+def _gaps(statement: Statement) -> Iterator[dict[str, Any]]:
+    for option in filter(None, map(statement.month.get, ("option", "option_at_reference"))):
+        for gap in option["missing"]:
+            yield {"zone": option["zone"], **{k: datetime.fromisoformat(v) for k, v in gap.items()}}
 
 
 def page(statement: Statement) -> dict[str, Any]:
@@ -89,6 +149,8 @@ def page(statement: Statement) -> dict[str, Any]:
             for line in lines
         ],
         "dropped": [line for line in before if line["hour"] not in hours],
+        "paybacks": _with_prices(statement),
+        "gaps": list(_gaps(statement)),
         "last_day": date.fromisoformat(statement.month["last_day"]),
         "to_pay": abs(statement.amount),
     }
@@ -97,18 +159,20 @@ def page(statement: Statement) -> dict[str, Any]:
 def sheet(statement: Statement) -> Sheet:
     """One table, whose amounts add up to what is to be paid."""
     contract, timezone = statement.obligation, statement.period.mechanism.timezone
-    whose = [statement.reference, contract.reference, contract.cmu.code, statement.first_day]
+    whose = [statement.reference, contract and contract.reference, statement.cmu.code]
+    by_time = {
+        "Non-availability": [(line["hour"], line) for line in _lines(statement)],
+        "Payback": [(line["start"], line) for line in _paybacks(statement)],
+    }
     rows: list[list[Any]] = []
     for item, how, amount in _items(statement):
-        if item != "Non-availability":
-            rows.append([*whose, item, *[None] * (3 + len(_COLUMNS)), how, amount + 0])
-            continue
-        for line in _lines(statement):
-            when = [line["hour"], show_time(line["hour"], timezone), line["check"]]
-            figures = (Decimal(str(line[key])) for key in _COLUMNS)
-            rows.append(
-                [*whose, item, *when, *figures, line["how"], 0 - Decimal(str(line["amount"]))]
-            )
+        what = [*whose, statement.first_day, item]
+        if item not in by_time:
+            rows.append([*what, *[None] * (3 + len(_COLUMNS)), how, amount + 0])
+        for moment, line in by_time.get(item, ()):
+            when = [moment, show_time(moment, timezone), line.get("check")]
+            figures = (Decimal(str(line[key])) if key in line else None for key in _COLUMNS)
+            rows.append([*what, *when, *figures, line["how"], 0 - Decimal(str(line["amount"]))])
     headings = ["Statement", "Contract", "CMU", "Month", "Item", "Hour (UTC)", "Hour", "Check"]
     return Sheet(
         statement.reference, [*headings, *_COLUMNS.values(), "Arithmetic", "Amount (EUR)"], rows

@@ -7,10 +7,14 @@ from core.models import Role
 from core.quantities import show_eur
 from core.resources import CREATE, Action, Resource
 from settlement import lists, serializers
+from settlement.doors import ledger_lines
 from settlement.forms import revenue as forms
-from settlement.models import RevenueSplit
+from settlement.forms.money import TransferForm
+from settlement.models import Posting, RevenueSplit, Share
 from settlement.operations import revenue
+from settlement.operations.payments import pay_share
 from settlement.queries import revenue as queries
+from settlement.queries.money import shares
 from settlement.rules.revenue import shared_percent
 
 
@@ -30,8 +34,8 @@ def _curve(_actor: Actor, split: RevenueSplit) -> dict[str, Any]:
 
 def _shares(split: RevenueSplit) -> dict[str, Any]:
     return {
-        "Border and auction": str(split.outcome),
-        "Revenue": show_eur(split.outcome.revenue),
+        "Border and delivery period": str(split.entry_capacity),
+        "Revenue": show_eur(split.revenue),
         f"To {split.host_tso}": show_eur(split.host),
         f"To {split.neighbour_tso}": show_eur(split.neighbour),
         "To other owners": show_eur(split.to_other_owners),
@@ -50,8 +54,12 @@ SPLITS = Resource(
         "A full border earns revenue. The less often both countries are short together, the more of"
         " it is shared."
     ),
-    empty="No revenue has been split. The operator does so once an auction is published.",
-    search=("outcome__border__auction__name", "outcome__border__entry_capacity__zone__code"),
+    empty="No revenue has been split. The operator does so for each border and delivery period.",
+    search=(
+        "outcome__border__auction__name",
+        "entry_capacity__zone__code",
+        "entry_capacity__period__name",
+    ),
     on_list=(
         Action(
             CREATE,
@@ -64,6 +72,7 @@ SPLITS = Resource(
         ),
     ),
     filters=("is_current",),
+    parents=("entry_capacity",),
     context=_curve,
     on_one=(
         Action(
@@ -74,6 +83,36 @@ SPLITS = Resource(
             intro="From the records as they are now. This split stays on record.",
             offered=lambda split: split.is_current,
             returns=RevenueSplit,
+        ),
+    ),
+)
+
+SHARES = Resource(
+    Share,
+    "revenue-shares",
+    "Shares of revenue",
+    shares,
+    lists.ShareTable,
+    serializers.ShareSerializer,
+    roles=(Role.OPERATOR, Role.TSO, Role.NRA),
+    intro=(
+        "What each TSO and owner gets of a border's revenue. It follows the latest split, and is in"
+        " the payment list of the period's last month."
+    ),
+    empty="No share yet. They come from the operator's split of a border's revenue.",
+    search=("account__organisation__name", "account__name", "entry_capacity__zone__code"),
+    filters=("entry_capacity__period",),
+    parents=("entry_capacity", "account"),
+    context=lambda _actor, share: {"lines": ledger_lines.with_balance(share.lines.all())},
+    on_one=(
+        Action(
+            "pay",
+            "Record a payment",
+            pay_share,
+            TransferForm,
+            done="The payment is recorded.",
+            offered=lambda each: bool(each.outstanding),
+            returns=Posting,
         ),
     ),
 )

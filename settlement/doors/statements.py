@@ -1,31 +1,29 @@
-from functools import partial
 from typing import Any
 
-from django.http import HttpResponseBase
+from django.http import Http404, HttpResponseBase
 
 from core.actor import Actor
-from core.models import Job, Role
+from core.models import Role
 from core.quantities import show_eur, show_mw
-from core.resources import CREATE, Action, Download, Resource
+from core.resources import CREATE, Action, Download, Resource, as_tables
 from core.tables.sources import zipped
-from core.web.downloads import table_file, zip_file
+from core.web.downloads import zip_file
 from core.web.forms import ReasonForm
 from registry.doors.cases import PARTIES
 from settlement import lists, serializers
 from settlement.doors import explaining
+from settlement.doors.runs import RUNS
 from settlement.forms import statements as forms
-from settlement.models import Payment, PaymentTerms, SettlementRun, Statement, Termination
+from settlement.models import Payment, PaymentTerms, Statement, Termination
 from settlement.operations import statements, terminations, terms
 from settlement.queries import statements as queries
 
 _PRICED = (Role.PROVIDER, Role.OPERATOR, Role.NRA)
 
 
-def _as_table(suffix: str, _actor: Actor, statement: Statement) -> HttpResponseBase:
-    return table_file(explaining.sheet(statement), suffix)
-
-
 def _replay(_actor: Actor, statement: Statement) -> HttpResponseBase:
+    if not statement.obligation_id:
+        raise Http404
     return zip_file(statement.reference, zipped(queries.replay_folder(statement)))
 
 
@@ -52,14 +50,14 @@ STATEMENTS = Resource(
     serializers.StatementSerializer,
     roles=_PRICED,
     intro=(
-        "One for each contract and month. A statement never changes: a correction is a new one, for"
-        " the difference. The provider pays a negative amount."
+        "One for each contract and month, and for entry capacity that was bought. A correction is a"
+        " new one, for the difference. The provider pays a negative amount."
     ),
     empty="No statement yet. The operator settles each month once it is over.",
-    search=("obligation__cmu__code", "obligation__cmu__name", "obligation__cmu__provider__name"),
+    search=("cmu__code", "cmu__name", "cmu__provider__name"),
     filters=("period",),
     states=Statement.State,
-    parents=("obligation", "run"),
+    parents=("obligation", "run", "account_statement", "cmu__provider"),
     context=lambda _actor, statement: explaining.page(statement),
     on_one=(
         Action(
@@ -71,44 +69,12 @@ STATEMENTS = Resource(
             offered=lambda each: each.outstanding > 0,
             returns=Payment,
         ),
-        Download("xlsx", "Download XLSX", partial(_as_table, "xlsx")),
-        Download("csv", "Download CSV", partial(_as_table, "csv")),
-        Download("replay", "Download its inputs", _replay),
-    ),
-    detail_serializer=serializers.FullStatementSerializer,
-)
-
-RUNS = Resource(
-    SettlementRun,
-    "settlements",
-    "Settlement runs",
-    queries.runs,
-    lists.RunTable,
-    serializers.RunSerializer,
-    roles=(Role.OPERATOR, Role.NRA),
-    intro=(
-        "Each run works out every month of the period so far, and issues whatever is new or"
-        " differs."
-    ),
-    empty="No run yet. The operator settles each month once it is over.",
-    search=("period__name", "period__mechanism__code"),
-    filters=("period",),
-    on_list=(
-        Action(
-            CREATE,
-            "Run a settlement",
-            statements.settle,
-            forms.SettleForm,
-            intro=(
-                "Statements go to the providers at once. An hour whose result is missing is not"
-                " charged now; a later run issues the difference."
-            ),
-            done="The settlement has started.",
-            returns=Job,
-            final=True,
-            common=True,
+        *as_tables(explaining.sheet),
+        Download(
+            "replay", "Download its inputs", _replay, offered=lambda each: bool(each.obligation_id)
         ),
     ),
+    detail_serializer=serializers.FullStatementSerializer,
 )
 
 PAYMENTS = Resource(
@@ -120,7 +86,7 @@ PAYMENTS = Resource(
     serializers.PaymentSerializer,
     roles=_PRICED,
     intro="The money that operators have recorded against statements.",
-    empty="No payment yet. The operator records one on a statement's page.",
+    empty="No payment yet. The operator imports the bank's file, or records one by form.",
     search=("reference",),
     filters=("is_current",),
     parents=("statement",),
@@ -131,6 +97,10 @@ PAYMENTS = Resource(
             "Void this record",
             statements.void_payment,
             ReasonForm,
+            intro=(
+                "All that was recorded with it is void too: the other side of a set-off, and the"
+                " other statements that one transfer covered."
+            ),
             offered=lambda each: each.is_current,
             final=True,
         ),
@@ -185,6 +155,7 @@ TERMINATIONS = Resource(
             forms.TerminationForm,
             intro=(
                 "The next settlement states the fee, and takes back what was paid for later days."
+                " A lack that has been found stays charged."
             ),
             outcome=_termination,
             final=True,

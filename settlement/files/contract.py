@@ -1,6 +1,7 @@
-"""The folder that `settle` reads: `contract.toml` and `checks.csv`."""
+"""The folder that `settle` reads: `contract.toml`, `checks.csv` and any reference prices."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date
@@ -8,7 +9,9 @@ from decimal import Decimal
 from typing import Any
 from zoneinfo import available_timezones
 
+from core.day_ahead import Price
 from core.errors import Faults, Refused
+from core.prices.zones import market_zone
 from core.quantities import ZERO, show_mw
 from core.tables import Bundle, Column, Kind, Options, Source, read_table
 from core.tables.columns import CellError
@@ -17,6 +20,7 @@ from core.tables.versions import rule_version_of
 from core.tables.writer import Sheet, csv_bytes
 from core.times import day_of
 from registry.rules.participation import Days
+from settlement.files.prices import price_table, read_reference_prices
 from settlement.files.terms import parse_rate, terms_as_json, terms_from
 from settlement.rules.hours import Treatment, starts_an_hour
 from settlement.rules.payments import (
@@ -46,6 +50,8 @@ _CONTRACT = (
     Column("timezone"),
     Column("through", Kind.DATE, **_OPTIONAL),
     Column("name", **_OPTIONAL),
+    Column("traded", Kind.YES_NO, default=False, **_OPTIONAL),
+    Column("foreign_zone", default="", **_OPTIONAL),
 )
 # The keys that the first release wrote, in its order.
 _FIRST_RELEASE = ("through", "first_day", "last_day", "quantity_mw", "price", "timezone", "period")
@@ -61,7 +67,12 @@ _TERMS = (
     Column("escalation_factor", Kind.NUMBER, minimum=1, **_OPTIONAL),
     Column("monthly_stop_loss", Kind.NUMBER, minimum=0, **_OPTIONAL),
     Column("annual_stop_loss", Kind.NUMBER, minimum=0, **_OPTIONAL),
+    Column("strike_price", **_EUR, **_OPTIONAL),
+    Column("reference_zone", **_OPTIONAL),
+    Column("foreign_at_own_price", Kind.YES_NO, **_OPTIONAL),
+    Column("annual_payback_limit", Kind.NUMBER, minimum=0, **_OPTIONAL),
 )
+_PRICE_FILE = re.compile(r"(^|/)prices", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -73,9 +84,11 @@ class Folder:
     hours: Sequence[CheckedHour]
     through: date
     rule_version: str = RULE_VERSION
+    prices: Sequence[Price] = ()
 
 
-def read_folder(bundle: Bundle, options: Options) -> Folder:
+def read_folder(bundle: Bundle, options: Options, price_files: Sequence[Source] = ()) -> Folder:
+    """`price_files` count beside the folder's own, whose names or folders begin with “prices”."""
     faults = Faults()
     path, checks = bundle.locate("contract.toml"), bundle.table("checks")
     if not (path and checks):
@@ -99,6 +112,8 @@ def read_folder(bundle: Bundle, options: Options) -> Folder:
         given["price"],
         [(_days(given), given["quantity_mw"]), *quantities],
         Termination(**end) if end else None,
+        given["traded"],
+        market_zone(given["foreign_zone"]),
     )
     if len({each["valid_from"] for each in terms}) < len(terms):
         root.fault("terms", "Two of them are valid from the same day.")
@@ -110,20 +125,47 @@ def read_folder(bundle: Bundle, options: Options) -> Folder:
         root.fault("passed_on", "More is passed on than the contract has on those days.")
     if not contract.days & _days(period):
         root.fault("period", "The contract does not run in it.")
-    running = _days(period) & Days(date.min, end["last_day"] if end else date.max)
-    options = replace(options, timezone=given["timezone"])
-    hours = list(_hours(checks, contract, running, faults, options))
+    if version == "1" and (given["traded"] or any(e["strike_price"] is not None for e in terms)):
+        root.fault("rule_version", "Version 1 knows neither `traded` nor a strike price.")
+    # From version 2 on, a lack that was found before a backdated termination stays charged.
+    running = contract.running(_days(period)) if version == "1" else _days(period)
+    in_its_zone = replace(options, timezone=given["timezone"])
+    hours = list(_hours(checks, contract, running, faults, in_its_zone))
     faults.raise_if_any()
-    through = given["through"] or period["last_day"]
+    dated = list(map(terms_from, terms))
     return Folder(
         contract,
         _days(period),
         given["timezone"],
-        list(map(terms_from, terms)),
+        dated,
         hours,
-        through,
+        given["through"] or period["last_day"],
         version,
+        _prices(bundle, price_files, contract, dated, options),
     )
+
+
+def _prices(
+    bundle: Bundle,
+    more: Sequence[Source],
+    contract: Contract,
+    dated: Sequence[Terms],
+    options: Options,
+) -> list[Price]:
+    own = [path for path in bundle.paths if _PRICE_FILE.search(path)]
+    struck = [each for each in dated if each.strike_price is not None]
+    if not struck:
+        if own or more:
+            options.note("The prices were not used, since no terms give a strike_price.")
+        return []
+    prices = read_reference_prices([*map(bundle.read, own), *more], options)
+    needed = {each.reference_zone for each in struck}
+    needed |= {contract.zone for each in struck if each.foreign_at_own_price and contract.zone}
+    found = sorted({each.zone for each in prices})
+    for zone in sorted(needed - {*found}):
+        others = f" There are prices of {', '.join(found)}." if found else ""
+        options.note(f"No price of {zone} was given, so all are missing.{others}")
+    return prices
 
 
 def _values(section: Section, columns: Sequence[Column], *more_keys: str) -> dict[str, Any]:
@@ -147,6 +189,11 @@ def _terms(section: Section) -> dict[str, Any]:
             section.fault(key, str(error))
     if "rate" not in section.values:
         section.fault("rate", "This key is missing.")
+    if "strike_price" in section.values and not values["reference_zone"]:
+        section.fault("reference_zone", "A strike_price needs it.")
+    for key in ("reference_zone", "foreign_at_own_price", "annual_payback_limit"):
+        if key in section.values and "strike_price" not in section.values:
+            section.fault(key, "It needs a strike_price.")
     return values
 
 
@@ -175,7 +222,7 @@ def contract_text(contract: Contract, period: Days, timezone: str, terms: Iterab
 
     def table(heading: str, **values: Any) -> str:
         lines = (
-            f"{key} = {json.dumps(value) if isinstance(value, str) else value}\n"
+            f"{key} = {json.dumps(value) if isinstance(value, str | bool) else value}\n"
             for key, value in values.items()
             if value is not None
         )
@@ -189,6 +236,7 @@ def contract_text(contract: Contract, period: Days, timezone: str, terms: Iterab
     return "".join(
         [
             quantity("", *agreed, price=contract.price, timezone=timezone),
+            table("", traded=contract.is_traded or None, foreign_zone=contract.zone or None),
             table("\n[period]\n", first_day=period.first, last_day=period.last),
             *(quantity("\n[[passed_on]]\n", days, -mw) for days, mw in passed_on),
             table("\n[termination]\n", **vars(end)) if end else "",
@@ -205,6 +253,7 @@ def write_folder(
     through: date,
     lines: Iterable[Mapping[str, Any]],
     rule_version: str = RULE_VERSION,
+    prices: Sequence[Price] = (),
 ) -> list[Source]:
     names = [column.name for column in _CHECKS]
     checks = Sheet("checks", names, ([line[name] for name in names] for line in lines))
@@ -214,4 +263,5 @@ def write_folder(
             f'rule_version = "{rule_version}"\nthrough = {through}\n{contract}'.encode(),
         ),
         Source("checks.csv", csv_bytes(checks)),
+        *([price_table(prices)] if prices else []),
     ]

@@ -1,10 +1,16 @@
 """A contract's month as JSON: what `settle` prints, and what a statement keeps."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from core.quantities import ZERO
+from registry.rules.participation import Days
 from settlement.files.terms import terms_as_json
+from settlement.rules.paybacks import Payback
 from settlement.rules.payments import Line, Month
+from settlement.rules.terms import Terms
+from settlement.rules.twelfths import EntryCharge
 
 _FIGURES = (
     "mw_days",
@@ -15,6 +21,9 @@ _FIGURES = (
     "penalties_before",
     "penalty",
     "termination_charge",
+    "payback",
+    "cost_gap",
+    "missing_price_hours",
     "net",
 )
 
@@ -39,6 +48,28 @@ def line_as_json(line: Line) -> dict[str, Any]:
     }
 
 
+def _option_as_json(option: Payback) -> dict[str, Any]:
+    figures = ("strike_price", "before_limit", "limit", "paid_before", "amount")
+    return {
+        "zone": option.zone,
+        **{name: _number(getattr(option, name)) for name in figures},
+        "lines": [
+            {
+                "start": line.start.isoformat(),
+                "minutes": line.minutes,
+                "price": float(line.price),
+                "commitment_mw": float(line.commitment_mw),
+                "amount": float(line.amount),
+            }
+            for line in option.lines
+        ],
+        "missing": [
+            {"start": each.starts_at.isoformat(), "end": each.ends_at.isoformat()}
+            for each in option.missing
+        ],
+    }
+
+
 def month_as_json(month: Month) -> dict[str, Any]:
     fee = month.fee and {
         name: float(getattr(month.fee, name)) for name in ("agreed", "penalties", "undue", "total")
@@ -51,4 +82,26 @@ def month_as_json(month: Month) -> dict[str, Any]:
         "termination_fee": fee,
         "terms": terms_as_json(month.terms),
         "lines": list(map(line_as_json, month.lines)),
+        "option": month.option and _option_as_json(month.option),
+        "option_at_reference": month.option_at_reference
+        and _option_as_json(month.option_at_reference),
+    }
+
+
+def entry_month_as_json(days: Days, terms: Terms, charges: Sequence[EntryCharge]) -> dict[str, Any]:
+    """A month of entry capacity, with the keys of a contract's month and `purchases`."""
+    nothing = Month(days, terms, ZERO, ZERO, (), 0, ZERO, None, None, ZERO, None)
+    charge = float(sum(each.amount for each in charges))
+    return month_as_json(nothing) | {
+        "entry_charge": charge,
+        "net": 0 - charge,
+        "purchases": [
+            {
+                **{name: getattr(each.purchase, name) for name in ("auction", "name", "zone")},
+                "price": float(each.purchase.price),
+                "mw_days": float(each.mw_days),
+                "amount": float(each.amount),
+            }
+            for each in charges
+        ],
     }

@@ -6,12 +6,14 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from core.prices.zones import market_zone
 from core.quantities import has_more_places
 from core.tables.columns import CellError
 from core.tables.numbers import parse_typed_number
 from settlement.rules.terms import RateKind, Terms
 
 MULTIPLES = ("escalation_factor", "monthly_stop_loss", "annual_stop_loss")
+_OF_AN_OPTION = ("strike_price", "annual_payback_limit")
 _HIGHEST_RATE = 10**6
 
 
@@ -45,17 +47,32 @@ def terms_as_json(terms: Terms) -> dict[str, Any]:
         "planned_outage_rate": None if planned is None else rate_text(planned),
         "escalation_after_hours": terms.escalation_after_hours,
         **{name: None if value is None else float(value) for name, value in multiples.items()},
+        **_option_as_json(terms),
+    }
+
+
+def _option_as_json(terms: Terms) -> dict[str, Any]:
+    if terms.strike_price is None:
+        return {}
+    limit = terms.annual_payback_limit
+    return {
+        "strike_price": float(terms.strike_price),
+        "reference_zone": terms.reference_zone,
+        "foreign_at_own_price": terms.foreign_at_own_price,
+        "annual_payback_limit": None if limit is None else float(limit),
     }
 
 
 def terms_from(values: Mapping[str, Any]) -> Terms:
     """From values that have been checked."""
-    planned = values["planned_outage_rate"]
+    planned, numbers = values["planned_outage_rate"], (*MULTIPLES, *_OF_AN_OPTION)
     return Terms(
         date.fromisoformat(str(values["valid_from"])),
         RateKind(values["rate_kind"]),
         Fraction(values["rate"]),
         None if planned in (None, "") else Fraction(planned),
         values["escalation_after_hours"],
-        **{name: Decimal(str(values[name])) for name in MULTIPLES if values[name] is not None},
+        reference_zone=market_zone(values.get("reference_zone") or ""),
+        foreign_at_own_price=bool(values.get("foreign_at_own_price")),
+        **{name: Decimal(str(values[name])) for name in numbers if values.get(name) is not None},
     )

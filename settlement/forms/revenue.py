@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -9,7 +10,8 @@ from core.models import Organisation, Role
 from core.web.fields import NumberField
 from core.web.forms import ActionForm, chosen, reason
 from core.web.rows import RowsField
-from settlement.queries.revenue import unsplit_borders
+from registry.models import EntryCapacity
+from settlement.queries.revenue import borders_to_split, unsplit_borders
 from settlement.rules.revenue import EQUAL_KEY
 
 
@@ -43,6 +45,12 @@ class KeyForm(ActionForm):
         required=False,
         help_text="Needed only if its zone has several.",
     )
+    neighbour_reference = reason(
+        "If it is not run in firmcap, and admits direct participation across this border over the"
+        " whole period: name the decision or rule that says so (Art. 12(2), (3)).",
+        required=False,
+        label="The neighbour's mechanism",
+    )
     year_reason = reason(
         "Needed only if no central study is for the delivery period's years.",
         required=False,
@@ -54,12 +62,23 @@ class KeyForm(ActionForm):
 
 
 class SplitForm(KeyForm):
-    outcome = chosen(BorderOutcome, label="Border and auction")
-    field_order = ("outcome",)
+    entry_capacity = chosen(EntryCapacity, label="Border and delivery period", required=False)
+    outcome = chosen(
+        BorderOutcome,
+        required=False,
+        widget=forms.HiddenInput,
+        help_text="An auction's result on a border, in place of entry_capacity.",
+    )
+    field_order = ("entry_capacity",)
 
     def prepare(self, actor: Actor) -> None:
         super().prepare(actor)
+        self.choose_from("entry_capacity", borders_to_split(actor))
         self.choose_from("outcome", unsplit_borders(actor))
+
+    def preselect(self, query: Mapping[str, Any]) -> None:
+        self.fields["entry_capacity"].required = "outcome" not in query
+        super().preselect(query)
 
 
 class SplitAgainForm(KeyForm):

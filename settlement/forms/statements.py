@@ -1,3 +1,8 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+
 from core.actor import Actor
 from core.quantities import show_mw
 from core.web.fields import MonthField
@@ -13,6 +18,7 @@ class PaymentTermsForm(ActionForm):
             *("mechanism", "valid_from", "rate_kind", "rate", "planned_outage_rate"),
             *("escalation_after_hours", "escalation_factor", "monthly_stop_loss"),
             *("annual_stop_loss", "termination_fee_per_mw", "payment_days"),
+            *("strike_price", "reference_zone", "foreign_at_own_price", "annual_payback_limit"),
         ),
     )
     reason = reason(
@@ -42,6 +48,16 @@ class SettleForm(ActionForm):
         required=False,
         help_text="If it is empty, the latest that is over.",
     )
+    as_draft = forms.BooleanField(
+        label="Make a draft first",
+        required=False,
+        help_text="Without a draft, the statements go to the providers at once, for good.",
+    )
+
+    def preselect(self, query: Mapping[str, Any]) -> None:
+        """The page makes a draft. A call to the API issues at once, unless it asks for one."""
+        super().preselect(query)
+        self.initial["as_draft"] = True
 
     def prepare(self, actor: Actor) -> None:
         own = DeliveryPeriod.objects.filter(mechanism__operator=actor.party)

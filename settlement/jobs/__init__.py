@@ -1,5 +1,6 @@
 from settlement.jobs.plans import PLAN
-from settlement.jobs.statements import SETTLE
+from settlement.jobs.prices import READ_REFERENCE_PRICES
+from settlement.jobs.statements import DRAFT, SETTLE
 from settlement.jobs.uploads import READ_CHECKS
 
-__all__ = ["PLAN", "READ_CHECKS", "SETTLE"]
+__all__ = ["DRAFT", "PLAN", "READ_CHECKS", "READ_REFERENCE_PRICES", "SETTLE"]

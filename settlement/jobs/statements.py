@@ -1,29 +1,33 @@
-"""Settling a delivery period: its statements are drafted, and then issued all at once."""
+"""Settling a delivery period: its statements are worked out, then shown as a draft or issued."""
 
 import pickle
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
-from itertools import groupby
-from operator import attrgetter
 from typing import IO, Any
 
-from core import audit, inbox
+from django.db.models import Q
+
+from core import audit
 from core.actor import Actor
 from core.errors import Refused
 from core.jobs import JobKind, Progress
-from core.models import AuditEvent, Job, Organisation
+from core.models import Job
 from core.operation import lock, store
-from core.quantities import counted, show_eur
+from core.quantities import ZERO, counted, show_eur
 from core.times import span_of
-from registry.models import DeliveryPeriod
+from registry.models import Cmu, DeliveryPeriod, Obligation
+from registry.operations.border_book import lock_ledger
 from settlement.jobs.drafting import Drafter
-from settlement.models import Payment, SettlementRun, Statement
+from settlement.jobs.summary import Summary, price_gaps
+from settlement.models import SettlementDraft, SettlementRun, Statement
+from settlement.operations.issuing import issue
 from settlement.queries.records import contracts_in
-from settlement.queries.statements import with_payments
 from settlement.rules.payments import RULE_VERSION
+
+State = SettlementDraft.State
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,25 @@ class Drafts:
     after_run: int | None
     file: IO[bytes]  # a pickled list of statements per CMU, since all of them may not fit in memory
     lists: int
+    summary: Summary = field(default_factory=lambda: Summary(None))
+    missing_prices: list[dict[str, Any]] = field(default_factory=list)
+
+    def by_cmu(self) -> Iterator[tuple[int, list[Statement]]]:
+        """Each with its provider's id."""
+        with self.file as file:
+            file.seek(0)
+            for _ in range(self.lists):
+                yield pickle.load(file)  # noqa: S301  (written just now, by `_compute`)
+
+
+def _contracts_by_cmu(period: DeliveryPeriod) -> dict[int, list[Obligation]]:
+    rows = contracts_in(period).select_related("termination").order_by("pk")
+    found = defaultdict(list)
+    for each in rows.prefetch_related(
+        "entries", "period__mechanism__zone", "cmu__control_area__zone"
+    ):
+        found[each.cmu_id].append(each)
+    return found
 
 
 def _compute(job: Job, progress: Progress) -> Drafts:
@@ -40,88 +63,91 @@ def _compute(job: Job, progress: Progress) -> Drafts:
     before = period.settlements.first()
     if before and before.through:  # what has been settled is always looked at again
         through = max(through or date.min, before.through)
-    drafter = Drafter(period, through, job.seen_at)
-    contracts = list(
-        contracts_in(period)
-        .select_related("cmu", "termination")
-        .prefetch_related("entries")
-        .order_by("cmu_id", "pk")
+    drafter, summary = (
+        Drafter(period, through, job.seen_at),
+        Summary(before.through if before else None),
     )
+    contracts = _contracts_by_cmu(period)
+    cmus = Cmu.objects.filter(
+        Q(pk__in=contracts_in(period).values("cmu")) | Q(pk__in=drafter.purchases)
+    )
+    every = list(cmus.select_related("provider", "control_area__tso").order_by("pk"))
     end = span_of(period.first_day, through, drafter.timezone)[1] if through else None
+    file, lists = tempfile.TemporaryFile(), 0  # noqa: SIM115  (its reader closes it)
+    for done, cmu in enumerate(every):
+        if done % 10 == 0:
+            progress(0.9 * done / len(every), f"Settled {done:,} of {len(every):,} CMUs")
+        statements = list(drafter.drafts(cmu, contracts.get(cmu.pk, [])))
+        summary.add(
+            cmu, statements, [hour for hour in drafter.missing[cmu.pk] if end and hour < end]
+        )
+        if statements:
+            pickle.dump((cmu.provider_id, statements), file)
+            lists += 1
+    gaps = list(price_gaps(drafter.missing_prices))
     run = SettlementRun(
         period=period,
         through=through,
         inputs_at=job.seen_at,
-        contracts=len(contracts),
-        issued=0,
-        missing_results=sum(
-            bool(end and hour < end) for own in drafter.missing.values() for hour in own
-        ),
+        contracts=sum(map(len, contracts.values())),
+        issued=sum(each["statements"] for each in summary.totals),
+        missing_results=sum(each["checks"] for each in summary.missing_results),
+        missing_price_hours=sum((each["hours"] for each in gaps), ZERO),
         rule_version=RULE_VERSION,
+        last_entry=drafter.last_entry,
+        last_check=drafter.last_check,
+        last_price_file=drafter.last_price_file,
     )
-    file, lists, done = tempfile.TemporaryFile(), 0, 0  # noqa: SIM115  (`_store` closes it)
-    for at, (cmu, own) in enumerate(groupby(contracts, attrgetter("cmu"))):
-        if at % 10 == 0:
-            progress(
-                0.9 * done / len(contracts), f"Settled {done:,} of {len(contracts):,} contracts"
-            )
-        obligations = list(own)
-        if drafts := list(drafter.drafts(cmu, obligations)):
-            pickle.dump((cmu.provider_id, drafts), file)
-            lists, run.issued = lists + 1, run.issued + len(drafts)
-        done += len(obligations)
-    return Drafts(run, before.pk if before else None, file, lists)
+    return Drafts(run, before.pk if before else None, file, lists, summary, gaps)
 
 
-def _store(actor: Actor, _job: Job, drafts: Drafts) -> SettlementRun:
-    run, period = drafts.run, lock(drafts.run.period)
+def _locked_period(drafts: Drafts) -> DeliveryPeriod:
+    lock_ledger(drafts.run.period.mechanism_id)
+    period = lock(drafts.run.period)
     if period.settlements.values_list("pk", flat=True).first() != drafts.after_run:
         raise Refused("Another settlement of this period has ended meanwhile. Settle it again.")
-    store(run)
-    amounts: dict[int, list[Any]] = defaultdict(list)
-    with drafts.file as file:
-        file.seek(0)
-        for _ in range(drafts.lists):
-            provider, statements = pickle.load(file)  # noqa: S301  (written just now, by `_compute`)
-            for statement in statements:
-                statement.run, statement.issued_at = run, actor.now
-            Statement.objects.bulk_create(statements, batch_size=50)
-            audit.record_all(event for each in statements for event in _events(actor, each))
-            for correction in (each for each in statements if each.corrects_id):
-                _set_off(actor, correction)
-            amounts[provider] += [(each.pk, each.amount) for each in statements]
-    for provider in Organisation.objects.filter(pk__in=amounts):
-        own = amounts[provider.pk]
-        total = sum(amount for _, amount in own)
-        body = f"In all, {show_eur(abs(total))} are due {'from' if total < 0 else 'to'} you."
-        subject = f"{counted(len(own), 'new statement')} for {period}"
-        inbox.notify(actor, [provider], subject, body, about=Statement(pk=own[-1][0]))
-    audit.record(actor, run, "settled", f"Issued {counted(run.issued, 'statement')}.")
+    return period
+
+
+def _replace_open_drafts(actor: Actor, period: DeliveryPeriod, by: object) -> None:
+    for draft in period.drafts.filter(state=State.DRAFT):
+        store(draft, state=State.REPLACED)
+        audit.record(actor, draft, "replaced", f"Replaced by {by}.")
+
+
+def _keep_draft(actor: Actor, _job: Job, drafts: Drafts) -> SettlementDraft:
+    drafts.file.close()
+    run, summary, period = drafts.run, drafts.summary, _locked_period(drafts)
+    _replace_open_drafts(actor, period, "a later draft")
+    shown = ("amount", "totals", "months", "changes", "missing_results", "digest")
+    draft = store(
+        SettlementDraft(period=period, through=run.through, inputs_at=run.inputs_at),
+        statements=run.issued,
+        missing_prices=drafts.missing_prices,
+        **{name: getattr(summary, name) for name in shown},
+    )
+    text = f"Drafted {counted(run.issued, 'statement')}, for {show_eur(summary.amount)} in all."
+    audit.record(actor, draft, "drafted", text)
+    return draft
+
+
+def _issue(actor: Actor, job: Job, drafts: Drafts) -> SettlementRun:
+    period, run = _locked_period(drafts), drafts.run
+    draft = period.drafts.filter(pk=job.parameters.get("draft", 0)).first()
+    if draft and draft.state != State.DRAFT:
+        raise Refused(f"The draft has been {draft.state} meanwhile, so nothing was issued.")
+    if draft and draft.digest != drafts.summary.digest:
+        raise Refused(
+            "The records have changed since the draft, and so would its statements. Nothing was"
+            " issued. Make a new draft."
+        )
+    issue(actor, store(run), drafts.by_cmu())
+    if draft:
+        store(draft, state=State.ISSUED, run=run)
+        audit.record(actor, draft, "issued", f"Issued as {run}.")
+    _replace_open_drafts(actor, period, run)
     return run
 
 
-def _set_off(actor: Actor, correction: Statement) -> None:
-    """Against what is unpaid the other way for its month, or a reversed penalty would stay due."""
-    month = Statement.objects.filter(
-        obligation=correction.obligation_id, first_day=correction.first_day
-    )
-    left = abs(correction.amount)
-    for earlier in with_payments(month, actor.today).defer("month", "contract").order_by("version"):
-        if earlier.amount * correction.amount < 0 and (amount := min(left, earlier.outstanding)):
-            left -= amount
-            for own, other in ((earlier, correction), (correction, earlier)):
-                reference = f"Set off against {other.reference}"
-                Payment.objects.create(
-                    statement=own, amount=amount, paid_on=actor.today, reference=reference
-                )
-                audit.record(actor, own, "set_off", f"{reference}: {show_eur(amount)}.")
-
-
-def _events(actor: Actor, statement: Statement) -> Iterator[AuditEvent]:
-    yield audit.event(actor, statement, "issued", f"Issued, for {show_eur(statement.amount)}.")
-    if statement.corrects_id:
-        summary = f"Corrected by {statement.reference}, for {show_eur(statement.amount)}."
-        yield audit.event(actor, Statement(pk=statement.corrects_id), "corrected", summary)
-
-
-SETTLE = JobKind("settle", _compute, _store, queue=Job.Queue.LONG)
+DRAFT = JobKind("draft_settlement", _compute, _keep_draft, queue=Job.Queue.LONG)
+SETTLE = JobKind("settle", _compute, _issue, queue=Job.Queue.LONG)

@@ -1,8 +1,10 @@
 """Reading a TSO's file of results. All of it is stored, or none."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from decimal import Decimal
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING
 
 from core import audit
 from core.actor import Actor
@@ -18,6 +20,11 @@ from registry.models import Cmu, Mechanism
 from settlement.files.check_results import COLUMNS, METHODS, MOST_ROWS
 from settlement.models import CheckFile
 from settlement.operations.results import Result, Results, keep_results, result_faults
+
+if TYPE_CHECKING:
+    from core.tables.batches import Batch
+
+_megawatts = lru_cache(2**16)(round_mw)
 
 
 @dataclass(frozen=True)
@@ -36,37 +43,14 @@ def _read(job: Job, progress: Progress) -> Read:
     cmus = {key_of(str(cmu.code)): cmu for cmu in here.prefetch_related("units")}
     mechanisms = {key_of(each.code): each for each in Mechanism.objects.select_related("zone")}
     results: Results = defaultdict(list)
-    rows, megawatts = 0, dict[float, Decimal]()
+    rows = 0
     for batch in read_batches(Stream.of(source), COLUMNS, faults, options):
         progress(0.1, f"Reading row {batch.row_numbers[0]:,}")
         if (rows := rows + len(batch)) > MOST_ROWS:
             faults.add(f"It has more than {MOST_ROWS:,} rows. Split it by month.", file=source.name)
             break
-        cmu_codes, mechanism_codes = batch.coded["cmu"], batch.coded["mechanism"]
-        named_cmus = [cmus.get(key_of(code)) for code in cmu_codes.values]
-        named_mechanisms = [mechanisms.get(key_of(code)) for code in mechanism_codes.values]
-        methods = (
-            batch.coded["method"].cells() if "method" in batch.coded else [METHODS[0]] * len(batch)
-        )
-        columns = zip(
-            batch.row_numbers.tolist(),
-            cmu_codes.codes.tolist(),
-            mechanism_codes.codes.tolist(),
-            batch.coded["hour"].cells(),
-            batch.numbers["available_mw"].tolist(),
-            methods,
-            strict=True,
-        )
-        for at, (row, cmu_at, mechanism_at, hour, mw, method) in enumerate(columns):
-            cmu, mechanism = named_cmus[cmu_at], named_mechanisms[mechanism_at]
-            if not cmu:
-                batch.fault(at, "cmu", f"No CMU in your area has the code “{cmu_codes[at]}”.")
-            if not mechanism:
-                batch.fault(at, "mechanism", f"No mechanism has the code “{mechanism_codes[at]}”.")
-            if cmu and mechanism:
-                if mw not in megawatts:
-                    megawatts[mw] = round_mw(mw)
-                results[cmu, mechanism].append(Result(hour, megawatts[mw], method, row))
+        for key, own in _results_of(batch, cmus, mechanisms):
+            results[key] += own
     if not (faults or results):
         faults.add("It has no rows under its header.", file=source.name)
     progress(0.4, "Checking the results")
@@ -75,6 +59,37 @@ def _read(job: Job, progress: Progress) -> Read:
     faults.raise_if_any()
     progress(0.6, "Storing the results")
     return Read(results, notes)
+
+
+def _results_of(
+    batch: "Batch", cmus: Mapping[str, Cmu], mechanisms: Mapping[str, Mechanism]
+) -> Iterator[tuple[tuple[Cmu, Mechanism], list[Result]]]:
+    """By CMU and mechanism, with no step in Python for each row."""
+    import numpy as np
+
+    cmu_codes, mechanism_codes = batch.coded["cmu"], batch.coded["mechanism"]
+    figures, positions = np.unique(batch.numbers["available_mw"], return_inverse=True)
+    methods = batch.coded.get("method")
+    columns = (
+        (batch.coded["hour"].values, batch.coded["hour"].codes),
+        (list(map(_megawatts, figures.tolist())), positions),
+        (methods.values, methods.codes) if methods else (METHODS, np.zeros_like(positions)),
+    )
+    keys = cmu_codes.codes * len(mechanism_codes.values) + mechanism_codes.codes
+    order = np.argsort(keys, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+        cmu_code, mechanism_code = cmu_codes[rows[0]], mechanism_codes[rows[0]]
+        cmu, mechanism = cmus.get(key_of(cmu_code)), mechanisms.get(key_of(mechanism_code))
+        if cmu and mechanism:
+            cells = (map(values.__getitem__, codes[rows].tolist()) for values, codes in columns)
+            numbered = zip(*cells, batch.row_numbers[rows].tolist(), strict=True)
+            yield (cmu, mechanism), list(map(partial(tuple.__new__, Result), numbered))
+            continue
+        for at in rows.tolist():
+            if not cmu:
+                batch.fault(at, "cmu", f"No CMU in your area has the code “{cmu_code}”.")
+            if not mechanism:
+                batch.fault(at, "mechanism", f"No mechanism has the code “{mechanism_code}”.")
 
 
 def _store(actor: Actor, job: Job, read: Read) -> CheckFile:

@@ -175,7 +175,8 @@ class AvailabilityCheck(models.Model):
     """What the TSO found in one hour, for one mechanism. A correction is a new row."""
 
     cmu = models.ForeignKey(Cmu, models.PROTECT, verbose_name="CMU", related_name="checks")
-    mechanism = models.ForeignKey(Mechanism, models.PROTECT, related_name="checks")
+    # Every index slows the storing of millions of rows, and these are always read by CMU or hour.
+    mechanism = models.ForeignKey(Mechanism, models.PROTECT, related_name="checks", db_index=False)
     # Empty in a year of a long contract for which the operator has defined no period.
     period = models.ForeignKey(
         DeliveryPeriod,
@@ -184,8 +185,9 @@ class AvailabilityCheck(models.Model):
         null=True,
         blank=True,
         related_name="checks",
+        db_index=False,
     )
-    hour = models.DateTimeField(db_index=True, help_text="The start of the hour that was checked.")
+    hour = models.DateTimeField(help_text="The start of the hour that was checked.")
     available_mw = MegawattField(
         "available",
         help_text=(
@@ -203,6 +205,9 @@ class AvailabilityCheck(models.Model):
     corrects = models.OneToOneField(
         "self", models.PROTECT, null=True, blank=True, related_name="correction"
     )
+    # Set by a termination that is backdated over this hour: that one's first entry in the ledger
+    # of MW. Terminations from that entry on do not count for this hour (law EUR 2).
+    judged_before_entry = models.BigIntegerField(null=True, blank=True, editable=False)
 
     # Added by `queries.checks`, from the obligations as the registry records them now.
     commitment_mw: Decimal
@@ -210,6 +215,15 @@ class AvailabilityCheck(models.Model):
 
     class Meta:
         ordering = ("-hour", "cmu_id")
+        indexes = (
+            # Read backwards for the list. Its hours rise, since a B-tree grows best at its end.
+            models.Index(fields=["hour", "-cmu"], name="check_by_hour"),
+            models.Index(
+                fields=["withdrawn_at"],
+                condition=models.Q(withdrawn_at__isnull=False),
+                name="check_withdrawn",
+            ),
+        )
         constraints = (
             unique(
                 "one_current_check",
@@ -231,3 +245,24 @@ class AvailabilityCheck(models.Model):
         if not self.is_current:
             return None
         return non_available_mw(self.commitment_mw, self.available_mw, self.all_commitments_mw)
+
+
+class CheckTally(models.Model):
+    """Sums of like results, so that a list or report need not go through millions of them."""
+
+    cmu = models.ForeignKey(Cmu, models.PROTECT, related_name="+")
+    mechanism = models.ForeignKey(Mechanism, models.PROTECT, related_name="+")
+    period = models.ForeignKey(DeliveryPeriod, models.PROTECT, null=True, related_name="+")
+    method = models.CharField(max_length=20, choices=Method)
+    is_current = models.BooleanField()
+    rows = models.IntegerField(default=0)
+    # No result lies outside these.
+    first_hour = models.DateTimeField()
+    last_hour = models.DateTimeField()
+    # Of the results in force, but for hours in which the market was suspended.
+    checks = models.IntegerField(default=0)
+    committed_kwh = models.BigIntegerField(default=0)
+    non_available_kwh = models.BigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"Results of {self.cmu} for {self.mechanism}"

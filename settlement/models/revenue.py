@@ -2,20 +2,29 @@
 
 from decimal import Decimal
 
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
 from adequacy.models import Contribution
 from auctions.models import BorderOutcome
 from core.models import Organisation
 from core.models.fields import EuroField, unique
+from registry.models import EntryCapacity
 
 
 class RevenueSplit(models.Model):
-    """Who gets one border's revenue from one auction. A correction is a new row."""
+    """Who gets one border's revenue in one delivery period. A correction is a new row."""
 
-    outcome = models.ForeignKey(
-        BorderOutcome, models.PROTECT, verbose_name="border", related_name="splits"
+    entry_capacity = models.ForeignKey(
+        EntryCapacity, models.PROTECT, verbose_name="border", related_name="splits"
     )
+    # The period's latest auction on this border, if it has had one.
+    outcome = models.ForeignKey(
+        BorderOutcome, models.PROTECT, null=True, blank=True, related_name="splits"
+    )
+    revenue = EuroField()
+    # Each with auction, name, is_sold, mw (the mean over a year), price, amount and above_saving.
+    allocations = models.JSONField(default=list, blank=True, encoder=DjangoJSONEncoder)
     is_current = models.BooleanField("in force", default=True)
     conditions = models.JSONField()
     contribution = models.ForeignKey(
@@ -26,6 +35,8 @@ class RevenueSplit(models.Model):
     shared = EuroField()
     host_key = models.DecimalField(max_digits=5, decimal_places=4)
     agreement = models.TextField(blank=True)
+    neighbour_reference = models.TextField(blank=True)  # for a mechanism that is run elsewhere
+    year_reason = models.TextField(blank=True)
     host_tso = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     neighbour_tso = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     host = EuroField()
@@ -38,8 +49,13 @@ class RevenueSplit(models.Model):
         constraints = (unique("one_current_split", "outcome", where=models.Q(is_current=True)),)
 
     def __str__(self) -> str:
-        return f"Revenue from {self.outcome}"
+        return f"Revenue from {self.entry_capacity}"
 
     @property
     def to_other_owners(self) -> Decimal:
         return sum((Decimal(str(owner["amount"])) for owner in self.owners), Decimal(0))
+
+    @property
+    def above_saving(self) -> Decimal:
+        """What the formula of Art. 13(1)(a) gives beyond the saving at the clearing price."""
+        return sum((Decimal(each["above_saving"]) for each in self.allocations), Decimal(0))

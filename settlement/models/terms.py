@@ -6,6 +6,7 @@ from typing import Any
 from django.core.validators import MinValueValidator
 from django.db import models
 
+from core.models import Zone
 from core.models.fields import EuroField, unique
 from core.times import show_day
 from registry.models import Mechanism, Obligation
@@ -64,6 +65,33 @@ class PaymentTerms(models.Model):
         **_LIMIT,
     )
     termination_fee_per_mw = EuroField("termination fee per MW", default=Decimal(0))
+    strike_price = EuroField(
+        null=True,
+        blank=True,
+        help_text=(
+            "Per MWh. It makes the contracts reliability options, which pay back what the"
+            " reference price exceeds it by."
+        ),
+    )
+    reference_zone = models.ForeignKey(
+        Zone,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Whose price is the reference. Leave it empty for the mechanism's own zone.",
+    )
+    foreign_at_own_price = models.BooleanField(
+        "foreign CMUs pay back by their own zone's price",
+        default=False,
+        help_text="The NRAs' report then shows the cost gap (Art. 1(i)).",
+    )
+    annual_payback_limit = models.DecimalField(
+        null=True,
+        blank=True,
+        help_text="The most for a delivery period, as a multiple of its capacity payment.",
+        **_LIMIT,
+    )
     payment_days = models.PositiveSmallIntegerField("days to pay a statement", default=30)
     published_at = models.DateTimeField("published")
     is_current = models.BooleanField("in force", default=True)
@@ -80,7 +108,8 @@ class PaymentTerms(models.Model):
 
     @property
     def rule(self) -> Terms:
-        return terms_from(vars(self))
+        zone = self.reference_zone and self.reference_zone.code
+        return terms_from({**vars(self), "reference_zone": zone})
 
 
 class Termination(models.Model):

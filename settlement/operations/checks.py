@@ -13,12 +13,15 @@ from core.models import Job, Role
 from core.operation import any_of, operation, store
 from core.quantities import show_mw
 from core.tables.limits import check_size
+from core.times import HOUR
 from core.uploads import options_of
 from registry.models import Cmu, Mechanism
 from settlement.jobs import READ_CHECKS
 from settlement.models import AvailabilityCheck, PlannedCheck
 from settlement.models.checks import Method
 from settlement.operations.results import Result, keep_results, lock_cmus, result_faults
+from settlement.operations.tallies import recounting
+from settlement.rules.hours import Span
 
 
 def checks_it(actor: Actor, cmu: Cmu) -> bool:
@@ -76,7 +79,8 @@ def correct_check(
 def withdraw_check(actor: Actor, check: AvailabilityCheck, *, reason: str) -> AvailabilityCheck:
     """For one that was entered under the wrong hour or CMU. That hour then has no result."""
     _require_in_force(check)
-    store(check, is_current=False, withdrawn_at=actor.now)
+    with recounting([check.cmu_id], Span(check.hour, check.hour + HOUR)):
+        store(check, is_current=False, withdrawn_at=actor.now)
     audit.record(actor, check, "withdrawn", f"Withdrawn. {reason}")
     told = [check.cmu.provider, check.mechanism.operator]
     inbox.notify(actor, told, f"A result was withdrawn: {check}", reason, about=check)

@@ -12,7 +12,8 @@ from core.quantities import show_eur
 from core.queries import regulators_of
 from registry.models import DeliveryPeriod
 from registry.operations.mechanisms import operates_period
-from settlement.models import CostBudget
+from settlement.models import Account, CostBudget, Posting, PostingLine
+from settlement.operations.ledger import Journal
 from settlement.rules.costs import Borne
 
 
@@ -115,7 +116,7 @@ def report_actual(actor: Actor, budget: CostBudget, *, actual: Decimal) -> CostB
     return _tell(actor, budget, "costs reported", f"Incurred {show_eur(actual)}.", actual=actual)
 
 
-@operation(by=lambda actor, budget: operates_period(actor, budget.period))
+@operation(by=lambda actor, budget: operates_period(actor, budget.period), locks="period.mechanism")
 def reimburse(actor: Actor, budget: CostBudget, *, amount: Decimal) -> CostBudget:
     left = _agreed(budget).by_mechanism - budget.reimbursed
     if not budget.coverage:
@@ -123,7 +124,25 @@ def reimburse(actor: Actor, budget: CostBudget, *, amount: Decimal) -> CostBudge
     if not 0 < amount <= left:
         raise Refused(f"Give an amount above 0, and at most {show_eur(left)}.", field="amount")
     summary = f"Reimbursed {show_eur(amount)}."
-    return _tell(actor, budget, "reimbursed", summary, reimbursed=budget.reimbursed + amount)
+    _tell(actor, budget, "reimbursed", summary, reimbursed=budget.reimbursed + amount)
+    _post_reimbursement(actor, budget, amount)
+    return budget
+
+
+def _post_reimbursement(actor: Actor, budget: CostBudget, amount: Decimal) -> None:
+    """The TSO is credited with the costs, and paid, in one posting."""
+    journal = Journal(actor, budget.period.mechanism_id)
+    account, kinds = journal.account(Account.Kind.TSO, budget.tso_id), PostingLine.Kind
+    costs = PostingLine(account=account, kind=kinds.COSTS, amount=amount)
+    payment = PostingLine(account=account, kind=kinds.PAYMENT, amount=-amount)
+    lines = [
+        *journal.against(Account.Kind.OPERATOR, [costs]),
+        *journal.against(Account.Kind.BANK, [payment]),
+    ]
+    event = audit.history(actor, budget).latest("pk")
+    text = f"{budget}: {show_eur(amount)}"
+    journal.post(Posting.Kind.REIMBURSEMENT, text, lines, event, budget=budget)
+    journal.save()
 
 
 @operation(by=is_home_nra)

@@ -1,6 +1,7 @@
 """Market suspensions (Art. 18(8)), and planned outages and exemptions (Art. 20(4), 24(2))."""
 
 from datetime import datetime
+from typing import Any
 
 from django.db.models import Q
 
@@ -8,6 +9,7 @@ from core import audit, inbox
 from core.actor import Actor
 from core.errors import Faults, NotAllowed, Refused
 from core.models import ControlArea, Organisation, Role
+from core.models.bulk import lock_rows
 from core.operation import any_of, operation, store
 from core.queries import regulators_of
 from core.times import show_time
@@ -15,6 +17,8 @@ from registry.models import Cmu, Mechanism, Obligation
 from registry.operations.mechanisms import operates
 from registry.operations.units import provides
 from settlement.models import Exemption, Suspension
+from settlement.operations.tallies import recounting
+from settlement.rules.hours import Span
 
 State = Exemption.State
 
@@ -37,6 +41,14 @@ def _announce(
     return suspension
 
 
+def _change(suspension: Suspension, until: datetime, **values: Any) -> None:
+    """Store it, and count the results of its hours anew."""
+    cmus = Cmu.objects.filter(control_area=suspension.control_area_id)
+    lock_rows(cmus)
+    with recounting(cmus, Span(suspension.starts_at, until)):
+        store(suspension, **values)
+
+
 def _until(suspension: Suspension) -> str:
     return show_time(suspension.ends_at, suspension.control_area.zone.timezone)
 
@@ -48,7 +60,7 @@ def record_suspension(
     if not actor.acts_as(Role.TSO, control_area.tso_id):
         raise NotAllowed
     suspension = Suspension(control_area=control_area, starts_at=starts_at, reason=reason)
-    store(suspension, ends_at=ends_at, changed_at=actor.now)
+    _change(suspension, ends_at, ends_at=ends_at, changed_at=actor.now)
     return _announce(
         actor, suspension, "recorded", f"Suspended until {_until(suspension)}. {reason}", ends_at
     )
@@ -66,14 +78,14 @@ def _require_in_force(suspension: Suspension) -> None:
 def change_suspension_end(actor: Actor, suspension: Suspension, *, ends_at: datetime) -> Suspension:
     _require_in_force(suspension)
     later = max(suspension.ends_at, ends_at)
-    store(suspension, ends_at=ends_at, changed_at=actor.now)
+    _change(suspension, later, ends_at=ends_at, changed_at=actor.now)
     return _announce(actor, suspension, "changed", f"It now ends on {_until(suspension)}.", later)
 
 
 @_by_its_tso
 def withdraw_suspension(actor: Actor, suspension: Suspension, *, reason: str) -> Suspension:
     _require_in_force(suspension)
-    store(suspension, is_current=False, changed_at=actor.now)
+    _change(suspension, suspension.ends_at, is_current=False, changed_at=actor.now)
     return _announce(actor, suspension, "withdrawn", f"Withdrawn. {reason}", suspension.ends_at)
 
 

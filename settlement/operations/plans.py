@@ -20,7 +20,9 @@ from registry.models import DeliveryPeriod
 from registry.operations.mechanisms import operates_period
 from settlement.jobs import PLAN
 from settlement.jobs.plans import basis_of
-from settlement.models import CheckTerms, PlannedCheck
+from settlement.models import AvailabilityCheck, CheckTally, CheckTerms, PlannedCheck
+from settlement.operations.results import lock_cmus
+from settlement.operations.tallies import recounting
 from settlement.queries.checks import with_state
 from settlement.queries.records import contracts_in, span_of_period
 from settlement.rules.hours import hours_of
@@ -61,12 +63,19 @@ def _save(actor: Actor, terms: CheckTerms, action: str, values: dict[str, Any]) 
 def publish_check_terms(actor: Actor, /, *, period: DeliveryPeriod, **values: Any) -> CheckTerms:
     if not operates_period(actor, period):
         raise NotAllowed
-    span = span_of_period(period)  # a long contract's results may have come before their period
-    early = period.mechanism.checks.filter(
-        period=None, hour__gte=span.starts_at, hour__lt=span.ends_at
-    )
-    early.update(period=period)
+    _adopt_early_results(period)
     return _save(actor, CheckTerms(period=period, seed=secrets.token_hex(16)), "published", values)
+
+
+def _adopt_early_results(period: DeliveryPeriod) -> None:
+    """A long contract's results may have come before their period was defined."""
+    span, early = span_of_period(period), Q(mechanism=period.mechanism_id, period=None)
+    cmus = list(CheckTally.objects.filter(early).values_list("cmu", flat=True))
+    lock_cmus(cmus)
+    with recounting(cmus, span):
+        AvailabilityCheck.objects.filter(
+            early, cmu__in=cmus, hour__gte=span.starts_at, hour__lt=span.ends_at
+        ).update(period=period)
 
 
 _by_its_operator = operation(by=lambda actor, terms: operates_period(actor, terms.period))

@@ -1,23 +1,29 @@
 """Checking and storing results, one or millions. These are steps within other operations."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
+from operator import itemgetter, le
 from typing import NamedTuple
+
+from django.db.models import Q
 
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Fault, Faults
 from core.models import Organisation
-from core.models.bulk import insert_rows, lock_rows
+from core.models.bulk import Inserter, lock_rows
 from core.quantities import show_mw
 from core.times import day_of
 from registry.models import Cmu, Mechanism, Obligation
 from registry.queries.positions import capacity_at
-from settlement.models import AvailabilityCheck, CheckFile
+from settlement.models import AvailabilityCheck, CheckFile, CheckTally
+from settlement.operations.tallies import Alike, Tallies
 from settlement.rules.hours import starts_an_hour
+
+_CORRECTIONS_AT_ONCE = 2000
 
 
 class Result(NamedTuple):
@@ -31,6 +37,7 @@ class _Stored(NamedTuple):
     pk: int
     available_mw: Decimal
     method: str
+    judged_before_entry: int | None
 
     def says(self, result: Result) -> bool:
         return self.available_mw == result.available_mw and self.method == result.method
@@ -40,11 +47,17 @@ Results = dict[tuple[Cmu, Mechanism], list[Result]]
 _Known = dict[datetime, _Stored]
 
 
-def _known(cmu: Cmu, mechanism: Mechanism, results: list[Result]) -> _Known:
-    hours = [result.hour for result in results]
-    rows = mechanism.checks.filter(cmu=cmu, is_current=True, hour__range=(min(hours), max(hours)))
-    fields = rows.order_by().values_list("hour", "pk", "available_mw", "method")
-    return {hour: _Stored(pk, mw, method) for hour, pk, mw, method in fields}
+def _known(cmu: Cmu, mechanism: Mechanism, hours: Sequence[datetime]) -> _Known:
+    """The results in force for these hours, and perhaps for some between them."""
+    first, last = min(hours), max(hours)
+    tallies = CheckTally.objects.filter(cmu=cmu, mechanism=mechanism, is_current=True)
+    if not tallies.filter(first_hour__lte=last, last_hour__gte=first).exists():
+        return {}
+    rows = mechanism.checks.filter(cmu=cmu, is_current=True, hour__range=(first, last))
+    return {
+        hour: _Stored._make(rest)
+        for hour, *rest in rows.order_by().values_list("hour", *_Stored._fields)
+    }
 
 
 def _conflict(result: Result, known: _Known, file: str) -> Iterator[Fault]:
@@ -61,15 +74,26 @@ def result_faults(
     for (cmu, mechanism), own in results.items():
         held = Obligation.objects.filter(cmu=cmu, period__mechanism=mechanism)
         spans, capacity_in = set(held.values_list("starts_at", "ends_at")), capacity_at(cmu)
-        known = {} if may_correct else _known(cmu, mechanism, own)
+        hours, available_mw = (list(map(itemgetter(at), own)) for at in range(2))
+        first, last, known = min(hours), max(hours), _known(cmu, mechanism, hours)
+        # Nearly all results of a large file are sound, which is seen faster for all at once.
+        is_sound = (
+            (may_correct or not known)
+            and last <= now
+            and any(start <= first and last < end for start, end in spans)
+            and len(set(hours)) == len(hours)
+            and all(map(whole_hour, hours))
+            and all(map(le, available_mw, map(capacity_in, hours)))
+        )
         first_row: dict[datetime, int | None] = {}
-        for result in own:
+        for result in () if is_sound else own:
             hour, row, problem = result.hour, result.row, ""
             if not whole_hour(hour):
                 problem = "Give the start of an hour."
             elif hour > now:
                 problem = "This hour has not begun yet."
-            elif not any(start <= hour < end for start, end in spans):
+            # A result that a termination has left standing can still be corrected.
+            elif hour not in known and not any(start <= hour < end for start, end in spans):
                 problem = f"{cmu.code} has no obligation to {mechanism} in that hour."
             elif first_row.setdefault(hour, row) != row:
                 problem = f"Row {first_row[hour]} has the same CMU, mechanism and hour."
@@ -78,7 +102,7 @@ def result_faults(
             if result.available_mw > (capacity_mw := capacity_in(hour)):
                 message = f"{cmu.code} had a capacity of only {show_mw(capacity_mw)} in that hour."
                 yield Fault(message, "available_mw", file, row)
-            if known:
+            if not may_correct:
                 yield from _conflict(result, known, file)
 
 
@@ -91,34 +115,29 @@ def keep_results(
     actor: Actor, results: Results, reason: str, file: CheckFile | None = None
 ) -> tuple[int, int]:
     """Returns how many were new, and how many corrected others. Corrections need a reason."""
-    lock_cmus([cmu.pk for cmu, _ in results])
-    faults, added, corrected = Faults(), 0, 0
+    lock_cmus(cmus := [cmu.pk for cmu, _ in results])
+    faults, writer, added, corrected = Faults(), _Writer(actor, cmus, file), 0, 0
     told: Counter[Organisation] = Counter()
     about: dict[Organisation, tuple[Cmu, Mechanism, datetime]] = {}
-    period_at = {mechanism: _period_finder(mechanism) for mechanism in {key[1] for key in results}}
     for (cmu, mechanism), own in results.items():
-        known = _known(cmu, mechanism, own)
+        known = _known(cmu, mechanism, list(map(itemgetter(0), own)))
         if known and not reason:  # it may have been stored since the results were checked
             for result in own:
                 faults.extend(_conflict(result, known, file.name if file else ""))
-        new = [each for each in own if each.hour not in known or not known[each.hour].says(each)]
-        earlier = {each.hour: known[each.hour].pk for each in new if each.hour in known}
-        _supersede(
-            actor, [(earlier[each.hour], each) for each in new if each.hour in earlier], reason
-        )
-        alike = {"cmu": cmu.pk, "mechanism": mechanism.pk, "file": file and file.pk}
-        insert_rows(
-            AvailabilityCheck,
-            {**alike, "reported_at": actor.now, "is_current": True},
-            ("hour", "available_mw", "method", "period", "corrects"),
-            ((*each[:3], period_at[mechanism](each.hour), earlier.get(each.hour)) for each in new),
-        )
-        added, corrected = added + len(new) - len(earlier), corrected + len(earlier)
-        if new:
+        new = [each for each in own if each.hour not in known] if known else own
+        again = [(known[each.hour], each) for each in own if each.hour in known] if known else []
+        corrections = [(stored, each) for stored, each in again if not stored.says(each)]
+        writer.add(cmu, mechanism, new)
+        writer.correct(cmu, mechanism, corrections, reason)
+        added, corrected = added + len(new), corrected + len(corrections)
+        if changed := len(new) + len(corrections):
             for party in {cmu.provider, mechanism.operator}:
-                told[party] += len(new)
-                about.setdefault(party, (cmu, mechanism, new[0].hour))
+                told[party] += changed
+                about.setdefault(
+                    party, (cmu, mechanism, (new[0] if new else corrections[0][1]).hour)
+                )
     faults.raise_if_any()
+    writer.tallies.save()
     for party, (cmu, mechanism, hour) in about.items():
         check = mechanism.checks.get(cmu=cmu, hour=hour, is_current=True)
         more = f", and {told[party] - 1:,} more" if told[party] > 1 else ""
@@ -126,6 +145,63 @@ def keep_results(
             actor, [party], f"Availability was reported: {check}{more}", reason, about=check
         )
     return added, corrected
+
+
+class _Writer:
+    """Inserts results, and counts them in their tallies."""
+
+    def __init__(self, actor: Actor, cmus: list[int], file: CheckFile | None) -> None:
+        self.actor, self.file, self.tallies = actor, file, Tallies(cmus)
+        self._period_finder, self._inserter = cache(_period_finder), Inserter(AvailabilityCheck)
+
+    def add(
+        self,
+        cmu: Cmu,
+        mechanism: Mechanism,
+        results: Sequence[Result],
+        judged_before_entry: int | None = None,
+        **more: Sequence[int],
+    ) -> None:
+        if not results:
+            return
+        hours, available_mw, methods = (list(map(itemgetter(at), results)) for at in range(3))
+        periods = list(map(self._period_finder(mechanism), hours))
+        alike = Alike(cmu.pk, mechanism.pk, True, judged_before_entry)
+        self._inserter.insert(
+            {**alike._asdict(), "file": self.file and self.file.pk, "reported_at": self.actor.now},
+            {
+                "hour": hours,
+                "available_mw": available_mw,
+                "method": methods,
+                "period": periods,
+                **more,
+            },
+        )
+        self.tallies.add(alike, hours, available_mw, methods, periods)
+
+    def correct(
+        self, cmu: Cmu, mechanism: Mechanism, corrections: list[tuple[_Stored, Result]], reason: str
+    ) -> None:
+        """A correction is judged by the same commitments as the result that it corrects."""
+        by_entry = defaultdict(list)
+        for stored, result in corrections:
+            by_entry[stored.judged_before_entry].append((stored.pk, result))
+        for entry, own in by_entry.items():
+            for at in range(0, len(own), _CORRECTIONS_AT_ONCE):
+                earlier, results = zip(*own[at : at + _CORRECTIONS_AT_ONCE], strict=True)
+                self.tallies.add_stored(Q(pk__in=earlier), -1)
+                AvailabilityCheck.objects.filter(pk__in=earlier).update(is_current=False)
+                self.tallies.add_stored(Q(pk__in=earlier))
+                self.add(cmu, mechanism, results, entry, corrects=earlier)
+        audit.record_all(
+            audit.event(
+                self.actor,
+                AvailabilityCheck(pk=stored.pk),
+                "corrected",
+                f"Corrected to {show_mw(new.available_mw)}. {reason}",
+            )
+            for stored, new in corrections
+        )
 
 
 def _period_finder(mechanism: Mechanism) -> Callable[[datetime], int | None]:
@@ -137,14 +213,3 @@ def _period_finder(mechanism: Mechanism) -> Callable[[datetime], int | None]:
         return next((each.pk for each in periods if each.days.holds(day)), None)
 
     return period_at
-
-
-def _supersede(actor: Actor, corrections: list[tuple[int, Result]], reason: str) -> None:
-    earlier = [AvailabilityCheck(pk=pk, is_current=False) for pk, _ in corrections]
-    AvailabilityCheck.objects.bulk_update(earlier, ["is_current"], batch_size=500)
-    audit.record_all(
-        audit.event(
-            actor, check, "corrected", f"Corrected to {show_mw(new.available_mw)}. {reason}"
-        )
-        for check, (_, new) in zip(earlier, corrections, strict=True)
-    )

@@ -1,41 +1,30 @@
-"""Determining who gets a border's revenue, once its entry capacity is allocated (Art. 12 to 14)."""
+"""Determining who gets a border's revenue in a delivery period (Art. 12 to 14)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import Any
 
+from adequacy.models import Contribution
 from adequacy.operations.recommendations import require_target_year
-from adequacy.queries import latest_central
 from auctions.models import BorderOutcome
 from auctions.queries import published_borders
-from core import audit, inbox
 from core.actor import Actor
 from core.errors import NotAllowed, Refused
 from core.models import Organisation, Role, Zone
-from core.operation import any_of, lock, operation, store
-from core.quantities import ZERO, show_eur
-from core.queries import regulators_of
-from core.times import day_of, show_day
-from registry.models import DeliveryPeriod
+from core.operation import any_of, lock, operation
+from core.times import show_day
+from registry.models import EntryCapacity
 from registry.operations.mechanisms import operates
 from settlement.models import RevenueSplit
-from settlement.rules.revenue import EQUAL_KEY, Condition, Owner, share_revenue, sharing_conditions
+from settlement.operations.splits import enter_split
+from settlement.queries.revenue import borders_to_split
+from settlement.queries.sharing import BorderYear
+from settlement.rules.revenue import EQUAL_KEY, NO_STUDY, Condition, Owner
 
 
 def conditions_of(outcome: BorderOutcome) -> list[Condition]:
-    period, zone = outcome.border.auction.period, outcome.border.entry_capacity.zone
-    open_there = DeliveryPeriod.objects.filter(
-        mechanism__zone__country=zone.country, mechanism__open_to_foreign=True
-    )
-    # An auction offers entry capacity only where these two held when it opened. Later changes to
-    # the mechanism are for years to come.
-    return sharing_conditions(
-        host_open=True,
-        interconnector_takes_part=False,
-        neighbour_open=period.days.is_covered_by(each.days for each in open_there),
-        fully_allocated=outcome.full,
-    )
+    return BorderYear(outcome.border.entry_capacity).conditions()
 
 
 def _neighbour(zone: Zone, chosen: Organisation | None) -> Organisation:
@@ -51,110 +40,119 @@ def _neighbour(zone: Zone, chosen: Organisation | None) -> Organisation:
 @operation(by=any_of(Role.OPERATOR))
 def split_revenue(
     actor: Actor,
+    /,
     *,
-    outcome: BorderOutcome,
-    host_key: Decimal = EQUAL_KEY,
-    agreement: str = "",
-    neighbour_tso: Organisation | None = None,
-    owners: Sequence[Mapping[str, Any]] = (),
-    year_reason: str = "",
+    outcome: BorderOutcome | None = None,
+    entry_capacity: EntryCapacity | None = None,
+    **choices: Any,
 ) -> RevenueSplit:
-    if not operates(actor, lock(outcome).border.auction.mechanism):
+    """For a border and period, named as such or by one of its auctions. See `_determine`."""
+    border = outcome.border.entry_capacity if outcome else entry_capacity
+    if not border or entry_capacity not in (None, border):
+        raise Refused("Choose one border and delivery period.", field="entry_capacity")
+    if not operates(actor, lock(border.period.mechanism)):
         raise NotAllowed
-    if not published_borders().filter(pk=outcome.pk, splits=None).exists():
+    if outcome and not published_borders().filter(pk=outcome.pk, splits=None).exists():
         raise Refused(
             "A border's revenue is split once, after the result is published.", field="outcome"
         )
-    return _determine(actor, outcome, host_key, agreement, neighbour_tso, owners, year_reason)
+    if not outcome and not borders_to_split(actor).filter(pk=border.pk).exists():
+        raise Refused(
+            "A border's revenue is split once, after its entry capacity is allocated.",
+            field="entry_capacity",
+        )
+    why = f"It was split again for {outcome}."
+    return _determine(actor, BorderYear(lock(border)), outcome, why, **choices)
 
 
 @operation(
-    by=lambda actor, split: operates(actor, split.outcome.border.auction.mechanism), locks="outcome"
+    by=lambda actor, split: operates(actor, split.entry_capacity.period.mechanism),
+    locks="entry_capacity.period.mechanism",
 )
 def split_again(
-    actor: Actor,
-    earlier: RevenueSplit,
-    *,
-    reason: str,
-    host_key: Decimal = EQUAL_KEY,
-    agreement: str = "",
-    neighbour_tso: Organisation | None = None,
-    owners: Sequence[Mapping[str, Any]] = (),
-    year_reason: str = "",
+    actor: Actor, /, earlier: RevenueSplit, *, reason: str, **choices: Any
 ) -> RevenueSplit:
     """For a split that rested on a wrong record, such as a neighbour's mechanism entered late."""
     if not earlier.is_current:
         raise Refused("A later split has replaced this one.")
-    store(earlier, is_current=False)
-    audit.record(actor, earlier, "superseded", f"Superseded. {reason}")
-    return _determine(
-        actor, earlier.outcome, host_key, agreement, neighbour_tso, owners, year_reason
-    )
+    year = BorderYear(lock(earlier.entry_capacity))
+    return _determine(actor, year, earlier.outcome, reason, **choices)
 
 
 def _determine(
     actor: Actor,
-    outcome: BorderOutcome,
-    host_key: Decimal,
-    agreement: str,
-    neighbour_tso: Organisation | None,
-    owner_rows: Sequence[Mapping[str, Any]],
-    year_reason: str,
+    year: BorderYear,
+    outcome: BorderOutcome | None,
+    why: str,
+    /,
+    *,
+    host_key: Decimal = EQUAL_KEY,
+    agreement: str = "",
+    neighbour_tso: Organisation | None = None,
+    owners: Sequence[Mapping[str, Any]] = (),
+    year_reason: str = "",
+    neighbour_reference: str = "",
 ) -> RevenueSplit:
-    auction, zone = outcome.border.auction, outcome.border.entry_capacity.zone
-    mechanism = auction.mechanism
-    assert auction.published_at
-    owners = [Owner(row["name"], row["key"]) for row in owner_rows]
-    if (host_key != EQUAL_KEY or owners) and not agreement:
+    border, others = year.border, [Owner(row["name"], row["key"]) for row in owners]
+    if (host_key != EQUAL_KEY or others) and not agreement:
         raise Refused(
             "Name the agreement behind a key other than half and half (Art. 14(3)(a)).",
             field="agreement",
         )
-
-    conditions = conditions_of(outcome)
+    if neighbour_reference and year.neighbours_periods:
+        raise Refused(
+            f"{year.neighbours_periods[0].mechanism} is run here, so its own record counts.",
+            field="neighbour_reference",
+        )
+    conditions = year.conditions(admitted_elsewhere=bool(neighbour_reference))
     split = RevenueSplit(
-        outcome=outcome,
-        conditions=[asdict(condition) for condition in conditions],
+        entry_capacity=border,
+        outcome=outcome or year.latest_outcome(),
         host_key=host_key,
         agreement=agreement,
-        host_tso=mechanism.tso,
-        neighbour_tso=_neighbour(zone, neighbour_tso),
-        determined_at=actor.now,
+        host_tso=border.period.mechanism.tso,
+        neighbour_tso=_neighbour(border.zone, neighbour_tso),
+        neighbour_reference=neighbour_reference,
+        year_reason=year_reason,
     )
     if all(condition.met for condition in conditions):
-        allocated_on = day_of(auction.entry_sold_at or auction.published_at, mechanism.timezone)
-        contribution = latest_central(mechanism.zone, zone, allocated_on, auction.period)
-        if contribution is None:
+        if not (contribution := year.central_study()):
             raise Refused(
-                f"No central study with scarcity in {mechanism.zone} and this border was approved"
-                f" by {show_day(allocated_on)}, so the concurrent stress is unknown (Art."
-                " 14(2)(b)). Ask the RCC to file it."
+                f"No central study with scarcity in {border.period.mechanism.zone} and this border"
+                f" was approved by {show_day(year.allocated_on)}, so the concurrent stress is"
+                " unknown (Art. 14(2)(b)). Ask the RCC to file it."
             )
-        require_target_year(contribution.result.study, auction.period, year_reason, "year_reason")
-        figures = share_revenue(
-            outcome.revenue, Decimal(str(contribution.concurrent_stress)), host_key, owners
-        )
-        listed = [
-            {"name": each.name, "key": float(each.key), "amount": float(each.amount)}
-            for each in figures.owners
-        ]
-        store(split, contribution=contribution, **asdict(figures) | {"owners": listed})
-    else:
-        store(split, shared_percent=ZERO, shared=ZERO, host=outcome.revenue, neighbour=ZERO)
+        require_target_year(contribution.result.study, border.period, year_reason, "year_reason")
+        split.contribution = contribution
+    split.conditions = [asdict(condition) for condition in conditions]
+    return enter_split(actor, split, year, others, why)
 
-    summary = (
-        f"Of {show_eur(outcome.revenue)}, {split.shared_percent}% is shared. {split.host_tso} gets "
-        f"{show_eur(split.host)}, and {split.neighbour_tso} gets {show_eur(split.neighbour)}."
+
+def follow_border(actor: Actor, border: EntryCapacity) -> None:
+    """Split it anew, by the same key, if its revenue or Art. 12(6) has changed (law EUR 3)."""
+    if not (current := list(border.splits.filter(is_current=True))):
+        return
+    year, earlier = BorderYear(lock(border)), current[0]
+    before = [Condition(**each) for each in earlier.conditions]
+    before = [each for each in before if each.article != NO_STUDY.article]
+    conditions = [*before[:-1], replace(before[-1], met=year.is_fully_allocated)]
+    if conditions == before and year.revenue == sum(each.revenue for each in current):
+        return
+    kept = ("outcome", "host_key", "agreement", "host_tso", "neighbour_tso")
+    split = RevenueSplit(
+        entry_capacity=border,
+        **{name: getattr(earlier, name) for name in (*kept, "neighbour_reference", "year_reason")},
     )
-    summary += "".join(f" {each['name']} gets {show_eur(each['amount'])}." for each in split.owners)
-    if split.contribution and split.contribution.result.study.is_for_other_years(auction.period):
-        summary += f" The study is for other years: {year_reason}"
-    audit.record(actor, split, "determined", summary)
-    told = [
-        split.host_tso,
-        split.neighbour_tso,
-        *regulators_of(mechanism.zone),
-        *regulators_of(zone),
-    ]
-    inbox.notify(actor, told, f"{split} is split", summary, about=split)
-    return split
+    if all(condition.met for condition in conditions):
+        split.contribution = earlier.contribution or _fitting_study(year, earlier.year_reason)
+        conditions += [] if split.contribution else [NO_STUDY]
+    split.conditions = [asdict(condition) for condition in conditions]
+    owners = [Owner(each["name"], Decimal(str(each["key"]))) for each in earlier.owners]
+    # Whoever made the change, such as a provider, is no party to the split.
+    enter_split(Actor(actor.now), split, year, owners, "The border's allocations have changed.")
+
+
+def _fitting_study(year: BorderYear, year_reason: str) -> Contribution | None:
+    found = year.central_study()
+    is_unfit = found and found.result.study.is_for_other_years(year.border.period)
+    return None if is_unfit and not year_reason else found

@@ -11,12 +11,13 @@ from core.operation import any_of, lock, operation, store
 from core.quantities import ZERO, round_eur, show_eur
 from core.queries import regulators_of
 from core.times import DAY, end_of_month, show_day
-from registry.models import Obligation
+from registry.models import CommitmentEntry, Obligation
 from registry.operations.border_book import lock_ledger
-from registry.operations.ledger import end_early
+from registry.operations.ledger import end_early, lock_plants
 from registry.operations.mechanisms import operates
+from registry.queries.positions import same_plant
 from registry.rules.participation import Days
-from settlement.models import Statement, Termination
+from settlement.models import AvailabilityCheck, Statement, Termination
 from settlement.queries.records import contract_of
 from settlement.rules.payments import Contract
 
@@ -28,6 +29,7 @@ def terminate(actor: Actor, *, obligation: Obligation, last_day: date, reason: s
     if not operates(actor, mechanism):
         raise NotAllowed
     lock_ledger(mechanism.pk)
+    lock_plants([obligation.cmu_id])
     if lock(obligation).agreed_last_day:
         raise Refused("It has been terminated already.", field="obligation")
     if not obligation.first_day - DAY <= last_day < obligation.last_day:
@@ -51,6 +53,7 @@ def terminate(actor: Actor, *, obligation: Obligation, last_day: date, reason: s
         undue=undue,
     )
     end_early(actor, obligation, last_day, reason)
+    _keep_results_as_judged(obligation)
     summary = (
         f"It ends after {show_day(last_day)}, with a fee of at least"
         f" {show_eur(termination.agreed_fee + undue)}. {reason}"
@@ -61,6 +64,18 @@ def terminate(actor: Actor, *, obligation: Obligation, last_day: date, reason: s
     told = [cmu.provider, *regulators_of(mechanism.zone), *home]
     inbox.notify(actor, told, str(termination), summary, about=termination)
     return termination
+
+
+def _keep_results_as_judged(obligation: Obligation) -> None:
+    """The plant's results for the cancelled days keep the commitments that held then (EUR 2)."""
+    entries = obligation.entries.filter(cause=CommitmentEntry.Cause.TERMINATION)
+    if first := entries.order_by("pk").first():
+        AvailabilityCheck.objects.filter(
+            cmu__in=same_plant([obligation.cmu_id]),
+            hour__gte=obligation.ends_at,
+            hour__lt=obligation.agreed_ends_at,
+            judged_before_entry=None,
+        ).update(judged_before_entry=first.pk)
 
 
 def _undue(obligation: Obligation, contract: Contract, last_day: date) -> Decimal:

@@ -28,6 +28,7 @@ def publish_payment_terms(
         raise NotAllowed
     faults = Faults()
     _read_rates(values, faults)
+    _complete_option(mechanism, values, faults)
     if valid_from.day != 1 and not mechanism.periods.filter(first_day=valid_from).exists():
         faults.add("Give the first day of a month, or of a delivery period.", field="valid_from")
     current = mechanism.payment_terms.filter(is_current=True)
@@ -65,3 +66,13 @@ def _read_rates(values: dict[str, Any], faults: Faults) -> None:
             faults.add(
                 "An hour would cost more than a year's price. Is it in EUR per MWh?", field=name
             )
+
+
+def _complete_option(mechanism: Mechanism, values: dict[str, Any], faults: Faults) -> None:
+    """A reliability option goes by the mechanism's own zone, unless it names another."""
+    if values.get("strike_price") is not None:
+        values["reference_zone"] = values.get("reference_zone") or mechanism.zone
+        return
+    for name in ("reference_zone", "foreign_at_own_price", "annual_payback_limit"):
+        if values.get(name) is not None and values[name] is not False:
+            faults.add("It needs a strike price.", field=name)

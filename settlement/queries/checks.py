@@ -3,7 +3,20 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import (
+    Case,
+    Exists,
+    F,
+    Max,
+    Min,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Sum,
+    Value,
+    When,
+)
 
 from core.actor import Actor
 from core.models import Role
@@ -14,6 +27,7 @@ from registry.queries.positions import mw_at
 from settlement.models import (
     AvailabilityCheck,
     CheckFile,
+    CheckTally,
     CheckTerms,
     Exemption,
     PlannedCheck,
@@ -21,12 +35,14 @@ from settlement.models import (
 )
 
 _LATEST_MIDNIGHT = timedelta(hours=12)  # behind UTC, anywhere
+_SORTED_AT_MOST = 2000
 
 
 def with_commitments(rows: QuerySet[AvailabilityCheck]) -> QuerySet[AvailabilityCheck]:
     """Add what each check's CMU owes its mechanism in that hour, and its plant owes to all."""
     return rows.annotate(  # type: ignore[no-redef]
-        commitment_mw=mw_at("hour", "cmu", "mechanism"), all_commitments_mw=mw_at("hour", "cmu")
+        commitment_mw=mw_at("hour", "cmu", "mechanism", before="judged_before_entry"),
+        all_commitments_mw=mw_at("hour", "cmu", before="judged_before_entry"),
     )
 
 
@@ -46,6 +62,27 @@ def checks(actor: Actor) -> QuerySet[AvailabilityCheck]:
     return with_commitments(rows).select_related(
         "cmu__provider", "cmu__control_area__zone", "mechanism__zone"
     )
+
+
+def tallies(actor: Actor) -> QuerySet[CheckTally]:
+    return CheckTally.objects.filter(concerning(actor, "mechanism"), rows__gt=0)
+
+
+def counted_by(
+    rows: QuerySet[AvailabilityCheck], own: QuerySet[CheckTally]
+) -> tuple[QuerySet[AvailabilityCheck], int]:
+    """The rows, with their number from the tallies that the same filters have left.
+
+    The tallies also tell the database where to look, so that a page takes no longer for millions.
+    """
+    found = own.aggregate(count=Sum("rows"), first=Min("first_hour"), last=Max("last_hour"))
+    if not found["count"]:
+        return rows.none(), 0
+    rows, cmus = rows.filter(hour__range=(found["first"], found["last"])), own.values("cmu")
+    if found["count"] <= _SORTED_AT_MOST:
+        return rows.filter(cmu__in=cmus), found["count"]
+    # As an expression, the CMU has no index, so the rows are read in the list's own order.
+    return rows.alias(any_cmu=F("cmu") + 0).filter(any_cmu__in=cmus), found["count"]
 
 
 def check_files(actor: Actor) -> QuerySet[CheckFile]:

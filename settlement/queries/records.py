@@ -6,8 +6,10 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from core.day_ahead import Price
+from core.prices.zones import market_zone
 from core.times import span_of
-from registry.models import Cmu, DeliveryPeriod, Mechanism, Obligation, StressEvent
+from registry.models import Cmu, CommitmentEntry, DeliveryPeriod, Mechanism, Obligation, StressEvent
 from registry.queries.positions import entries_by_plant, passed_on
 from settlement.models import (
     Exemption,
@@ -30,15 +32,19 @@ def timelines(cmus: "Iterable[int] | QuerySet[Any]", mechanism_id: int) -> dict[
 def _slice(entry: Any, cmu: int) -> Slice:
     """What the plant owes through another CMU counts only in the sum of all commitments."""
     mechanism = entry.mechanism if entry.cmu == cmu else 0
-    return Slice(entry.obligation, mechanism, Span(entry.starts_at, entry.ends_at), entry.change_mw)
+    span = Span(entry.starts_at, entry.ends_at)
+    termination = entry.id if entry.cause == CommitmentEntry.Cause.TERMINATION else 0
+    return Slice(entry.obligation, mechanism, span, entry.change_mw, termination)
 
 
 def contract_of(obligation: Obligation) -> payments.Contract:
-    end = getattr(obligation, "termination", None)
+    end, zone = getattr(obligation, "termination", None), obligation.cmu.control_area.zone
     return payments.Contract(
         obligation.price,
         [(obligation.agreed_days, obligation.quantity_mw), *passed_on(obligation)],
         end and payments.Termination(end.last_day, end.agreed_fee, end.undue),
+        is_traded=bool(obligation.taken_from_id),
+        zone=market_zone(zone.code) if obligation.period.mechanism.is_abroad(zone) else "",
     )
 
 
@@ -87,3 +93,18 @@ def contracts_in(period: DeliveryPeriod) -> QuerySet[Obligation]:
         period__mechanism=period.mechanism_id,
         first_day__lte=period.last_day,
     )
+
+
+def prices_in(
+    mechanism: Mechanism, span: Span, last_file: int, zones: Iterable[str] | None = None
+) -> list[Price]:
+    """The reference prices as they stood when that file was the latest."""
+    rows = mechanism.reference_prices.filter(
+        Q(replaced_by=None) | Q(replaced_by__gt=last_file),
+        Q() if zones is None else Q(zone__in=zones),
+        file__lte=last_file,
+        starts_at__gte=span.starts_at,
+        starts_at__lt=span.ends_at,
+    )
+    values = rows.order_by("zone", "starts_at").values_list("starts_at", "zone", "minutes", "price")
+    return list(map(Price._make, values))

@@ -5,6 +5,7 @@ from django.db.models import Q, QuerySet
 from auctions.models import BorderOutcome
 from auctions.queries import published_borders
 from core.actor import Actor
+from registry.models import EntryCapacity
 from registry.queries.mechanisms import operated, regulated
 from settlement.models import CostBudget, RevenueSplit
 
@@ -12,7 +13,7 @@ _MECHANISM = "border__auction__period__mechanism"
 
 
 def revenue_splits(actor: Actor) -> QuerySet[RevenueSplit]:
-    mechanism = f"outcome__{_MECHANISM}"
+    mechanism = "entry_capacity__period__mechanism"
     seen = actor.view(
         operator=operated(actor, mechanism),
         tso=Q(host_tso=actor.organisation) | Q(neighbour_tso=actor.organisation),
@@ -20,11 +21,20 @@ def revenue_splits(actor: Actor) -> QuerySet[RevenueSplit]:
     )
     return RevenueSplit.objects.filter(seen).select_related(
         f"{mechanism}__zone",
-        "outcome__border__entry_capacity__zone",
+        "entry_capacity__zone",
         "host_tso",
         "neighbour_tso",
         "contribution__result__study",
     )
+
+
+def borders_to_split(actor: Actor) -> QuerySet[EntryCapacity]:
+    """The operator's, with no split yet, on which something is held or an auction is published."""
+    own = actor.view(operator=operated(actor, "period__mechanism"))
+    auctioned = published_borders().values("border__entry_capacity")
+    return EntryCapacity.objects.filter(
+        own, Q(allocated_mw__gt=0) | Q(pk__in=auctioned), splits=None
+    ).select_related("period__mechanism__zone", "zone")
 
 
 def unsplit_borders(actor: Actor) -> QuerySet[BorderOutcome]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any
 
-from django.db.models import Case, Max, OuterRef, Q, QuerySet, Value, When
+from django.db.models import Case, Max, Min, OuterRef, Q, QuerySet, Value, When
 from django.db.models.functions import Abs
 
 from core.actor import Actor
@@ -21,17 +21,36 @@ from settlement.files.contract import write_folder
 from settlement.models import (
     Payment,
     PaymentTerms,
+    PostingLine,
+    ReferencePrice,
+    ReferencePriceFile,
+    SettlementDraft,
     SettlementRun,
     Statement,
     Suspension,
     Termination,
 )
-from settlement.queries.records import contracts_in
+from settlement.queries.records import contracts_in, prices_in
+from settlement.rules.hours import Span
 from settlement.rules.terms import absence_pays
 
 
 def payment_terms(_actor: Actor) -> QuerySet[PaymentTerms]:
-    return PaymentTerms.objects.select_related("mechanism__zone")
+    return PaymentTerms.objects.select_related("mechanism__zone", "reference_zone")
+
+
+def reference_prices(_actor: Actor) -> QuerySet[ReferencePrice]:
+    rows = ReferencePrice.objects.select_related("mechanism__zone")
+    return rows.alias(in_force=Q(replaced_by=None))
+
+
+def price_files(_actor: Actor) -> QuerySet[ReferencePriceFile]:
+    return ReferencePriceFile.objects.select_related("mechanism")
+
+
+def drafts(actor: Actor) -> QuerySet[SettlementDraft]:
+    own = actor.view(operator=operated(actor, "period__mechanism"))
+    return SettlementDraft.objects.filter(own).select_related("period__mechanism__zone")
 
 
 def runs(actor: Actor) -> QuerySet[SettlementRun]:
@@ -43,8 +62,9 @@ def runs(actor: Actor) -> QuerySet[SettlementRun]:
 
 def with_payments(rows: QuerySet[Statement], today: date) -> QuerySet[Any]:
     states = Statement.State
+    settling = PostingLine.objects.filter(statement=OuterRef("pk"), kind__in=PostingLine.SETTLING)
     return rows.annotate(  # type: ignore[no-redef]
-        paid=sum_of(Payment.objects.filter(statement=OuterRef("pk"), is_current=True), "amount"),
+        paid=Abs(sum_of(settling, "amount")),
         state=Case(
             When(amount=0, then=Value(states.NOTHING)),
             When(paid__gte=Abs("amount"), then=Value(states.PAID)),
@@ -55,17 +75,20 @@ def with_payments(rows: QuerySet[Statement], today: date) -> QuerySet[Any]:
 
 
 def statements(actor: Actor) -> QuerySet[Any]:
-    rows = Statement.objects.filter(priced(actor, "period__mechanism", "obligation__cmu"))
-    return (
-        with_payments(rows, actor.today)
-        .select_related("obligation__cmu__provider", "period__mechanism__zone")
-        .defer("month", "contract")
+    rows = Statement.objects.filter(priced(actor, "period__mechanism"))
+    return with_payments(
+        rows.annotate(
+            open_amount=sum_of(PostingLine.objects.filter(statement=OuterRef("pk")), "amount")
+        )
+        .select_related("obligation", "cmu__provider", "period__mechanism__zone")
+        .defer("month", "contract"),
+        actor.today,
     )
 
 
 def payments(actor: Actor) -> QuerySet[Payment]:
-    seen = priced(actor, "statement__period__mechanism", "statement__obligation__cmu")
-    rows = Payment.objects.filter(seen).select_related("statement__obligation")
+    seen = priced(actor, "statement__period__mechanism", "statement__cmu")
+    rows = Payment.objects.filter(seen).select_related("statement__obligation", "statement__cmu")
     return rows.defer("statement__month", "statement__contract")
 
 
@@ -81,6 +104,16 @@ def last_day_to_settle(actor: Actor, period: DeliveryPeriod) -> date | None:
     return last if last >= period.first_day else None
 
 
+def first_day_to_settle(period: DeliveryPeriod) -> date | None:
+    """The first on which a contract runs or sold entry capacity is charged, if there is any."""
+    sales = period.auctions.filter(borders__sale_price__gt=0)
+    days = [
+        contracts_in(period).aggregate(day=Min("first_day"))["day"],
+        *(each.days.first for each in sales),
+    ]
+    return min((max(day, period.first_day) for day in days if day), default=None)
+
+
 def unsettled_periods(actor: Actor) -> Iterator[tuple[DeliveryPeriod, str]]:
     """Each of the operator's periods in which a run could issue something, and why."""
     own = DeliveryPeriod.objects.filter(actor.view(operator=operated(actor, "mechanism")))
@@ -90,7 +123,7 @@ def unsettled_periods(actor: Actor) -> Iterator[tuple[DeliveryPeriod, str]]:
         terminated = contracts.filter(termination__isnull=False)
         if run:
             terminated = terminated.filter(termination__decided_at__gt=run.inputs_at)
-        if last and last != settled and contracts.filter(first_day__lte=last).exists():
+        if last and last != settled and (first_day_to_settle(period) or date.max) <= last:
             yield period, f"up to {last:%B %Y}"
         elif terminated.exists():
             yield period, "after a termination"
@@ -116,10 +149,14 @@ def _records_changed(run: SettlementRun) -> bool:
     within = Q(starts_at__lt=end, ends_at__gt=start)
     cmus = contracts_in(period).values("cmu")
     obligations = Obligation.objects.filter(cmu__in=same_plant(cmus), starts_at__lt=end)
-    reported = Q(reported_at__gt=since) | Q(withdrawn_at__gt=since)
+    checks = mechanism.checks.filter(hour__gte=start, hour__lt=end)
+    prices = mechanism.reference_prices.filter(starts_at__gte=start, starts_at__lt=end)
     areas = cmus.values("cmu__control_area")
     changes = (
-        mechanism.checks.filter(reported, hour__gte=start, hour__lt=end),
+        checks.filter(pk__gt=run.last_check or 0, reported_at__gt=since),
+        checks.filter(withdrawn_at__gt=since),
+        prices.filter(file__gt=run.last_price_file or 0),
+        _events_since(since, period.auctions.filter(entry_sold_at__isnull=False)),
         mechanism.exemptions.filter(within, decided_at__gt=since),
         mechanism.payment_terms.filter(published_at__gt=since, valid_from__lte=through),
         Suspension.objects.filter(within, changed_at__gt=since, control_area__in=areas),
@@ -164,10 +201,18 @@ def absence_warnings(terms: PaymentTerms, actor: Actor) -> list[str]:
 
 def replay_folder(statement: Statement) -> list[Source]:
     """The period so far, as it stood then: earlier months count for limits and escalation."""
-    issued = statement.obligation.statements.filter(
-        period=statement.period, first_day__lte=statement.first_day, run__lte=statement.run_id
-    )
+    period, run = statement.period, statement.run
+    issued = Statement.objects.filter(obligation=statement.obligation, period=period, run__lte=run)
+    if run.rule_version == "1" or not statement.month["termination_fee"]:
+        issued = issued.filter(first_day__lte=statement.first_day)  # only a fee counts later months
     months = dict(issued.order_by("first_day", "version").values_list("first_day", "month"))
     lines = (line for month in months.values() for line in month["lines"])
     through = date.fromisoformat(statement.month["last_day"])
-    return write_folder(statement.contract, through, lines, statement.run.rule_version)
+    zones = {
+        option["zone"]
+        for month in months.values()
+        for option in filter(None, (month.get("option"), month.get("option_at_reference")))
+    }
+    span = Span(*span_of(period.first_day, through, period.mechanism.timezone))
+    prices = prices_in(period.mechanism, span, run.last_price_file or 0, zones)
+    return write_folder(statement.contract, through, lines, run.rule_version, prices)

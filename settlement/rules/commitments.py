@@ -20,6 +20,7 @@ class Slice:
     mechanism: int
     span: Span
     mw: Decimal
+    termination: int = 0  # its entry in the ledger, if it is one
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,11 @@ class Timeline:
 
     def __init__(self, slices: Iterable[Slice], mechanism: int) -> None:
         slices = list(slices)
+        self._slices, self._mechanism = slices, mechanism
         spans = [each.span for each in slices]
-        self._changes = sorted({end for span in spans for end in (span.starts_at, span.ends_at)})
+        self.changes = sorted({end for span in spans for end in (span.starts_at, span.ends_at)})
         self._owed = [Owed({}, ZERO)]
-        for moment in self._changes:
+        for moment in self.changes:
             running = [each for each in slices if each.span.starts_at <= moment < each.span.ends_at]
             own: dict[int, Decimal] = defaultdict(Decimal)
             for each in running:
@@ -45,11 +47,17 @@ class Timeline:
             above_zero = {obligation: mw for obligation, mw in own.items() if mw > 0}
             self._owed.append(Owed(above_zero, sum((each.mw for each in running), ZERO)))
 
+    def before_terminations(self) -> Iterator[tuple[int, "Timeline"]]:
+        """For each entry of a termination: its id, and the timeline without it and later ones."""
+        for entry in sorted({each.termination for each in self._slices} - {0}):
+            kept = (each for each in self._slices if each.termination < entry)
+            yield entry, Timeline(kept, self._mechanism)
+
     def at(self, hour: datetime) -> Owed:
-        return self._owed[bisect_right(self._changes, hour)]
+        return self._owed[bisect_right(self.changes, hour)]
 
     def committed(self) -> Iterator[tuple[Span, Owed]]:
         """The spans in which it owes this mechanism something. Within each, nothing changes."""
-        for ends, owed in zip(pairwise(self._changes), self._owed[1:], strict=False):
+        for ends, owed in zip(pairwise(self.changes), self._owed[1:], strict=False):
             if owed.to_mechanism:
                 yield Span(*ends), owed

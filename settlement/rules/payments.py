@@ -1,24 +1,26 @@
 """A contract's payments, month by month (cross-border rules, Art. 21, 23 and 24).
 
-Nothing here knows where a CMU stands, so foreign and domestic ones are treated alike (Art. 21).
+Foreign and domestic CMUs are treated alike (Art. 21). Only a payback may go by a CMU's own zone.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 
 from core.quantities import ZERO, round_eur
-from core.times import DAY, day_of, end_of_month
+from core.times import DAY, day_of, end_of_month, span_of
 from registry.rules.participation import Days
-from settlement.rules.hours import Treatment
+from registry.rules.profile import Profile
+from settlement.rules.hours import Span, Treatment
+from settlement.rules.paybacks import Payback, PaybackYear, ReferencePrices
 from settlement.rules.terms import Terms, in_force
 from settlement.rules.volumes import non_available_mw
 
 # Add one when the same contract and checks could give another statement.
-RULE_VERSIONS = ("1",)
+RULE_VERSIONS = ("1", "2")
 RULE_VERSION = RULE_VERSIONS[-1]
 
 
@@ -36,6 +38,8 @@ class Contract:
     price: Decimal
     quantities: Sequence[tuple[Days, Decimal]]
     termination: Termination | None = None
+    is_traded: bool = False  # its MW were taken over from another contract
+    zone: str = ""  # where its CMU stands, if that is abroad
 
     @property
     def days(self) -> Days:
@@ -55,6 +59,15 @@ class Contract:
         """For days of one month: MW x price / 12, pro rata."""
         monthly = Fraction(self.mw_days(days)) * Fraction(self.price) / 12
         return round_eur(monthly / end_of_month(days.first).day)
+
+    def running(self, days: Days) -> Days:
+        """Those of these days for which it is paid."""
+        return days & Days(days.first, self.termination.last_day) if self.termination else days
+
+    def limit_basis(self, mw: Decimal, days: Days) -> Decimal:
+        """What so many MW earn on its agreed days among these. Traded MW count for all of them."""
+        whole = Contract(self.price, [(days if self.is_traded else self.days, mw)])
+        return sum(map(whole.payment, months_of(days)), ZERO)
 
 
 @dataclass(frozen=True)
@@ -107,6 +120,9 @@ class Month:
     annual_limit: Decimal | None
     penalty: Decimal
     fee: Fee | None
+    option: Payback | None = None
+    # If `option` went by a foreign CMU's own zone: the same at the reference zone's prices.
+    option_at_reference: Payback | None = None
 
     @property
     def before_limits(self) -> Decimal:
@@ -117,8 +133,22 @@ class Month:
         return self.fee.rest if self.fee else ZERO
 
     @property
+    def payback(self) -> Decimal:
+        return self.option.amount if self.option else ZERO
+
+    @property
+    def cost_gap(self) -> Decimal:
+        """Art. 1(i): the payback at the reference zone's prices, less what is paid."""
+        return self.option_at_reference.amount - self.payback if self.option_at_reference else ZERO
+
+    @property
+    def missing_price_hours(self) -> Decimal:
+        both = (self.option, self.option_at_reference)
+        return sum((each.missing_hours for each in both if each), ZERO)
+
+    @property
     def net(self) -> Decimal:
-        return self.capacity_payment - self.penalty - self.termination_charge
+        return self.capacity_payment - self.penalty - self.termination_charge - self.payback
 
 
 def months_of(days: Days) -> Iterator[Days]:
@@ -134,40 +164,109 @@ def settle(
     dated_terms: Sequence[Terms],
     hours: Iterable[CheckedHour],
     through: date,
+    *,
+    prices: ReferencePrices | None = None,
+    rule_version: str = RULE_VERSION,
 ) -> Iterator[Month]:
     """Its months in one delivery period, up to the one that holds `through`."""
     by_month = defaultdict(list)
     for checked in sorted(hours, key=lambda each: each.hour):
         by_month[day_of(checked.hour, timezone).replace(day=1)].append(checked)
-    months = list(months_of(period & contract.days))
-    end = contract.termination
-    charged_hours, penalties = 0, ZERO
-    for days in (each for each in months if each.first <= end_of_month(through)):
-        terms = in_force(dated_terms, days.first)
-        running = days & Days(days.first, end.last_day) if end else days
-        payment = contract.payment(running)
-        lines = list(_lines(contract, terms, by_month[days.first.replace(day=1)], charged_hours))
-        monthly = _limit(terms.monthly_stop_loss, payment)
-        annual = _limit(terms.annual_stop_loss, _years_payment(contract, months, days.last))
-        penalty = stop_loss(sum((line.amount for line in lines), ZERO), monthly, annual, penalties)
-        fee = None
-        if end and days.holds(contract.final_day):
-            fee = Fee(end.agreed_fee, penalties + penalty, end.undue)
-        yield Month(
+    is_first_version, last = rule_version == "1", end_of_month(through)
+    year = _Year(contract, period, timezone, prices or ReferencePrices(), is_first_version)
+    # A fee counts the period's penalties, also those for hours after a backdated termination.
+    looks_ahead = contract.termination and not is_first_version
+    worked_until = max([last, *map(end_of_month, by_month)]) if looks_ahead else last
+    months = [
+        year.month(days, in_force(dated_terms, days.first), by_month[days.first.replace(day=1)])
+        for days in year.months
+        if days.first <= worked_until
+    ]
+    for month in (each for each in months if each.days.first <= last):
+        if (end := contract.termination) and month.days.holds(contract.final_day):
+            so_far = month.penalties_before + month.penalty
+            fee = Fee(end.agreed_fee, year.penalties if looks_ahead else so_far, end.undue)
+            yield replace(month, fee=fee)
+        else:
+            yield month
+
+
+class _Year:
+    """What carries over from month to month within a delivery period."""
+
+    def __init__(
+        self,
+        contract: Contract,
+        period: Days,
+        timezone: str,
+        prices: ReferencePrices,
+        is_first_version: bool,
+    ) -> None:
+        self.contract, self.period, self.timezone = contract, period, timezone
+        self.is_first_version = is_first_version
+        self.months = list(months_of(period & contract.days))
+        self.charged_hours, self.penalties, self.most_charged_mw = 0, ZERO, ZERO
+        self.paid_back, self.at_reference = (
+            PaybackYear(prices, lambda mw: contract.limit_basis(mw, period)) for _ in range(2)
+        )
+
+    def month(self, days: Days, terms: Terms, hours: Iterable[CheckedHour]) -> Month:
+        contract, running = self.contract, self.contract.running(days)
+        lines = list(_lines(contract, terms, hours, self.charged_hours))
+        charged_mw = [line.checked.commitment_mw for line in lines if line.eur_per_mwh]
+        self.most_charged_mw = max([self.most_charged_mw, *charged_mw])
+        monthly, annual = self._limits(days, terms, max(charged_mw, default=ZERO))
+        before_limits = sum((line.amount for line in lines), ZERO)
+        option, at_reference = self._paybacks(running, terms)
+        month = Month(
             days=days,
             terms=terms,
             mw_days=contract.mw_days(running),
-            capacity_payment=payment,
+            capacity_payment=contract.payment(running),
             lines=lines,
-            charged_hours_before=charged_hours,
-            penalties_before=penalties,
+            charged_hours_before=self.charged_hours,
+            penalties_before=self.penalties,
             monthly_limit=monthly,
             annual_limit=annual,
-            penalty=penalty,
-            fee=fee,
+            penalty=stop_loss(before_limits, monthly, annual, self.penalties),
+            fee=None,
+            option=option,
+            option_at_reference=at_reference,
         )
-        charged_hours += sum(1 for line in lines if line.eur_per_mwh)
-        penalties += penalty
+        self.charged_hours += len(charged_mw)
+        self.penalties += month.penalty
+        return month
+
+    def _limits(
+        self, days: Days, terms: Terms, charged_mw: Decimal
+    ) -> tuple[Decimal | None, Decimal | None]:
+        """They go by the MW of the charged hours, which no trade or termination lowers (EUR 2)."""
+        contract = self.contract
+        if terms.monthly_stop_loss is None and terms.annual_stop_loss is None:
+            return None, None
+        if self.is_first_version or not (charged_mw or contract.is_traded):
+            of_month = contract.payment(contract.running(days))
+            of_year = _years_payment(contract, self.months, days.last)
+        else:
+            agreed_mw = contract.quantities[0][1]
+            whole = self.period & Days(days.first.replace(day=1), end_of_month(days.first))
+            of_month = contract.limit_basis(charged_mw or agreed_mw, whole)
+            of_year = contract.limit_basis(self.most_charged_mw or agreed_mw, self.period)
+        return _limit(terms.monthly_stop_loss, of_month), _limit(terms.annual_stop_loss, of_year)
+
+    def _paybacks(self, running: Days, terms: Terms) -> tuple[Payback | None, Payback | None]:
+        if terms.strike_price is None:
+            return None, None
+        owed = [
+            (Span(*span_of(days.first, days.last, self.timezone)), mw)
+            for days, mw in Profile.of(self.contract.quantities).within(running).spans()
+        ]
+        alike = owed, terms.strike_price, terms.annual_payback_limit
+        at_reference = self.at_reference.month(terms.reference_zone, *alike)
+        zone = (terms.foreign_at_own_price and self.contract.zone) or terms.reference_zone
+        return self.paid_back.month(zone, *alike), (
+            at_reference if zone != terms.reference_zone else None
+        )
 
 
 def _lines(

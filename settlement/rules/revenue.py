@@ -41,6 +41,9 @@ class Condition:
     met: bool
 
 
+NO_STUDY = Condition("Art. 14(2)(b)", "A central study gives the concurrent stress", False)
+
+
 def stress_percent(concurrent_stress: Decimal) -> int:
     """To the nearest whole percent, half up (Art. 14(5))."""
     return int(round_half_up(concurrent_stress, 2) * 100)
@@ -100,7 +103,7 @@ def sharing_conditions(
         ),
         Condition(
             "Art. 12(3)",
-            "The interconnector does not take part in the mechanism itself",
+            "The interconnector does not take part in either mechanism itself",
             not interconnector_takes_part,
         ),
         Condition("Art. 12(6)", "The maximum entry capacity was fully allocated", fully_allocated),

@@ -29,6 +29,11 @@ class Terms:
     escalation_factor: Decimal = Decimal(1)
     monthly_stop_loss: Decimal | None = None
     annual_stop_loss: Decimal | None = None
+    # A reliability option (Art. 1(i)). With no strike price, nothing is paid back.
+    strike_price: Decimal | None = None
+    reference_zone: str = ""
+    foreign_at_own_price: bool = False
+    annual_payback_limit: Decimal | None = None
 
     def eur_per_mwh(self, price: Decimal, *, planned: bool = False) -> Fraction:
         own = self.planned_outage_rate if planned else None

@@ -40,8 +40,23 @@ YEARS, DAY = 12, timedelta(1)
 UNDER_WAY = ("open", "closed", "provisional", "approved")
 AMOUNTS = ("10", "25", "40", "50", "60", "99.999", "100", "150", "200")
 
+WEIGHTS = {
+    "record_contract": 3,
+    "open_auction": 2,
+    "advance_auction": 3,
+    "cancel_auction": 1,
+    "trade": 6,
+    "terminate": 2,
+    "transfer": 2,
+    "give_back": 1,
+    "change_maximum": 2,
+    "change_a_unit": 2,
+    "sell_a_plant": 1,
+    "check_an_hour": 1,
+}
 
-def set_the_scene(market):
+
+def set_the_scene(market, kind):
     """Two mechanisms, each of which takes the other's plants, and two aggregates."""
     market.both = [market.mechanism, market.greek_period.mechanism]
     market.periods = {
@@ -49,7 +64,7 @@ def set_the_scene(market):
         for each in market.both
     }
     for each in market.both:
-        market.payment_terms(market.periods[each.pk][0])
+        kind.publish_terms(market, market.periods[each.pk])
     market.city = mechanisms.add_area(market["operator"], market.mechanism, name="City")
     market.admit("newcomer", "GR", ["provider"])
     assert market.any_study
@@ -65,8 +80,14 @@ def set_the_scene(market):
 class Steps:
     """Each public method is a step. `self.dice` makes its choices."""
 
+    weights, model_class = WEIGHTS, Books
+
+    @staticmethod
+    def publish_terms(market, periods):
+        market.payment_terms(periods[0])
+
     def __init__(self, market, tally):
-        self.market, self.tally, self.model = market, tally, Books()
+        self.market, self.tally, self.model = market, tally, self.model_class()
         self.learn_cmus()
         for unit in Unit.objects.all():
             self.model.sizes[unit.eic].append((START, kw(unit.capacity_mw)))
@@ -484,25 +505,9 @@ class Steps:
                 assert held_kw <= needed_kw + border.loose_kw, "MW 2: not returned"
 
 
-WEIGHTS = {
-    Steps.record_contract: 3,
-    Steps.open_auction: 2,
-    Steps.advance_auction: 3,
-    Steps.cancel_auction: 1,
-    Steps.trade: 6,
-    Steps.terminate: 2,
-    Steps.transfer: 2,
-    Steps.give_back: 1,
-    Steps.change_maximum: 2,
-    Steps.change_a_unit: 2,
-    Steps.sell_a_plant: 1,
-    Steps.check_an_hour: 1,
-}
-
-
-def run(market, *, lives, steps, chosen_seed):
+def run(market, *, lives, steps, chosen_seed, kind=Steps):
     """So many lives of up to so many steps, each from the same scene. Returns what was done."""
-    set_the_scene(market)
+    set_the_scene(market, kind)
     tally = Counter()
 
     class Machine(RuleBasedStateMachine):
@@ -517,14 +522,14 @@ def run(market, *, lives, steps, chosen_seed):
         @initialize(years=st.sampled_from([YEARS, 3, 1]), first=st.integers(0, YEARS - 3))
         def begin(self, years, first):
             market.now += (first * 365 if years < YEARS else 0) * DAY
-            self.stride, self.steps = 2 * years * 350 // steps, Steps(market, tally)
+            self.stride, self.steps = 2 * years * 350 // steps, kind(market, tally)
 
         @rule(dice=st.randoms(use_true_random=True))
         def step(self, dice):
             self.is_sound, self.steps.dice = False, dice
             market.now = min(market.now + dice.randint(1, self.stride) * DAY, START + 4200 * DAY)
             market.now += timedelta(seconds=1)
-            dice.choices(list(WEIGHTS), list(WEIGHTS.values()))[0](self.steps)
+            getattr(self.steps, dice.choices(list(kind.weights), list(kind.weights.values()))[0])()
             self.steps.check_the_laws()
             tally["steps"] += 1
             self.is_sound = True

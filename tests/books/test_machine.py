@@ -7,6 +7,7 @@ import pytest
 from registry.operations import cover
 from registry.rules.border import BorderPosition
 from tests.books.machine import run
+from tests.books.money_machine import MoneySteps
 
 LIVES = int(os.environ.get("FIRMCAP_MACHINE_LIVES", 6))
 SEED = int(os.environ.get("FIRMCAP_MACHINE_SEED", 1))
@@ -14,7 +15,7 @@ SEED = int(os.environ.get("FIRMCAP_MACHINE_SEED", 1))
 
 @pytest.mark.slow
 def test_a_dozen_years_of_two_mechanisms(unchecked):
-    tally = run(unchecked, lives=LIVES, steps=100, chosen_seed=SEED)
+    tally = run(unchecked, lives=LIVES, steps=100, chosen_seed=SEED, kind=MoneySteps)
     print(*(f"{count:7,} {name}" for name, count in sorted(tally.items())), sep="\n")
     kinds = ("implicit", "pre-auction", "explicit")
     for name in (
@@ -22,12 +23,15 @@ def test_a_dozen_years_of_two_mechanisms(unchecked):
         *("publish an auction", "cancel an auction", "award a long contract", "cut an offer"),
         *("trade", "trade a trade", "transfer", "terminate", "return a holding", "set a maximum"),
         *("resize a unit", "sell a plant", "move a contract with its plant", "check an hour"),
+        *("correct a result", "settle", "issue a draft", "correct a statement", "pay a run"),
+        *("charge a penalty", "charge a payback", "charge entry capacity", "void a payment"),
+        *("split revenue", "hold revenue against the model", "pay a share"),
     ):
         assert tally[name], f"No step could {name}."
 
 
 def test_a_short_life(unchecked):
-    assert run(unchecked, lives=2, steps=25, chosen_seed=SEED)["steps"] >= 25
+    assert run(unchecked, lives=2, steps=25, chosen_seed=SEED, kind=MoneySteps)["steps"] >= 25
 
 
 @pytest.mark.slow

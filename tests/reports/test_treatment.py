@@ -42,7 +42,7 @@ def test_unequal_treatment_shows(cmus, time_machine):
     debt = world.settle().statements.get(amount__lt=0)
     keys = ("capacity_payment", "penalty", "penalty_percent", "eur_per_mwh", "collected")
     assert rows(world, "nra_mk", "payments", *keys) == [
-        ["Greece", True, 1_200_000, 2_400_000, 200, 24_000, 1_200_000],  # so far only by set-off
+        ["Greece", True, 1_200_000, 2_400_000, 200, 24_000, 0],  # its statement is still due
         ["North Macedonia", False, 1_200_000, 0, 0, None, 0],
     ]
     statements.record_payment(

@@ -301,10 +301,11 @@ def test_a_termination_takes_back_undue_pay_and_ends_the_commitment(year, contra
     assert terminate(date(2030, 11, 15)).undue == 600_000
     with refused("terminated already"):
         terminate(date(2030, 11, 1))
-    # The fee of 1,000,000 holds the 100,000 of penalties. The 600,000 come back on top.
+    # The fee of 1,000,000 holds the penalties: October's 100,000, and December's 200,000, which
+    # were found before the termination. The 600,000 come back on top.
     run = year.settle()
-    assert issued(run) == [-200_000 - 900_000, -400_000]
-    assert check_queries.checks(year["home"]).get(pk=late.pk).non_available_mw == 0
+    assert issued(run) == [-200_000 - 700_000, -400_000 - 200_000]
+    assert check_queries.checks(year["home"]).get(pk=late.pk).non_available_mw == 100
     assert (
         Commitments([contract.cmu]).owed_mw(contract.cmu, Days(NOVEMBER.replace(day=16), date.max))
         == 0

@@ -38,8 +38,17 @@ from registry.operations import (
     trades,
     transfers,
 )
-from settlement.models import AvailabilityCheck, PlannedCheck, Statement
-from settlement.operations import checks, costs, excuses, revenue, statements, terminations
+from settlement.models import AvailabilityCheck, CheckTally, PlannedCheck, Share, Statement
+from settlement.operations import (
+    bank,
+    checks,
+    costs,
+    excuses,
+    prices,
+    revenue,
+    statements,
+    terminations,
+)
 from tests.afrr.market import CODES, Market
 from tests.support.world import PASSWORD, system_zip
 
@@ -56,6 +65,7 @@ def _of_settlement(world, cmu):
         run := world.settle(),
         statement := run.statements.filter(obligation=contract).first(),
         statements.record_payment(operator, statement, amount=D(1), paid_on=world.now.date()),
+        *_of_money(world, statement),
         excuses.record_suspension(tso, control_area=world.areas["GR"], reason="Outage", **span),
         excuses.request_exemption(
             world["provider"],
@@ -69,6 +79,23 @@ def _of_settlement(world, cmu):
             operator, obligation=contract, last_day=contract.last_day - timedelta(1), reason="Shut"
         ),
         costs.notify_budget(tso, period=world.period, operational=D(1), description="Checks"),
+    ]
+
+
+def _of_money(world, statement):
+    operator, month = world["operator"], statement.account_statement
+    hour = world.hour(50).isoformat()
+    price_file = prices.upload_reference_prices(
+        operator,
+        mechanism=world.mechanism,
+        file=ContentFile(f"time,MK\n{hour},9".encode(), "p.csv"),
+    )
+    return [
+        *(month, month.account, statement.posted.first().posting),
+        stored := world.finish(price_file),
+        stored.prices.get(),
+        bank.import_payments(operator, file=ContentFile(b"reference,amount\nRent,1", "bank.csv")),
+        world.settle(as_draft=True),
     ]
 
 
@@ -235,7 +262,7 @@ def one_of_each(world):
         people.invite(provider, email="colleague@test.example"),
         admission.confirm_sign_up(provider, AccessRequest.objects.get(), password=PASSWORD),
     ]
-    things += _of_afrr(world)
+    things += [Share.objects.get(account__organisation=world.org("tso_gr")), *_of_afrr(world)]
     return {thing._meta.model_name: thing for thing in things}
 
 
@@ -273,7 +300,8 @@ def multiply(objects, count):
     own = {"cmu_id": cmus, "obligation_id": list(contracts), "contract_id": list(contracts)}
     copy(CommitmentEntry, objects["commitmententry"], **own)
     copy(Movement, objects["movement"], receiver_id=cmus)
-    copy(Statement, objects["statement"], obligation_id=list(contracts))
+    copy(Statement, objects["statement"], obligation_id=list(contracts), cmu_id=cmus)
+    copy(CheckTally, CheckTally.objects.filter(cmu=objects["cmu"]).first(), cmu_id=cmus)
     offers = copy(Offer, objects["offer"], application_id=applications, receipt=names)
     copy(
         PairOutcome,

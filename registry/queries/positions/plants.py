@@ -7,8 +7,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import OuterRef, QuerySet
-from django.db.models.functions import Round
+from django.db.models import BigIntegerField, OuterRef, Q, QuerySet
+from django.db.models.functions import Coalesce, Round
 
 from core.models.sums import sum_of
 from core.quantities import ZERO
@@ -16,6 +16,7 @@ from core.times import HOUR
 from registry.models import Cmu, CommitmentEntry, UnitVersion
 
 _MEMBERS = Cmu.units.through.objects
+_NO_ENTRY = 2**62
 
 
 def same_plant(cmus: "Iterable[Any] | QuerySet[Any]") -> QuerySet[Any]:
@@ -27,14 +28,18 @@ def _sharing(members: QuerySet[Any]) -> QuerySet[Any]:
     return _MEMBERS.filter(unit__eic__in=members.values("unit__eic")).values("cmu")
 
 
-def mw_at(hour: str, cmu: str, mechanism: str = "") -> Round:
+def mw_at(hour: str, cmu: str, mechanism: str = "", before: str = "") -> Round:
     """A subquery on those fields of a row: what its CMU owes that mechanism in that hour.
 
     With no mechanism, it is what the whole plant owes to all of them (Art. 23(3)).
+    The field `before` may name an entry. Terminations from that entry on are left out.
     """
     running = CommitmentEntry.objects.filter(
         starts_at__lte=OuterRef(hour), ends_at__gt=OuterRef(hour)
     )
+    if before:
+        is_earlier = Q(pk__lt=Coalesce(OuterRef(before), _NO_ENTRY, output_field=BigIntegerField()))
+        running = running.filter(~Q(cause=CommitmentEntry.Cause.TERMINATION) | is_earlier)
     if mechanism:
         return sum_of(running.filter(cmu=OuterRef(cmu), mechanism=OuterRef(mechanism)), "change_mw")
     sharing = _sharing(_MEMBERS.filter(cmu=OuterRef(OuterRef(OuterRef(cmu)))))
@@ -45,7 +50,7 @@ def entries_by_plant(cmus: "Iterable[int] | QuerySet[Any]") -> dict[int, list[An
     """For each CMU, its own entries and those of the CMUs that share a unit with it."""
     sharing = same_plant(cmus)
     entries, eics_of, cmus_of = defaultdict(list), defaultdict(set), defaultdict(set)
-    fields = ("cmu", "mechanism", "obligation", "starts_at", "ends_at", "change_mw")
+    fields = ("cmu", "mechanism", "obligation", "starts_at", "ends_at", "change_mw", "cause", "id")
     rows = CommitmentEntry.objects.filter(cmu__in=sharing).order_by("pk")
     for row in rows.values_list(*fields, named=True).iterator():
         entries[row.cmu].append(row)

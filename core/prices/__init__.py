@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from afrr.files.prices.documents import read_document
-from afrr.files.prices.tables import read_price_table
-from afrr.rules.day_ahead import Price
+from core.day_ahead import Price
 from core.errors import Faults, Refused
+from core.prices.documents import read_document
+from core.prices.tables import read_price_table
 from core.tables import Options, Source
 from core.xml import is_xml
 

@@ -1,14 +1,14 @@
-"""Prices in tables: the Transparency Platform's, Energi Data Service's, and plain ones."""
+"""Prices in tables: the Transparency Platform's, Energi Data Service's, Ember's and plain ones."""
 
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
-from afrr.files.prices.clock import Label, instants, lengths_of, read_label
-from afrr.files.zones import zone_name
-from afrr.rules.day_ahead import MARKET_TIMEZONE, Price
+from core.day_ahead import MARKET_TIMEZONE, Price
 from core.errors import Faults, Refused
+from core.prices.clock import Label, instants, lengths_of, read_label
+from core.prices.zones import market_zone, zone_name
 from core.tables import Column, Kind, Options, Source, Table, read_table
 from core.tables.cells import as_text, tidy
 from core.tables.columns import CellError
@@ -46,6 +46,7 @@ class _Layout:
     sequence: str = ""
     currency: str = ""
     day_first: bool | None = None
+    by_country: bool = False
 
 
 def _headings(source: Source, options: Options) -> list[str]:
@@ -74,7 +75,7 @@ def _layout(source: Source, options: Options) -> _Layout:
     def headed(pattern: str) -> str:
         return next((each for each in headings if re.search(pattern, each, re.IGNORECASE)), "")
 
-    time = headed("^(hour|time)utc$") or headed(_TIME.pattern)
+    time = headed(r"^((hour|time)utc|datetime \(utc\))$") or headed(_TIME.pattern)
     if not time:
         raise Refused("It has no column of times, headed as time or MTU.", file=source.name)
     if price := headed("^day-ahead price"):
@@ -96,6 +97,8 @@ def _layout(source: Source, options: Options) -> _Layout:
                 file=source.name,
             )
         return _Layout(time, {price: None}, area)
+    if (country := headed("^country$")) and (price := headed(r"^price \(")):
+        return _Layout(time, {price: None}, country, by_country=True)
     bare = {each: _BRACKETS.sub("", each) for each in headings if each != time}
     prices = {
         each: zone_name(name)
@@ -185,8 +188,9 @@ def _labels(table: Table, layout: _Layout, options: Options) -> list[Label]:
 def _rows_by_zone(table: Table, layout: _Layout, options: Options) -> dict[str, list[int]]:
     """Those of the day-ahead auction. A table with a column per zone has one nameless group."""
     groups, others = defaultdict(list), 0
+    name_of = market_zone if layout.by_country else zone_name
     for at, number in enumerate(table.row_numbers):
-        area = zone_name(table.columns[layout.area][at]) if layout.area else ""
+        area = name_of(table.columns[layout.area][at]) if layout.area else ""
         if layout.sequence and table.columns[layout.sequence][at].casefold() not in _DAY_AHEAD:
             others += 1
         elif layout.area and not area:
