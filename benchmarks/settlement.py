@@ -1,22 +1,34 @@
-"""Settles a year of hourly checks on the platform, for 100 and for 1,000 CMUs.
+"""A year of hourly checks on the platform, for 100 and for 1,000 CMUs: storing, pages and settling.
 
-    python -m benchmarks.settlement
+    python -m benchmarks.settlement [CMUS ...]
 
 It uses a SQLite database of its own. Every CMU owes two mechanisms, and lacks capacity in one hour
 of twenty. Each step runs in a process of its own.
 """
 
 import os
+import statistics
+import sys
 import tempfile
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import numpy as np
 
+from benchmarks import plain_settlement
 from benchmarks.measure import alone, print_head, print_row, timed
 
 NOW = datetime(2032, 1, 9, tzinfo=UTC)
-CMUS_PER_FILE = 100
+CMUS_PER_FILE, OPENINGS = 100, 15
+PAGES = (
+    ("operator", "/checks/"),
+    ("tso_mk", "/checks/"),
+    ("home", "/checks/"),
+    ("nra_mk", "/checks/?is_current=true&page=20"),
+    ("operator", "/api/v1/checks/"),
+    ("nra_mk", "/reports/availability/"),
+    ("acer", "/reports/anonymous-availability/"),
+)
 
 
 def start(home):
@@ -89,7 +101,7 @@ def upload(home):
 
 
 def read(home):
-    """The baseline: the same rows from the same database, with nothing done to them."""
+    """The baseline for storing: the same rows from the same database, with nothing done to them."""
     start(home)
     from settlement.models import AvailabilityCheck
 
@@ -104,24 +116,62 @@ def settle(home):
 
     period = DeliveryPeriod.objects.get(mechanism__code="MK-CM")
     seconds = timed(lambda: finish(statements.settle(actor("operator"), period=period)))[0]
-    return seconds, period.settlements.first().issued
+    total = sum(period.statements.values_list("amount", flat=True))
+    return seconds, period.settlements.first().issued, total
 
 
-def main():
-    print_head("Step", "CMUs", "Rows", "Seconds", "Times merely reading the rows", "Peak MB")
-    for count in (100, 1000):
-        with tempfile.TemporaryDirectory() as home:
-            alone(register, home, count)
-            steps = {"Upload and store the results": alone(upload, home)}
-            (baseline, rows), _ = alone(read, home)
-            for name, expected in (("Settle the year", 12 * count), ("Settle it again", 0)):
-                (seconds, issued), mb = alone(settle, home)
-                assert issued == expected
-                steps[name] = seconds, mb
-        for name, (seconds, mb) in steps.items():
-            figures = f"{seconds:.1f}", f"{seconds / baseline:.2f}", f"{mb:.0f}"
+def settle_plainly(home):
+    start(home)
+    return timed(plain_settlement.settle)
+
+
+def open_pages(home):
+    """The median seconds of each, after a first opening."""
+    start(home)
+    from django.test import Client
+    from django.test.utils import setup_test_environment
+
+    from core.models import User
+
+    setup_test_environment()
+    found = []
+    for party, url in PAGES:
+        client = Client()
+        client.force_login(User.objects.get(name=party))
+        runs = [timed(lambda c=client, url=url: c.get(url)) for _ in range(OPENINGS + 1)]
+        assert all(response.status_code == 200 for _, response in runs), url
+        found.append(statistics.median(seconds for seconds, _ in runs[1:]))
+    return found
+
+
+def measure(count):
+    with tempfile.TemporaryDirectory() as home:
+        alone(register, home, count)
+        storing, mb = alone(upload, home)
+        (reading, rows), _ = alone(read, home)
+        steps = [("Upload and store the results", storing, reading, mb)]
+        pages, _ = alone(open_pages, home)
+        for name, expected in (("Settle the year", 12 * count), ("Settle it again", 0)):
+            (plain, plain_total), _ = alone(settle_plainly, home)
+            (seconds, issued, total), mb = alone(settle, home)
+            assert (issued, total) == (expected, plain_total)
+            steps.append((name, seconds, plain, mb))
+    return rows, steps, pages
+
+
+def main(counts):
+    results = {count: measure(count) for count in counts}
+    print_head("Step", "CMUs", "Rows", "Seconds", "Baseline (s)", "Times the baseline", "Peak MB")
+    for count, (rows, steps, _) in results.items():
+        for name, seconds, baseline, mb in steps:
+            figures = f"{seconds:.1f}", f"{baseline:.1f}", f"{seconds / baseline:.2f}", f"{mb:.0f}"
             print_row(name, f"{count:,}", f"{rows:,}", *figures)
+    print_head("Page and role", *(f"{rows:,} rows (ms)" for rows, *_ in results.values()), "Ratio")
+    for (party, url), *own in zip(PAGES, *(each[2] for each in results.values()), strict=True):
+        times = (f"{seconds * 1000:.0f}" for seconds in own)
+        role = party.partition("_")[0].replace("home", "provider")
+        print_row(f"`{url}`, {role}", *times, f"{own[-1] / own[0]:.2f}")
 
 
 if __name__ == "__main__":
-    main()
+    main([int(each) for each in sys.argv[1:]] or [100, 1000])

@@ -126,8 +126,8 @@ class Resource:
     context: Callable[[Actor, Any], Mapping[str, Any]] = lambda _actor, _target: {}
     in_menu: bool = True
     detail_serializer: type[Serializer[Any]] | None = None  # if one shows more than a list's row
-    # For millions of rows. Given the actor, the URL's query, the filtered rows and a function that
-    # filters other rows alike, it returns the rows and their number. None means: count them.
+    # For millions of rows. Given the actor, the URL's query, and a function that filters any rows
+    # by a query, it returns the list's rows and their number. None leaves both to `query`.
     counted: Callable[..., tuple[QuerySet[Any], int] | None] = lambda *_: None
 
     @property

@@ -74,10 +74,10 @@ def test_the_platforms_downloads_name_their_version(year):
     year.publish(auction)
     year.payment_terms()
     statement = year.settle().statements.first()
-    for party, path, name in (
-        ("operator", f"auctions/{auction.pk}", "auction.toml"),
-        ("operator", f"statements/{statement.pk}", "contract.toml"),
-        ("rcc", f"studies/{year.study().pk}", "study.toml"),
+    for party, path, name, version in (
+        ("operator", f"auctions/{auction.pk}", "auction.toml", b"1"),
+        ("operator", f"statements/{statement.pk}", "contract.toml", b"2"),
+        ("rcc", f"studies/{year.study().pk}", "study.toml", b"1"),
     ):
         content = year.client(party).get(f"/{path}/replay/").getvalue()
-        assert b'rule_version = "1"' in zipfile.ZipFile(io.BytesIO(content)).read(name)
+        assert b'rule_version = "%s"' % version in zipfile.ZipFile(io.BytesIO(content)).read(name)

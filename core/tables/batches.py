@@ -4,8 +4,9 @@ Arrow reads each piece whose cells are all plain and sound. Any other piece goes
 the spellings that are taken, and the faults that are named, are those of every table.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -146,6 +147,12 @@ def _numbers(cells: pa.Array, column: Column) -> NDArray[np.float64]:
     return values
 
 
+@lru_cache(16)
+def _parser(column: Column, spelling: Spelling) -> Callable[[Any], Any]:
+    """Piece after piece has the same hours, and a time is slow to read."""
+    return lru_cache(2**15, typed=True)(partial(parse_cell, column=column, spelling=spelling))
+
+
 def _coded(cells: pa.Array, column: Column, spelling: Spelling) -> tuple[Coded, Spelling]:
     cells = cells.dictionary_encode()
     distinct = [tidy(cell) for cell in cells.dictionary.to_pylist()]
@@ -154,7 +161,7 @@ def _coded(cells: pa.Array, column: Column, spelling: Spelling) -> tuple[Coded, 
         raise CellError
     if spelling.day_first is None and column.kind in (Kind.DATE, Kind.TIME):
         spelling = replace(spelling, day_first=find_day_first(texts))
-    values = [parse_cell(cell, column, spelling) for cell in distinct]
+    values = list(map(_parser(column, spelling), distinct))
     return Coded(values, cells.indices.to_numpy().astype(np.int64)), spelling
 
 

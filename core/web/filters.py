@@ -60,9 +60,7 @@ def with_count(
     resource: Resource, actor: Actor, query: QueryDict, rows: QuerySet[Any]
 ) -> tuple[QuerySet[Any], int | None]:
     """A list's filtered rows, and their number if the resource has a quick way to it."""
-    found = resource.counted(
-        actor, query, rows, lambda other: filter_set(resource)(query, other).qs
-    )
+    found = resource.counted(actor, query, lambda *given: filter_set(resource)(*given).qs)
     return found or (rows, None)
 
 

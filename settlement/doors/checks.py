@@ -26,10 +26,14 @@ from settlement.queries import checks as queries
 
 
 def _counted(
-    actor: Actor, query: QueryDict, rows: QuerySet[Any], filtered: Callable[[Any], Any]
+    actor: Actor, query: QueryDict, filtered: Callable[..., Any]
 ) -> tuple[QuerySet[Any], int] | None:
-    """The tallies know every filter but the file."""
-    return None if query.get("file") else queries.counted_by(rows, filtered(queries.tallies(actor)))
+    """The tallies know every filter but the file. They alone settle which CMUs are meant."""
+    if query.get("file"):
+        return None
+    of_rows = {name: value for name, value in query.items() if name not in ("q", "cmu")}
+    own = filtered(query, queries.tallies(actor))
+    return queries.counted_by(own, filtered(of_rows, AvailabilityCheck.objects.all()))
 
 
 PLAN = Resource(

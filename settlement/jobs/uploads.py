@@ -1,16 +1,17 @@
 """Reading a TSO's file of results. All of it is stored, or none."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
 
 from core import audit
 from core.actor import Actor
 from core.errors import Faults
 from core.jobs import JobKind, Progress, upload_of
 from core.models import Job
+from core.models.bulk import large_cache
 from core.operation import store
 from core.quantities import round_mw
 from core.tables import Stream
@@ -19,7 +20,7 @@ from core.uploads import options_of
 from registry.models import Cmu, Mechanism
 from settlement.files.check_results import COLUMNS, METHODS, MOST_ROWS
 from settlement.models import CheckFile
-from settlement.operations.results import Result, Results, keep_results, result_faults
+from settlement.operations.results import ResultColumns, Results, keep_results, result_faults
 
 if TYPE_CHECKING:
     from core.tables.batches import Batch
@@ -42,15 +43,15 @@ def _read(job: Job, progress: Progress) -> Read:
     here = Cmu.objects.filter(control_area__tso=job.organisation).select_related("provider")
     cmus = {key_of(str(cmu.code)): cmu for cmu in here.prefetch_related("units")}
     mechanisms = {key_of(each.code): each for each in Mechanism.objects.select_related("zone")}
-    results: Results = defaultdict(list)
+    results: dict[tuple[Cmu, Mechanism], ResultColumns] = defaultdict(ResultColumns)
     rows = 0
     for batch in read_batches(Stream.of(source), COLUMNS, faults, options):
         progress(0.1, f"Reading row {batch.row_numbers[0]:,}")
         if (rows := rows + len(batch)) > MOST_ROWS:
             faults.add(f"It has more than {MOST_ROWS:,} rows. Split it by month.", file=source.name)
             break
-        for key, own in _results_of(batch, cmus, mechanisms):
-            results[key] += own
+        for key, columns in _results_of(batch, cmus, mechanisms):
+            results[key].extend(*columns)
     if not (faults or results):
         faults.add("It has no rows under its header.", file=source.name)
     progress(0.4, "Checking the results")
@@ -63,7 +64,7 @@ def _read(job: Job, progress: Progress) -> Read:
 
 def _results_of(
     batch: "Batch", cmus: Mapping[str, Cmu], mechanisms: Mapping[str, Mechanism]
-) -> Iterator[tuple[tuple[Cmu, Mechanism], list[Result]]]:
+) -> Iterator[tuple[tuple[Cmu, Mechanism], list[Iterable[Any]]]]:
     """By CMU and mechanism, with no step in Python for each row."""
     import numpy as np
 
@@ -82,8 +83,7 @@ def _results_of(
         cmu, mechanism = cmus.get(key_of(cmu_code)), mechanisms.get(key_of(mechanism_code))
         if cmu and mechanism:
             cells = (map(values.__getitem__, codes[rows].tolist()) for values, codes in columns)
-            numbered = zip(*cells, batch.row_numbers[rows].tolist(), strict=True)
-            yield (cmu, mechanism), list(map(partial(tuple.__new__, Result), numbered))
+            yield (cmu, mechanism), [*cells, batch.row_numbers[rows].tolist()]
             continue
         for at in rows.tolist():
             if not cmu:
@@ -100,7 +100,8 @@ def _store(actor: Actor, job: Job, read: Read) -> CheckFile:
         reason=job.parameters["reason"],
         notes=read.notes,
     )
-    added, corrected = keep_results(actor, read.results, file.reason, file)
+    with large_cache():
+        added, corrected = keep_results(actor, read.results, file.reason, file)
     unchanged = sum(map(len, read.results.values())) - added - corrected
     store(file, added=added, corrected=corrected, unchanged=unchanged)
     summary = f"Stored {added:,} new results and {corrected:,} corrections. {file.reason}"

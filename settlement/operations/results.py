@@ -1,12 +1,13 @@
 """Checking and storing results, one or millions. These are steps within other operations."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
-from operator import itemgetter, le
-from typing import NamedTuple
+from operator import attrgetter, le
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 
@@ -33,6 +34,30 @@ class Result(NamedTuple):
     row: int | None = None
 
 
+@dataclass
+class ResultColumns:
+    """Results as lists. A million tuples would take longer to make than to store."""
+
+    hours: list[datetime] = field(default_factory=list)
+    available_mw: list[Decimal] = field(default_factory=list)
+    methods: list[str] = field(default_factory=list)
+    rows: list[int | None] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, results: "Iterable[Result]") -> "ResultColumns":
+        return results if isinstance(results, cls) else cls(*map(list, zip(*results, strict=True)))
+
+    def __iter__(self) -> Iterator[Result]:
+        return map(Result, self.hours, self.available_mw, self.methods, self.rows)
+
+    def __len__(self) -> int:
+        return len(self.hours)
+
+    def extend(self, *columns: Iterable[Any]) -> None:
+        for own, more in zip(vars(self).values(), columns, strict=True):
+            own.extend(more)
+
+
 class _Stored(NamedTuple):
     pk: int
     available_mw: Decimal
@@ -43,7 +68,7 @@ class _Stored(NamedTuple):
         return self.available_mw == result.available_mw and self.method == result.method
 
 
-Results = dict[tuple[Cmu, Mechanism], list[Result]]
+Results = Mapping[tuple[Cmu, Mechanism], ResultColumns | list[Result]]
 _Known = dict[datetime, _Stored]
 
 
@@ -74,7 +99,7 @@ def result_faults(
     for (cmu, mechanism), own in results.items():
         held = Obligation.objects.filter(cmu=cmu, period__mechanism=mechanism)
         spans, capacity_in = set(held.values_list("starts_at", "ends_at")), capacity_at(cmu)
-        hours, available_mw = (list(map(itemgetter(at), own)) for at in range(2))
+        hours, available_mw = attrgetter("hours", "available_mw")(ResultColumns.of(own))
         first, last, known = min(hours), max(hours), _known(cmu, mechanism, hours)
         # Nearly all results of a large file are sound, which is seen faster for all at once.
         is_sound = (
@@ -120,21 +145,21 @@ def keep_results(
     told: Counter[Organisation] = Counter()
     about: dict[Organisation, tuple[Cmu, Mechanism, datetime]] = {}
     for (cmu, mechanism), own in results.items():
-        known = _known(cmu, mechanism, list(map(itemgetter(0), own)))
+        known = _known(cmu, mechanism, ResultColumns.of(own).hours)
         if known and not reason:  # it may have been stored since the results were checked
             for result in own:
                 faults.extend(_conflict(result, known, file.name if file else ""))
         new = [each for each in own if each.hour not in known] if known else own
         again = [(known[each.hour], each) for each in own if each.hour in known] if known else []
         corrections = [(stored, each) for stored, each in again if not stored.says(each)]
-        writer.add(cmu, mechanism, new)
+        writer.add(cmu, mechanism, ResultColumns.of(new))
         writer.correct(cmu, mechanism, corrections, reason)
         added, corrected = added + len(new), corrected + len(corrections)
         if changed := len(new) + len(corrections):
             for party in {cmu.provider, mechanism.operator}:
                 told[party] += changed
                 about.setdefault(
-                    party, (cmu, mechanism, (new[0] if new else corrections[0][1]).hour)
+                    party, (cmu, mechanism, next(iter(new or [corrections[0][1]])).hour)
                 )
     faults.raise_if_any()
     writer.tallies.save()
@@ -158,13 +183,13 @@ class _Writer:
         self,
         cmu: Cmu,
         mechanism: Mechanism,
-        results: Sequence[Result],
+        results: ResultColumns,
         judged_before_entry: int | None = None,
         **more: Sequence[int],
     ) -> None:
         if not results:
             return
-        hours, available_mw, methods = (list(map(itemgetter(at), results)) for at in range(3))
+        hours, available_mw, methods = results.hours, results.available_mw, results.methods
         periods = list(map(self._period_finder(mechanism), hours))
         alike = Alike(cmu.pk, mechanism.pk, True, judged_before_entry)
         self._inserter.insert(
@@ -192,7 +217,7 @@ class _Writer:
                 self.tallies.add_stored(Q(pk__in=earlier), -1)
                 AvailabilityCheck.objects.filter(pk__in=earlier).update(is_current=False)
                 self.tallies.add_stored(Q(pk__in=earlier))
-                self.add(cmu, mechanism, results, entry, corrects=earlier)
+                self.add(cmu, mechanism, ResultColumns.of(results), entry, corrects=earlier)
         audit.record_all(
             audit.event(
                 self.actor,

@@ -35,7 +35,7 @@ from settlement.models import (
 )
 
 _LATEST_MIDNIGHT = timedelta(hours=12)  # behind UTC, anywhere
-_SORTED_AT_MOST = 2000
+_SORTED_AT_MOST, _MECHANISMS_AT_MOST = 1000, 2**24
 
 
 def with_commitments(rows: QuerySet[AvailabilityCheck]) -> QuerySet[AvailabilityCheck]:
@@ -69,20 +69,24 @@ def tallies(actor: Actor) -> QuerySet[CheckTally]:
 
 
 def counted_by(
-    rows: QuerySet[AvailabilityCheck], own: QuerySet[CheckTally]
+    own: QuerySet[CheckTally], rows: QuerySet[AvailabilityCheck]
 ) -> tuple[QuerySet[AvailabilityCheck], int]:
-    """The rows, with their number from the tallies that the same filters have left.
+    """Those of the rows whose CMU and mechanism these tallies have, and their number.
 
-    The tallies also tell the database where to look, so that a page takes no longer for millions.
+    With no join and no other index to choose, the database reads them in the list's own order. So a
+    page takes no longer for millions of rows.
     """
     found = own.aggregate(count=Sum("rows"), first=Min("first_hour"), last=Max("last_hour"))
     if not found["count"]:
         return rows.none(), 0
-    rows, cmus = rows.filter(hour__range=(found["first"], found["last"])), own.values("cmu")
-    if found["count"] <= _SORTED_AT_MOST:
-        return rows.filter(cmu__in=cmus), found["count"]
-    # As an expression, the CMU has no index, so the rows are read in the list's own order.
-    return rows.alias(any_cmu=F("cmu") + 0).filter(any_cmu__in=cmus), found["count"]
+    pair = F("cmu") * _MECHANISMS_AT_MOST + F("mechanism")
+    rows = rows.alias(pair=pair, any_cmu=F("cmu") + 0).filter(
+        Q(**{"cmu__in" if found["count"] <= _SORTED_AT_MOST else "any_cmu__in": own.values("cmu")}),
+        pair__in=own.values(pair=pair),
+        hour__range=(found["first"], found["last"]),
+    )
+    related = ("cmu__provider", "cmu__control_area__zone", "mechanism__zone")
+    return with_commitments(rows).prefetch_related(*related), found["count"]
 
 
 def check_files(actor: Actor) -> QuerySet[CheckFile]:
