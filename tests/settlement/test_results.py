@@ -135,3 +135,34 @@ def test_a_file_is_stored_whole_or_not_at_all(world, cmu):
     corrected = queries.checks(world["operator"]).get(file=file)
     assert (corrected.non_available_mw, corrected.corrects.is_current) == (40, False)
     assert corrected.period == world.period
+
+
+@pytest.mark.parametrize("sorted_at_most", [0, 1000])
+def test_the_list_counts_by_its_tallies_under_every_filter(year, monkeypatch, sorted_at_most):
+    monkeypatch.setattr("settlement.queries.checks._SORTED_AT_MOST", sorted_at_most)
+    assert year.entry_capacity
+    greek, home = (
+        year.obligation(year.accepted(year.cmu(key)), 60).cmu for key in ("provider", "home")
+    )
+    year.obligation(year.accepted(greek, year.greek_period), 40)
+    first, second, _ = (year.check(greek, year.hour(days), 50) for days in (1, 2, 3))
+    year.check(greek, year.hour(1), 50, year.greek_period)
+    year.check(home, year.hour(9), 50)
+    checks.correct_check(year["tso_gr"], first, available_mw=D(51), reason="A meter")
+    checks.withdraw_check(year["tso_gr"], second, reason="Another's")
+    for party, query, count in (
+        ("operator", "", 5),
+        ("operator_gr", "", 1),
+        ("provider", "", 5),
+        ("nra_mk", "is_current=false", 2),
+        ("nra_mk", f"q={home.code}", 1),
+        ("nra_gr", f"mechanism={year.mechanism.pk}&is_current=true", 2),
+        ("tso_gr", f"period={year.greek_period.pk}", 1),
+        ("tso_gr", "method=activation_test", 0),
+        ("tso_mk", f"cmu={greek.pk}", 0),
+        ("rival", "", 0),
+    ):
+        found = year.client(party).get(f"/api/v1/checks/?{query}").json()
+        assert (found["count"], len(found["results"])) == (count, count), (party, query)
+        export = year.client(party).get(f"/checks/export.csv?{query}&sort=available_mw").getvalue()
+        assert export.count(b"\n") == count + 1
