@@ -112,12 +112,23 @@ TERMS = (
     Term("RCC", "Regional coordination centre. It recommends each border's entry capacity."),
     Term("Reference period", "The hours in which capacity must be available, and can be checked."),
     Term(
+        "Reliability option",
+        "A contract that pays back what the day-ahead price exceeds a strike price by, for all its"
+        " MW, whether or not they were available.",
+        "reliability option|strike price|payback",
+    ),
+    Term(
         "Reliability standard",
         "The hours a year in which a country accepts that supply may fall short, on average: its"
         " loss of load expectation (LOLE).",
     ),
     Term("Scarcity hour", "A simulated hour in which a zone cannot serve all its demand."),
     Term("SEM", "The Single Electricity Market of Ireland and Northern Ireland.", "SEM(?!-)"),
+    Term(
+        "Set-off",
+        "Two amounts that run opposite ways settle each other, with no money moved.",
+        "set[- ]off",
+    ),
     Term(
         "Stop-loss", "The most that penalties can cost a contract in a month or a delivery period."
     ),

@@ -27,9 +27,10 @@ def test_its_data_shows_the_whole_chain(new_home):
         "open",
     ]
     assert set(query("SELECT type FROM auctions_pairoutcome")) == set("ABCD")
-    # The T-4 fills neither border, so only the T-1 has revenue to share.
-    shares = query("SELECT neighbour FROM settlement_revenuesplit ORDER BY outcome_id")
-    assert [euros > 0 for euros in shares] == [False, False, True, True]
+    shares = query("SELECT neighbour FROM settlement_revenuesplit")
+    assert [euros > 0 for euros in shares] == [True, True]  # one for each border of the past year
+    assert query("SELECT count(*) FROM settlement_statement WHERE cost_gap != 0")[0] > 0
+    assert query("SELECT state FROM settlement_settlementdraft") == ["draft"]
     assert (
         query(
             "SELECT count(DISTINCT s.period_id) FROM settlement_statement s JOIN"

@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import date
 
 from tests.support.browser import act, downloaded, fill, follow, sees, send
 from tests.support.platform import eventually
@@ -57,13 +58,28 @@ def test_an_auction_from_an_offer_to_its_replay(page_of, from_wheel):
 
 def test_a_statement_explains_its_penalty(page_of, from_wheel):
     page = page_of("provider")
-    follow(page, "Settlement", "Penalty (EUR)", "Penalty (EUR)")  # twice, for the largest first
+    follow(page, "Settlement")
+    page.get_by_role("link", name="Statements", exact=True).click()
+    follow(page, "Penalty (EUR)", "Penalty (EUR)")  # twice, for the largest first
     page.locator("tbody a").first.click()
     sees(page, "Hours in which capacity lacked", "Before the stop-loss limits")
     penalty = page.locator("tfoot td").last.inner_text()
     downloaded(page, "Download its inputs").save_as(from_wheel.folder / "statement.zip")
     months = json.loads(from_wheel.shell("firmcap settle statement.zip --json"))["months"]
     assert f"{months[-1]['before_limits']:,.2f}" == penalty != "0.00"
+
+
+def test_the_operator_issues_a_draft_and_records_its_payment_from_a_file(page_of, tmp_path):
+    page = page_of("operator")
+    follow(page, "Issue or discard")
+    sees(page, "Totals by provider", "A corrected or withdrawn result ends the lack")
+    act(page, "Issue the statements")
+    follow(page, "See the result")
+    downloaded(page, "Payment list as CSV").save_as(listed := tmp_path / "bank.csv")
+    act(page, "import its file", {"File": listed, "Paid on": date.today()})
+    sees(page, "The file is imported")
+    follow(page, "PST-")
+    sees(page, "The operator's bank")
 
 
 def test_a_tso_verifies_a_unit_and_reports_a_check(page_of):

@@ -100,3 +100,30 @@ def test_what_broke_a_law_already_stays_and_is_inherited(first_release, tmp_path
     ) == ("[(200, 200), (30, 10)]")
     assert "65" in ask("SELECT allocated_mw FROM registry_entrycapacity WHERE maximum_mw = 70")
     assert "480000" in ask("SELECT max(price) FROM registry_obligation")
+
+
+def test_money_migrates_with_the_same_balances_and_can_be_mended(first_release, tmp_path):
+    own = environment(tmp_path / "home")
+
+    def run(name, **where):
+        script = f"import runpy; runpy.run_path({str(HERE / name)!r})"
+        return map(json.loads, firmcap(own, "shell", "-v0", "-c", script, **where).splitlines())
+
+    firmcap(own, "migrate", checkout=first_release)
+    (released,) = run("broken_money.py", checkout=first_release)
+    firmcap(own, "migrate")
+    found = json.loads(firmcap(own, "verify_books", "--json"))["breaches"]
+    assert [(each["law"], each["is_inherited"]) for each in found] == [
+        ("EUR 1", True),
+        ("EUR 2", True),
+    ]
+
+    migrated, availability, mended = run("mend_money.py")
+    assert released == {"Org home": 1_600_000 - 1000 - 1_200_000, "Org provider": 3 * 1_666_666.67}
+    assert {name: migrated[name] for name in released} == released
+    assert (migrated["Cable"], migrated["The operator's bank"]) == (1_650_600, 1009)
+    assert availability == [[2, 100]]
+    # The penalty is charged again, the set-off is void, and three twelfths of 6m are charged.
+    assert mended["Org home"] == 1_600_000 - 1000 - 2_000_000 + 400_000
+    assert mended["Org provider"] == 3_500_000.01
+    assert "every law holds." in firmcap(own, "verify_books")
