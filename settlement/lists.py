@@ -100,13 +100,12 @@ class StatementTable(Table):
     due_on = When()
     state = State("State", accessor="state_label", order_by="state")
     provider = Text(accessor="cmu__provider")
-    open_amount = money("Outstanding (EUR)")
 
     def totals(self, rows: QuerySet[Any]) -> tuple[str, dict[str, Any]]:
         """A correction shows its whole month again, and is for the difference."""
         latest = rows.exclude(correction__in=rows.values("pk"))
         of_months = _sums(latest, "capacity_payment", "penalty")
-        return "Total, with each month once", of_months | _sums(rows, "amount", "open_amount")
+        return "Total, with each month once", of_months | _sums(rows, "amount")
 
 
 class AccountTable(Table):

@@ -23,17 +23,17 @@ def _lines(rows: Rows) -> QuerySet[PostingLine]:
 def postings_balance(rows: Rows) -> Iterator[Breach]:
     """EUR 1: the lines of each add up to 0, on the mechanism's own accounts."""
     kinds = dict(rows.mechanism.accounts.values_list("pk", "kind"))
-    stated = dict(rows.mechanism.postings.values_list("pk", "amount"))
-    lines = _lines(rows).order_by("posting_id").values_list("posting", "account", "amount")
-    for posting, group in groupby(lines.iterator(5000), itemgetter(0)):
-        own = [(kinds.get(account), cents(amount)) for _, account, amount in group]
+    lines = _lines(rows).order_by("posting_id")
+    values = lines.values_list("posting", "posting__amount", "account", "amount")
+    for (posting, stated), group in groupby(values.iterator(5000), itemgetter(0, 1)):
+        own = [(kinds.get(account), cents(amount)) for *_, account, amount in group]
         if total := sum(amount for _, amount in own):
             yield Breach("EUR 1", f"The lines of PST-{posting:07} add up to {in_eur(total)}.")
         if any(kind is None for kind, _ in own):
             yield Breach("EUR 1", f"PST-{posting:07} has a line on another mechanism's account.")
-        if cents(stated.pop(posting)) != sum(amount for kind, amount in own if kind in _PARTIES):
+        if cents(stated) != sum(amount for kind, amount in own if kind in _PARTIES):
             yield Breach("EUR 1", f"The amount of PST-{posting:07} is not that of its lines.")
-    for posting in stated:
+    for posting in rows.mechanism.postings.filter(lines=None).values_list("pk", flat=True):
         yield Breach("EUR 1", f"PST-{posting:07} has no lines.")
 
 
@@ -59,19 +59,26 @@ def reversals_are_whole(rows: Rows) -> Iterator[Breach]:
 
 def statements_are_posted(rows: Rows) -> Iterator[Breach]:
     """Each is on its provider's account line by line, and is paid as its payments say."""
+    settled = rows.mechanism.periods.filter(settlements__isnull=False).distinct()
+    for period in settled.values_list("pk", flat=True):  # all at once may not fit in memory
+        yield from _posted_in(period)
+    yield from _statements_of_account(rows)
+
+
+def _posted_in(period: int) -> Iterator[Breach]:
     posted: dict[int, Counter[str]] = defaultdict(Counter)
     holders = defaultdict(set)
-    lines = _lines(rows).exclude(statement=None).order_by()
+    lines = PostingLine.objects.filter(statement__period=period).order_by()
     for statement, kind, amount, holder in lines.values_list(
         "statement", "kind", "amount", "account__organisation"
     ).iterator(5000):
         posted[statement]["paid" if kind in _SETTLING else kind] += cents(amount)
         holders[statement].add(holder)
     paid: Counter[int] = Counter()
-    payments = Payment.objects.filter(statement__period__mechanism=rows.mechanism, is_current=True)
+    payments = Payment.objects.filter(statement__period=period, is_current=True)
     for statement, amount in payments.values_list("statement", "amount").iterator(5000):
         paid[statement] += cents(amount)
-    statements = Statement.objects.filter(period__mechanism=rows.mechanism).order_by()
+    statements = Statement.objects.filter(period=period).order_by()
     earlier = [f"corrects__{name}" for name in SIGNS]
     for each in statements.values("pk", "amount", "cmu__provider", *SIGNS, *earlier).iterator(5000):
         pk, stated = each["pk"], cents(each["amount"])
@@ -90,7 +97,6 @@ def statements_are_posted(rows: Rows) -> Iterator[Breach]:
             yield Breach(
                 "Ledger", f"{in_eur(paid[pk])} were paid for STM-{pk:07}, which is more than it."
             )
-    yield from _statements_of_account(rows)
 
 
 def _statements_of_account(rows: Rows) -> Iterator[Breach]:

@@ -1,7 +1,7 @@
 """The past capacity year: checks, a cold evening, statements, revenue and costs."""
 
 import random
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -68,7 +68,9 @@ def settle(stage: Stage) -> None:
         _issue(stage, code, period, stage.from_past_start(135))
     _exempt_one(stage, twice_bound, evening)
     for code, period in periods.items():
-        _issue(stage, code, period, stage.from_past_start(375))
+        # The SEM's last month is left for the visitor to issue and pay.
+        month = period.last_day - timedelta(days=31) if code == "SEM" else None
+        _issue(stage, code, period, stage.from_past_start(375), month)
     _agree_costs(stage)
     _draft_a_correction(stage)
 
@@ -184,10 +186,14 @@ def _upload_prices(stage: Stage, evening: list[datetime]) -> None:
     )
 
 
-def _issue(stage: Stage, code: str, period: DeliveryPeriod, at: datetime) -> None:
+def _issue(
+    stage: Stage, code: str, period: DeliveryPeriod, at: datetime, month: date | None = None
+) -> None:
     """The bank pays all of it, but for the debts of the provider that can sign in."""
     operator = stage.as_(_OPERATOR_OF[code], at)
-    run = SettlementRun.objects.get(pk=stage.finish(statements.settle(operator, period=period)))
+    run = SettlementRun.objects.get(
+        pk=stage.finish(statements.settle(operator, period=period, month=month))
+    )
     rows = [
         (at.date(), f"{each.item.account.holder} {each.item.reference}", -each.amount)
         for each in payment_list(run)
@@ -222,7 +228,7 @@ def _exempt_one(stage: Stage, twice_bound: Plant, evening: list[datetime]) -> No
 
 
 def _draft_a_correction(stage: Stage) -> None:
-    """A TSO corrects a result, and the operator has yet to issue the difference."""
+    """A TSO corrects a result, and the operator drafts the last month with the difference."""
     at, results = stage.days_ago(1), stage.past.checks.filter(cmu__control_area__name="Ireland")
     if check := results.filter(available_mw=0, is_current=True).order_by("pk").first():
         actor, mw = stage.as_("tso", at), check.cmu.capacity_mw

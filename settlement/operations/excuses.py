@@ -103,9 +103,11 @@ def request_exemption(
     if not provides(actor, cmu):
         raise NotAllowed
     faults, overlapping = Faults(), Q(starts_at__lt=ends_at, ends_at__gt=starts_at)
+    # A terminated contract's agreed days count, since a lack in them may stay charged.
+    agreed = overlapping | Q(starts_at__lt=ends_at, agreed_ends_at__gt=starts_at)
     if (
         starts_at < ends_at
-        and not cmu.obligations.filter(overlapping, period__mechanism=mechanism).exists()
+        and not cmu.obligations.filter(agreed, period__mechanism=mechanism).exists()
     ):
         faults.add(f"{cmu.code} has no obligation to {mechanism} in that time.", field="starts_at")
     if kind == Exemption.Kind.PLANNED_OUTAGE and starts_at <= actor.now:

@@ -76,13 +76,10 @@ def with_payments(rows: QuerySet[Statement], today: date) -> QuerySet[Any]:
 
 def statements(actor: Actor) -> QuerySet[Any]:
     rows = Statement.objects.filter(priced(actor, "period__mechanism"))
-    return with_payments(
-        rows.annotate(
-            open_amount=sum_of(PostingLine.objects.filter(statement=OuterRef("pk")), "amount")
-        )
+    return (
+        with_payments(rows, actor.today)
         .select_related("obligation", "cmu__provider", "period__mechanism__zone")
-        .defer("month", "contract"),
-        actor.today,
+        .defer("month", "contract")
     )
 
 

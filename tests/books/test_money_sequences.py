@@ -11,6 +11,7 @@ from settlement.models import Payment, RevenueSplit, Statement
 from settlement.operations import checks, revenue, statements
 from settlement.queries import money
 from tests.books.market import curve
+from tests.settlement.test_statements import exempt
 from tests.support.commands import as_json
 from tests.support.money import at, balance, give_prices, report
 from tests.support.world import refused
@@ -178,6 +179,8 @@ def test_14_a_backdated_termination_hands_no_penalty_back(
         market.check(contract.cmu, at(12, 11), 0)
     checks.correct_check(market["tso_mk"], results[0], available_mw=D(50), reason="A meter")
     assert market.settle().statements.get().amount == 100_000
+    exempt(market, contract.cmu, results[1].hour)
+    assert market.settle().statements.get().amount == 200_000
 
 
 def test_a_termination_lowers_neither_the_limits_nor_the_lack_in_another_mechanism(market):

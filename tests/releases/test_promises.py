@@ -119,11 +119,11 @@ def test_money_migrates_with_the_same_balances_and_can_be_mended(first_release, 
     ]
 
     migrated, availability, mended = run("mend_money.py")
-    assert released == {"Org home": 1_600_000 - 1000 - 1_200_000, "Org provider": 3 * 1_666_666.67}
+    assert released == {"Org home": 1_600_000 - 1000 - 1_200_000, "Org provider": 3 * 800_000}
     assert {name: migrated[name] for name in released} == released
     assert (migrated["Cable"], migrated["The operator's bank"]) == (1_650_600, 1009)
     assert availability == [[2, 100]]
     # The penalty is charged again, the set-off is void, and three twelfths of 6m are charged.
     assert mended["Org home"] == 1_600_000 - 1000 - 2_000_000 + 400_000
-    assert mended["Org provider"] == 3_500_000.01
+    assert mended["Org provider"] == 2_400_000 - 1_500_000
     assert "every law holds." in firmcap(own, "verify_books")

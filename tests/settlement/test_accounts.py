@@ -364,7 +364,7 @@ def test_lists_and_their_exports_have_the_provider_and_totals(year, run):
         assert {row["Provider"] for row in rows} == {"Org home", "Org provider"}
         assert table(client.get(f"/{path}/export.csv")) == rows  # as it was released
     *_, totals = table(client.get("/statements/export.csv?totals=yes&q=provider"))
-    assert totals["Outstanding (EUR)"] == "1200000"
+    assert totals["To pay (EUR)"] == "1200000"
     assert (
         table(year.client("tso_mk").get("/obligations/export.csv?totals=yes"))[-1][
             "Value (EUR/year)"
