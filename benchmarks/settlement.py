@@ -144,23 +144,26 @@ def open_pages(home):
     return found
 
 
-def measure(count):
-    with tempfile.TemporaryDirectory() as home:
-        alone(register, home, count)
-        storing, mb = alone(upload, home)
-        (reading, rows), _ = alone(read, home)
-        steps = [("Upload and store the results", storing, reading, mb)]
-        pages, _ = alone(open_pages, home)
-        for name, expected in (("Settle the year", 12 * count), ("Settle it again", 0)):
-            (plain, plain_total), _ = alone(settle_plainly, home)
-            (seconds, issued, total), mb = alone(settle, home)
-            assert (issued, total) == (expected, plain_total)
-            steps.append((name, seconds, plain, mb))
+def measure(home, count):
+    storing, mb = alone(upload, home)
+    (reading, rows), _ = alone(read, home)
+    steps = [("Upload and store the results", storing, reading, mb)]
+    pages, _ = alone(open_pages, home)
+    for name, expected in (("Settle the year", 12 * count), ("Settle it again", 0)):
+        (plain, plain_total), _ = alone(settle_plainly, home)
+        (seconds, issued, total), mb = alone(settle, home)
+        assert (issued, total) == (expected, plain_total)
+        steps.append((name, seconds, plain, mb))
     return rows, steps, pages
 
 
 def main(counts):
-    results = {count: measure(count) for count in counts}
+    with tempfile.TemporaryDirectory() as folder:
+        homes = {count: f"{folder}/{count}" for count in counts}
+        for count, home in homes.items():
+            alone(register, home, count)
+        print("The CMUs are registered. Measuring begins.", file=sys.stderr)
+        results = {count: measure(home, count) for count, home in homes.items()}
     print_head("Step", "CMUs", "Rows", "Seconds", "Baseline (s)", "Times the baseline", "Peak MB")
     for count, (rows, steps, _) in results.items():
         for name, seconds, baseline, mb in steps:

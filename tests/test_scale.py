@@ -45,3 +45,8 @@ def test_queries_do_not_grow_with_the_registry_and_exports_stream(world):
         chunks = list(world.client("nra_gr").get(url).streaming_content)
         assert sum(chunk.count(b"\n") for chunk in chunks) > 9990
         assert max(map(len, chunks)) < 2**16
+
+    # SQLite refuses some of Django's queries for over 1,000 objects.
+    client = world.client("operator")
+    assert len(client.get("/api/v1/checks/?page_size=1000").json()["results"]) == 1000
+    assert client.get("/checks/export.csv").getvalue().count(b"\n") > 9990

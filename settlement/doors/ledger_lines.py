@@ -13,7 +13,7 @@ from settlement.models import Account, AccountStatement, PostingLine
 _HEADINGS = ("Day", "Posting", "Kind", "For", "Statement", "CMU", "Amount (EUR)", "Balance (EUR)")
 
 
-def _read(lines: QuerySet[PostingLine]) -> QuerySet[PostingLine]:
+def read(lines: QuerySet[PostingLine]) -> QuerySet[PostingLine]:
     return lines.select_related(
         "posting", "statement__cmu", "statement__obligation", "share"
     ).defer("statement__month", "statement__contract")
@@ -26,11 +26,11 @@ def _running(lines: Iterable[PostingLine], balance: Decimal) -> Iterator[Posting
 
 
 def with_balance(lines: QuerySet[PostingLine], opening: Decimal = ZERO) -> list[PostingLine]:
-    return list(_running(_read(lines), round_eur(opening)))
+    return list(_running(read(lines), round_eur(opening)))
 
 
 def latest_of(account: Account, count: int) -> list[PostingLine]:
-    lines = list(_read(account.lines.order_by("-pk"))[:count])[::-1]
+    lines = list(read(account.lines.order_by("-pk"))[:count])[::-1]
     return list(_running(lines, round_eur(account.balance) - sum(each.amount for each in lines)))
 
 
@@ -43,7 +43,7 @@ def by_kind(lines: Iterable[PostingLine]) -> list[tuple[str, Decimal]]:
 
 
 def _rows(lines: QuerySet[PostingLine], opening: Decimal) -> Iterator[list[Any]]:
-    for line in _running(_read(lines).iterator(2000), opening):
+    for line in _running(read(lines).iterator(2000), opening):
         posting, statement = line.posting, line.statement
         whose = [statement.reference, statement.cmu.code] if statement else [None, None]
         what = [line.get_kind_display(), str(statement or posting.text)]

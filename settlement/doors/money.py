@@ -154,9 +154,7 @@ POSTINGS = Resource(
     filters=("mechanism", "kind"),
     parents=("file", "budget"),
     context=lambda _actor, posting: {
-        "lines": posting.lines.select_related("account__organisation", "share").prefetch_related(
-            "statement__obligation", "statement__cmu"
-        )
+        "lines": ledger_lines.read(posting.lines.select_related("account__organisation"))
     },
     on_one=(
         Action(

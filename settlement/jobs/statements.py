@@ -48,10 +48,10 @@ class Drafts:
 
 
 def _contracts_by_cmu(period: DeliveryPeriod) -> dict[int, list[Obligation]]:
-    rows = contracts_in(period).select_related("termination").order_by("pk")
+    related = ("termination", "period__mechanism__zone", "cmu__control_area__zone")
     found = defaultdict(list)
-    for each in rows.prefetch_related(
-        "entries", "period__mechanism__zone", "cmu__control_area__zone"
+    for each in (
+        contracts_in(period).select_related(*related).prefetch_related("entries").order_by("pk")
     ):
         found[each.cmu_id].append(each)
     return found

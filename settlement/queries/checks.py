@@ -73,8 +73,8 @@ def counted_by(
 ) -> tuple[QuerySet[AvailabilityCheck], int]:
     """Those of the rows whose CMU and mechanism these tallies have, and their number.
 
-    With no join and no other index to choose, the database reads them in the list's own order. So a
-    page takes no longer for millions of rows.
+    With no other filter or index to start from, the database reads them in the list's own order.
+    So a page takes no longer for millions of rows.
     """
     found = own.aggregate(count=Sum("rows"), first=Min("first_hour"), last=Max("last_hour"))
     if not found["count"]:
@@ -86,7 +86,7 @@ def counted_by(
         hour__range=(found["first"], found["last"]),
     )
     related = ("cmu__provider", "cmu__control_area__zone", "mechanism__zone")
-    return with_commitments(rows).prefetch_related(*related), found["count"]
+    return with_commitments(rows).select_related(*related), found["count"]
 
 
 def check_files(actor: Actor) -> QuerySet[CheckFile]:
