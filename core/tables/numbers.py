@@ -36,6 +36,8 @@ def _readings(text: str, unit: str) -> dict[str, Decimal]:
     text = text.replace("\u2212", "-").replace("\u2013", "-")
     if words := _UNIT_WORDS.get(unit):
         text = re.sub(rf"^(-?){words}\s*|\s*{words}$", r"\1", text, flags=re.IGNORECASE)
+    if unit == "EUR":  # as banks and accountants write what is below 0
+        text = re.sub(r"^\((\d.*)\)$|^(\d.*\d)-$", r"-\1\2", text)
     readings = {}
     for mark, pattern in _PATTERNS.items():
         match = pattern.fullmatch(text)

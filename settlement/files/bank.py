@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from core.errors import Faults, Refused
+from core.quantities import ZERO
 from core.tables import Column, Kind, Options, Row, Source, read_table
 from core.tables.columns import key_of
 
@@ -97,7 +98,7 @@ class BankRow:
 
 
 def read_bank_file(source: Source, options: Options) -> list[BankRow]:
-    """Rows with no amount, such as headings and balances, are left out."""
+    """Rows with neither an amount nor a reference, such as headings and balances, are left out."""
     faults = Faults()
     table = read_table(source, COLUMNS, faults, options, most_rows=MOST_ROWS)
     faults.raise_if_any()
@@ -127,7 +128,11 @@ def read_bank_file(source: Source, options: Options) -> list[BankRow]:
 
 
 def _booking(row: Row, direction: str, is_signed: bool) -> Iterator[BankRow]:
+    text = " ".join(filter(None, (row[each.name] for each in _TEXTS)))
+    day = next(filter(None, (row[each.name] for each in _DAYS)), None)
     if not (amount := row["debit"] or row["credit"] or row["amount"]):
+        if _REFERENCE.search(text):
+            yield BankRow(row.number, text, ZERO, False, day, "It has no amount.")
         return
     is_outgoing: bool | None
     if row["debit"] or row["credit"]:
@@ -141,6 +146,4 @@ def _booking(row: Row, direction: str, is_signed: bool) -> Iterator[BankRow]:
         problem = f"It is in {currency}, and not in EUR."
     elif key_of(row["status"] or "") not in _BOOKED:
         problem = f"Its status is “{row['status']}”, and not booked."
-    text = " ".join(filter(None, (row[each.name] for each in _TEXTS)))
-    day = next(filter(None, (row[each.name] for each in _DAYS)), None)
     yield BankRow(row.number, text, abs(amount), is_outgoing, day, problem)

@@ -193,12 +193,13 @@ def test_the_preview_names_what_does_not_match_and_stores_nothing(year, run):
         f"2031-01-08,{december},-799999.99": "The amount differs: €800,000 are outstanding.",
         f"2031-01-08,{december} {greek},-1200000": "cannot be paid together",
         f"2031-02-08,{greek},-400000": "in the future",
+        f"2031-01-08,{greek},": "It has no amount.",
     }
     file = ContentFile("\n".join([HEADER, *causes]).encode(), "bank.csv")
     page = year.client("operator").post("/bank-files/import/", {"file": file, "preview": ""})
     matched = page.context["preview"].readings[0]
     assert matched.facts["Payments to record"] == "1"
-    assert [row[0] for row in matched.rows] == list("3456789")
+    assert [row[0] for row in matched.rows] == [*"3456789", "10"]
     assert all(
         why in row[3] for why, row in zip(filter(None, causes.values()), matched.rows, strict=True)
     )
@@ -226,6 +227,8 @@ def test_the_preview_names_what_does_not_match_and_stores_nothing(year, run):
             "2031-01-08,{0},800000,D",
             "2031-01-08,{1},400000,C",
         ],
+        ["date;reference;amount", "2031-01-08;{0};800.000,00-", "2031-01-08;{1};400.000,00"],
+        ["date,memo,amount", '2031-01-08,{0},"(800,000.00)"', "2031-01-08,{1},400000.00"],
         ["date,reference,amount", "2031-01-08,{0},800000", "2031-01-08,{1},400000"],
     ],
 )
