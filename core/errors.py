@@ -47,9 +47,9 @@ class NotAllowed(Exception):
 class Faults:
     """Collects faults, so that a user learns of all of them at once."""
 
-    def __init__(self) -> None:
+    def __init__(self, most: int = MOST_FAULTS_SHOWN) -> None:
         self.found: list[Fault] = []
-        self.count = 0
+        self.count, self._most = 0, most
 
     def add(self, message: str, *, field: str = "", file: str = "", row: int | None = None) -> None:
         self.extend([Fault(message, field, file, row)])
@@ -57,7 +57,7 @@ class Faults:
     def extend(self, faults: Iterable[Fault]) -> None:
         for fault in faults:
             self.count += 1
-            if len(self.found) < MOST_FAULTS_SHOWN:
+            if len(self.found) < self._most:
                 self.found.append(fault)
 
     def __bool__(self) -> bool:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import F, QuerySet, Sum
 from django_tables2 import Table
 
 from core.quantities import round_half_up, round_mw
@@ -80,8 +80,8 @@ class ObligationTable(Table):
     annual_value = money("Value (EUR/year)")
 
     def totals(self, rows: QuerySet[Any]) -> tuple[str, dict[str, Any]]:
-        """MW that were traded are in their seller's row too."""
-        once = rows.exclude(taken_from__in=rows.values("pk"))
+        """MW that were traded are in their seller's row too. A contract that never ran has none."""
+        once = rows.exclude(taken_from__in=rows.values("pk")).filter(last_day__gte=F("first_day"))
         found = once.aggregate(mw=Sum("quantity_mw", default=0), eur=Sum("annual_value"))
         value = None if found["eur"] is None else round_half_up(found["eur"], 2)
         totals = {"quantity_mw": round_mw(found["mw"]), "annual_value": value}

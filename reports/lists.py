@@ -50,7 +50,7 @@ class PaymentsTable(_GroupTable):
     entry_charge = money("Entry capacity (EUR)")
     payback = money("Paybacks (EUR)")
     cost_gap = money("Cost gap (EUR)")
-    missing_price_hours = Number("Contract hours with no price")
+    missing_price_hours = Number("The period's hours with no price")
 
 
 class AvailabilityTable(_GroupTable):

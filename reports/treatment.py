@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from itertools import accumulate
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 
@@ -18,10 +17,17 @@ from core.times import HOUR, day_of
 from registry.models import DeliveryPeriod, Obligation
 from registry.queries.participation import concerning, priced
 from reports.anonymity import FEWEST_PROVIDERS
-from settlement.models import CheckTally, Exemption, PlannedCheck, PostingLine, Statement
+from settlement.models import (
+    CheckTally,
+    Exemption,
+    PlannedCheck,
+    PostingLine,
+    SettlementRun,
+    Statement,
+)
 from settlement.models.statements import LINES
 from settlement.queries.checks import with_state
-from settlement.rules.collection import collected
+from settlement.rules.collection import Version, collected
 
 
 @dataclass
@@ -250,27 +256,33 @@ class Payments(Group):
 
 
 def _collected(statements: list[Row]) -> Decimal:
-    own = sorted(statements, key=itemgetter("version"))
-    charges = accumulate(
-        -each["posted_penalty"] - each["posted_termination_charge"] for each in own
+    versions = (
+        Version(
+            charges=-each["posted_penalty"] - each["posted_termination_charge"],
+            net=sum((each[f"posted_{kind}"] for kind in LINES), ZERO),
+            paid=-each["posted_payment"],
+            set_off=-each["posted_set_off"],
+        )
+        for each in sorted(statements, key=itemgetter("version"))
     )
-    nets = accumulate(sum((each[f"posted_{kind}"] for kind in LINES), ZERO) for each in own)
-    paid = -sum((each["settled"] for each in own), ZERO)
-    return collected(list(zip(charges, nets, strict=True)), paid)
+    return collected(list(versions))
 
 
 def payments(actor: Actor, period: DeliveryPeriod | None) -> list[Payments]:
     """Money comes from the ledger. Volumes and cost gaps come from the latest statements."""
     paths = _Paths("period__mechanism", "period", "cmu")
-    stated = ("charged_mwh", "before_limits", "cost_gap", "missing_price_hours")
-    kinds = {f"posted_{kind}": [kind] for kind in LINES} | {"settled": list(PostingLine.SETTLING)}
+    stated = ("charged_mwh", "before_limits", "cost_gap")
     sums = {
-        name: Sum("posted__amount", filter=Q(posted__kind__in=own), default=ZERO)
-        for name, own in kinds.items()
+        f"posted_{kind}": Sum("posted__amount", filter=Q(posted__kind=kind), default=ZERO)
+        for kind in (*LINES, *PostingLine.SETTLING)
     }
+    # A price that comes late and is below the strike corrects no statement, so ask the latest run.
+    runs = SettlementRun.objects.order_by("pk")
+    missing = dict(runs.values_list("period", "missing_price_hours"))
 
     def add(group: Payments, row: Row) -> None:
         row |= {name: round_eur(row[name]) for name in sums}
+        group.missing_price_hours = missing[row["period"]]
         for kind, sign in LINES.items():
             setattr(group, kind, getattr(group, kind) + sign * row[f"posted_{kind}"])
         if contract := row["obligation"]:
@@ -291,6 +303,7 @@ def payments(actor: Actor, period: DeliveryPeriod | None) -> list[Payments]:
         fields = (
             *stated,
             "pk",
+            "period",
             "obligation",
             "first_day",
             "version",

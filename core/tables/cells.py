@@ -25,6 +25,7 @@ _NO = {
     "nu", "hamis", "nem", "όχι", "не",
 }  # fmt: skip
 _SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+)")
+_SHORT_YEAR = re.compile(r"^(\d\d?[./]\d\d?[./]|\d\d?[ -][A-Za-z]{3}[ -])(\d\d)(?!\d)")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
@@ -69,8 +70,10 @@ def parse_cell(cell: object, column: Column, spelling: Spelling) -> Any:
         case Kind.NUMBER | Kind.WHOLE:
             return _number(cell, column, spelling)
         case Kind.DATE:
+            if column.is_booking_day and isinstance(cell, str):
+                cell = _SHORT_YEAR.sub(r"\g<1>20\2", cell)
             moment = parse_moment(cell, day_first=spelling.day_first)
-            if moment.time() != time.min:
+            if moment.time() != time.min and not column.is_booking_day:
                 raise CellError(f"“{as_text(cell)}” has a time of day, and a date is needed.")
             return moment.date()
         case Kind.TIME:

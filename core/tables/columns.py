@@ -37,6 +37,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     heading: str = ""  # chosen by the user, and then the only one that counts
     blanks: tuple[str, ...] = ()  # words that mean an empty cell
+    is_booking_day: bool = False  # a bank may add the time, and write the year as 31 for 2031
 
     def is_headed(self, heading: str) -> bool:
         if self.heading:

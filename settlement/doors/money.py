@@ -38,7 +38,7 @@ def _as_read(values: Mapping[str, Any]) -> Iterator[Reading]:
     """Any bank's file lacks most of the columns that some bank has."""
     reading = preview_table(stream_of(values["file"]), COLUMNS, options_of(values))
     reading.facts.pop("Columns that it lacks", None)
-    yield replace(reading, notes=[])  # the rehearsal gives them
+    yield replace(reading, notes=[], faults=[])  # the rehearsal gives them
 
 
 def _as_matched(file: BankFile) -> Iterator[Reading]:

@@ -74,6 +74,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("name", models.CharField(max_length=255)),
+                ("input_hash", models.CharField(max_length=64)),
                 ("stored_at", models.DateTimeField(verbose_name="stored")),
                 (
                     "recorded",

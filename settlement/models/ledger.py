@@ -19,6 +19,7 @@ class BankFile(models.Model):
 
     operator = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     name = models.CharField(max_length=255)
+    input_hash = models.CharField(max_length=64)
     stored_at = models.DateTimeField("stored")
     recorded = models.PositiveIntegerField("payments recorded", default=0)
     known = models.PositiveIntegerField("recorded already", default=0)

@@ -14,7 +14,7 @@ from core.quantities import ZERO, has_more_places, round_eur, show_eur
 from core.times import DAY
 from registry.operations.mechanisms import operates, operates_period
 from settlement.models import Account, AccountStatement, Payment, Posting, Share, Statement
-from settlement.operations.cashier import Cashier
+from settlement.operations.cashier import Cashier, Item
 from settlement.operations.ledger import Journal
 from settlement.queries.money import open_items, with_amounts
 from settlement.rules.collection import allocate
@@ -24,13 +24,28 @@ def is_in_the_future(actor: Actor, paid_on: date) -> bool:
     return paid_on > actor.today + DAY  # it may be tomorrow already where the bank is
 
 
+def set_offs_to_void(named: list[Item]) -> str:
+    """A sentence, if a correction has lowered what is open of these: money may be under way."""
+    statements = Statement.objects.filter(
+        Q(pk__in=[each.pk for each in named if isinstance(each, Statement)])
+        | Q(account_statement__in=[each for each in named if isinstance(each, AccountStatement)])
+    )
+    standing = Posting.objects.filter(
+        kind=Posting.Kind.SET_OFF, lines__statement__in=statements, reverses=None, reversal=None
+    )
+    if not (references := [each.reference for each in standing.distinct().order_by("pk")]):
+        return ""
+    return f" If it was paid before a set-off, void that first: {', '.join(references)}."
+
+
 def _signed(
-    actor: Actor, amount: Decimal, open_now: Decimal, paid_on: date, reference: str
+    actor: Actor, item: Item, amount: Decimal, open_now: Decimal, paid_on: date, reference: str
 ) -> Decimal:
     """Check a payment, and give it the direction of what is open."""
     faults = Faults()
     if amount > abs(open_now):
-        faults.add(f"Only {show_eur(abs(open_now))} are outstanding.", field="amount")
+        why = f"Only {show_eur(abs(open_now))} are outstanding.{set_offs_to_void([item])}"
+        faults.add(why, field="amount")
     if has_more_places(amount, 2):
         faults.add("Give euros and cents.", field="amount")
     if is_in_the_future(actor, paid_on):
@@ -52,7 +67,7 @@ def record_payment(
     _require_above_zero(amount := Decimal(amount))
     cashier = Cashier(Journal(actor, statement.period.mechanism_id))
     open_now = sum((each.amount for each in open_items(Q(statement=statement))), ZERO)
-    parts = {statement.pk: _signed(actor, amount, open_now, paid_on, reference)}
+    parts = {statement.pk: _signed(actor, statement, amount, open_now, paid_on, reference)}
     account = cashier.journal.account(Account.Kind.PROVIDER, statement.cmu.provider_id)
     cashier.pay_statements(account, [statement], parts, paid_on, reference)
     cashier.save()
@@ -85,7 +100,7 @@ def pay_account(
         raise Refused("Nothing of it is outstanding.")
     if (total := sum(open_now.values(), ZERO)) or amount:
         _require_above_zero(amount)
-    parts = allocate(open_now, _signed(actor, amount, total, paid_on, reference))
+    parts = allocate(open_now, _signed(actor, account_statement, amount, total, paid_on, reference))
     cashier = Cashier(Journal(actor, account.mechanism_id))
     posting = cashier.pay_statements(account, [account_statement], parts, paid_on, reference)
     cashier.save()
@@ -100,7 +115,7 @@ def pay_share(
     _require_above_zero(amount)
     open_now = round_eur(with_amounts(Share.objects.all()).get(pk=share.pk).outstanding)
     cashier = Cashier(Journal(actor, share.account.mechanism_id))
-    signed = _signed(actor, amount, open_now, paid_on, reference)
+    signed = _signed(actor, share, amount, open_now, paid_on, reference)
     posting = cashier.pay_share(share, signed, paid_on, reference)
     cashier.save()
     return posting

@@ -61,8 +61,26 @@ def split_revenue(
             "A border's revenue is split once, after its entry capacity is allocated.",
             field="entry_capacity",
         )
-    why = f"It was split again for {outcome}."
-    return _determine(actor, BorderYear(lock(border)), outcome, why, **choices)
+    year, why = BorderYear(lock(border)), f"It was split again for {outcome}."
+    if earlier := border.splits.filter(is_current=True).first():
+        choices = _keeping(earlier, year, choices)
+    return _determine(actor, year, outcome, why, **choices)
+
+
+def _keeping(earlier: RevenueSplit, year: BorderYear, choices: dict[str, Any]) -> dict[str, Any]:
+    """A later auction's split is for the whole period, so what it leaves unsaid stays as agreed."""
+    kept = {name: getattr(earlier, name) for name in ("neighbour_tso", "year_reason")}
+    if not year.neighbours_periods:
+        kept["neighbour_reference"] = earlier.neighbour_reference
+    given = {name: value for name, value in choices.items() if value or name == "host_key"}
+    if given.get("host_key", EQUAL_KEY) == EQUAL_KEY and not given.keys() & {"agreement", "owners"}:
+        owners = [asdict(each) for each in _owners_of(earlier)]
+        given |= {"host_key": earlier.host_key, "agreement": earlier.agreement, "owners": owners}
+    return kept | given
+
+
+def _owners_of(split: RevenueSplit) -> list[Owner]:
+    return [Owner(each["name"], Decimal(str(each["key"]))) for each in split.owners]
 
 
 @operation(
@@ -147,7 +165,7 @@ def follow_border(actor: Actor, border: EntryCapacity) -> None:
         split.contribution = earlier.contribution or _fitting_study(year, earlier.year_reason)
         conditions += [] if split.contribution else [NO_STUDY]
     split.conditions = [asdict(condition) for condition in conditions]
-    owners = [Owner(each["name"], Decimal(str(each["key"]))) for each in earlier.owners]
+    owners = _owners_of(earlier)
     # Whoever made the change, such as a provider, is no party to the split.
     enter_split(Actor(actor.now), split, year, owners, "The border's allocations have changed.")
 

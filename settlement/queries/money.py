@@ -147,7 +147,10 @@ class Payable(NamedTuple):
 
 
 def payment_list(run: SettlementRun) -> Iterator[Payable]:
-    """What is open of a run, by statement of account. A period's last run adds its shares."""
+    """What is open of a run, by statement of account.
+
+    The first run to settle a period's last month adds its shares, so that one list alone has them.
+    """
     items: dict[int, list[OpenItem]] = {}
     for each in open_items(Q(statement__run=run)):
         items.setdefault(each.account_statement, []).append(each)
@@ -157,7 +160,7 @@ def payment_list(run: SettlementRun) -> Iterator[Payable]:
         if amount := sum((each.amount for each in own), Decimal(0)):
             due_on, purpose = max(each.due_on for each in own), f"{run.period}, {row.month_name}"
             yield Payable(row, purpose, amount, due_on)
-    if run.through == run.period.last_day:
+    if run == run.period.settlements.filter(through=run.period.last_day).last():
         own_shares = Share.objects.filter(entry_capacity__period=run.period)
         for share in with_amounts(own_shares).exclude(outstanding=0).order_by("pk"):
             purpose, amount = f"Revenue from {share.entry_capacity}", round_eur(share.outstanding)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from core.quantities import ZERO
 
@@ -20,14 +21,27 @@ def allocate(open_amounts: Mapping[int, Decimal], amount: Decimal) -> dict[int, 
     return parts
 
 
-def collected(versions: Sequence[tuple[Decimal, Decimal]], paid: Decimal) -> Decimal:
-    """Of one contract's month, given each version's charges and net, and what was paid on balance.
+class Version(NamedTuple):
+    """What one statement of a contract's month adds to those before it."""
 
-    Charges that are netted against a capacity payment count only once the rest has been paid.
+    charges: Decimal
+    net: Decimal
+    paid: Decimal  # in money, with the sign of `net`
+    set_off: Decimal
+
+
+def collected(versions: Sequence[Version]) -> Decimal:
+    """Of one month's charges. Those netted against a capacity payment count once the rest is paid.
+
+    Whatever the provider still owes for the month is not collected.
     """
-    netted = (charges - max(paid - net, ZERO) for charges, net in versions if _covers(paid, net))
-    return min(max([ZERO, -paid, *netted]), versions[-1][0])
-
-
-def _covers(paid: Decimal, net: Decimal) -> bool:
-    return paid >= net if net > 0 else paid <= net
+    charges = sum((each.charges for each in versions), ZERO)
+    if not (owed := sum(each.paid + each.set_off - each.net for each in versions)):
+        return charges
+    so_far = (
+        sum((each.charges for each in versions[:count]), ZERO)
+        + sum(max(-each.paid, ZERO) for each in versions[count:])
+        for count in range(len(versions) + 1)
+        if not sum(each.net - each.paid for each in versions[:count])
+    )
+    return max(min(max(so_far), charges - max(owed, ZERO)), ZERO)

@@ -75,6 +75,15 @@ class Payback:
             return self.before_limit
         return min(self.before_limit, max(self.limit - self.paid_before, ZERO))
 
+    def amount_outside(self, gaps: Sequence[Span]) -> Decimal:
+        """For a comparison with another zone's, which has no price in those gaps."""
+
+        def is_outside(line: PaybackLine) -> bool:
+            end = line.start + timedelta(minutes=line.minutes)
+            return not any(gap.starts_at < end and line.start < gap.ends_at for gap in gaps)
+
+        return min(sum((line.amount for line in filter(is_outside, self.lines)), ZERO), self.amount)
+
     @property
     def missing_hours(self) -> Decimal:
         gaps = sum((each.ends_at - each.starts_at for each in self.missing), timedelta())

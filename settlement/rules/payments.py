@@ -138,8 +138,13 @@ class Month:
 
     @property
     def cost_gap(self) -> Decimal:
-        """Art. 1(i): the payback at the reference zone's prices, less what is paid."""
-        return self.option_at_reference.amount - self.payback if self.option_at_reference else ZERO
+        """Art. 1(i): the payback at the reference zone's prices, less what is paid.
+
+        Only periods with both prices count: a missing one is not 0.
+        """
+        if not ((own := self.option) and (reference := self.option_at_reference)):
+            return ZERO
+        return reference.amount_outside(own.missing) - own.amount_outside(reference.missing)
 
     @property
     def missing_price_hours(self) -> Decimal:

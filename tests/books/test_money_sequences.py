@@ -183,6 +183,32 @@ def test_14_a_backdated_termination_hands_no_penalty_back(
     assert market.settle().statements.get().amount == 200_000
 
 
+def pay(market, statement, amount):
+    statements.record_payment(
+        market["operator"], statement, amount=D(amount), paid_on=market.now.date()
+    )
+    (row,) = report(market, "nra_mk", "payments")
+    return row["collected"], row["due"]
+
+
+def test_a_penalty_netted_against_a_payment_that_is_taken_back_is_due_again(market, contract):
+    lack(market, contract.cmu, 10)
+    first = market.settle().statements.get(first_day=DECEMBER)
+    assert pay(market, first, 1_600_000) == (2_000_000, 0)
+    market.terminate(contract, date(2030, 11, 30))
+    second = market.settle().statements.get(first_day=DECEMBER)
+    assert pay(market, second, 100_000) == (1_700_000, 300_000)
+
+
+def test_a_late_penalty_is_collected_as_it_is_paid(market, contract):
+    lack(market, contract.cmu, 1, day=9)
+    assert pay(market, market.settle().statements.get(first_day=DECEMBER), 200_000) == (200_000, 0)
+    lack(market, contract.cmu, 3)
+    late = market.settle().statements.get()
+    assert pay(market, late, 300_000) == (500_000, 300_000)
+    assert pay(market, late, 300_000) == (800_000, 0)
+
+
 def test_a_termination_lowers_neither_the_limits_nor_the_lack_in_another_mechanism(market):
     market.figure(market.period, 200)
     cmu, greek = market.cmu(), market.greek_period
@@ -301,3 +327,39 @@ def test_20_the_payback_and_the_cost_gap(market, own_price, payback, gap):
     for nra in ("nra_mk", "nra_gr"):
         (row,) = report(market, nra, "payments")
         assert (row["payback"], row["cost_gap"]) == (payback, gap)
+
+
+def test_the_cost_gap_counts_only_periods_with_both_prices(market):
+    def seen():
+        market.settle()
+        (row,) = report(market, "nra_mk", "payments")
+        return row["cost_gap"], 2 * (745 + 720 + 744) - row["missing_price_hours"]
+
+    market.figure(market.period, 200)
+    market.obligation(market.accepted(market.cmu()), 100)
+    market.payment_terms(strike_price=D(500), foreign_at_own_price=True)
+    give_prices(market, at(12, 10), MK=(480, 650, 900, 500))
+    assert seen() == (0, 4)
+    give_prices(market, at(12, 10), GR=(300, 520))
+    assert seen() == (15_000 - 2000, 6)
+    give_prices(market, at(12, 11), GR=(1, 1))  # these correct no statement
+    assert seen() == (15_000 - 2000, 8)
+
+
+def test_a_later_auctions_split_keeps_the_agreed_key(market):
+    long_award(market)
+    market.figure(second := market.year(2), 250)
+    owners = [{"name": "Cable Ltd", "key": D("0.1")}]
+    split(market, second, host_key=D("0.7"), agreement="The deal", owners=owners)
+    greek, home = (market.accepted(market.cmu(key), second) for key in ("rival", "home"))
+    auction = market.opened(second, demand_curve=curve((0, 90_000), (100, 90_000)))
+    market.offer(auction, greek, (10_000, 100))
+    market.offer(auction, home, (40_000, 100))
+    market.published(auction)
+    followed, outcome = current(second), auction.clearings.get().borders.get(full=True)
+    answer = market.client("operator").post(
+        "/api/v1/revenue-splits/", {"outcome": outcome.pk}, content_type="application/json"
+    )
+    kept = current(second)
+    assert (answer.status_code, kept.host_key, kept.agreement) == (201, D("0.7"), "The deal")
+    assert (kept.neighbour, kept.owners) == (followed.neighbour, followed.owners)

@@ -194,12 +194,13 @@ def test_the_preview_names_what_does_not_match_and_stores_nothing(year, run):
         f"2031-01-08,{december} {greek},-1200000": "cannot be paid together",
         f"2031-02-08,{greek},-400000": "in the future",
         f"2031-01-08,{greek},": "It has no amount.",
+        f"2030-09-30,{greek},-400000": "before the month",
     }
     file = ContentFile("\n".join([HEADER, *causes]).encode(), "bank.csv")
     page = year.client("operator").post("/bank-files/import/", {"file": file, "preview": ""})
     matched = page.context["preview"].readings[0]
     assert matched.facts["Payments to record"] == "1"
-    assert [row[0] for row in matched.rows] == [*"3456789", "10"]
+    assert [row[0] for row in matched.rows] == list(map(str, range(3, 12)))
     assert all(
         why in row[3] for why, row in zip(filter(None, causes.values()), matched.rows, strict=True)
     )
@@ -229,6 +230,18 @@ def test_the_preview_names_what_does_not_match_and_stores_nothing(year, run):
         ],
         ["date;reference;amount", "2031-01-08;{0};800.000,00-", "2031-01-08;{1};400.000,00"],
         ["date,memo,amount", '2031-01-08,{0},"(800,000.00)"', "2031-01-08,{1},400000.00"],
+        [
+            "Buchungstag;Verwendungszweck;Soll;Haben;Info",
+            "08.01.31;To acc 1234567 {0};-800.000,00;;Umsatz gebucht",
+            "08.01.31;{1};;400.000,00;Umsatz gebucht",
+            ";{2};-800.000,00;;Umsatz vorgemerkt",
+            "Kontostand;09.01.2031;5,00;1.000,001;",
+        ],
+        [
+            "Transaction date,Posting date,Message,Memo,Type,Amount",
+            "2031-01-07,2031-01-08 10:22:01,x,{0},Debit,800000",
+            "2031-01-07,2031-01-08 23:59,{1},x,Credit,400000",
+        ],
         ["date,reference,amount", "2031-01-08,{0},800000", "2031-01-08,{1},400000"],
     ],
 )
@@ -249,10 +262,13 @@ def test_files_as_banks_write_them(year, run, lines):
         (["date,reference", "2031-01-08,x"], "a column amount"),
         (["date,reference,amount", "2031-01-08,x,"], "no row with an amount"),
         (["reference,amount", "ACC-0000001,1"], "each payment's day"),
-        (["date,reference,amount", "2031-01-08,x,much"], "row 2, column amount"),
+        (["date,reference,amount", "2031-01-08,ACC-0000001,much"], "row 2, column amount"),
         (["date,reference,amount (GBP)", "2031-01-08,x,1"], "must be in EUR"),
-        (["date,reference,amount,direction", "2031-01-08,x,1,up"], "not debit or credit"),
-        (["date,reference,debit,credit", "2031-01-08,x,1,2"], "both a debit and a credit"),
+        (["date,reference,amount,direction", "2031-01-08,ACC-0000001,1,up"], "not debit or credit"),
+        (
+            ["date,reference,debit,credit", "2031-01-08,ACC-0000001,1,2"],
+            "both a debit and a credit",
+        ),
     ],
 )
 def test_a_file_that_cannot_be_read_is_refused(year, lines, cause):
@@ -302,6 +318,63 @@ def test_a_payment_made_by_form_or_voided_is_not_recorded_again(year, run):
     assert "voided" in import_bank(year, HEADER, row).unmatched[0]["why"]
 
 
+def test_a_transfer_that_comes_twice_pays_no_earlier_month(year, run):
+    _, november, december = months(year, "provider")
+    pay(year, november, 400_000)
+    rows = [f"2031-01-08,{each.reference},-400000" for each in (november, december, december)]
+    found = import_bank(year, HEADER, *rows)
+    assert (found.recorded, found.unmatched_count, balance(year, "provider")) == (1, 2, 400_000)
+
+
+def test_a_file_with_no_days_counts_once_whatever_day_is_typed(year, run):
+    year.obligation(year.accepted(year.cmu()), 100, first_day=date(2030, 12, 1))
+    year.settle()  # December now has two parts of 400,000
+    lines = "reference,amount", f"{months(year, 'provider')[2].reference},400000"
+    first, second = (import_bank(year, *lines, paid_on=date(2031, 1, day)) for day in (8, 9))
+    assert (first.recorded, second.recorded, second.known) == (1, 0, 1)
+    payments.reverse_posting(year["operator"], first.postings.get(), reason="The wrong day")
+    assert import_bank(year, *lines, paid_on=date(2031, 1, 9)).recorded == 1
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [HEADER, "2031-01-08,Return {},+800000.00"],
+        ["Date,Details,Type,Amount", "2031-01-08,Return {},Credit,800000"],
+        ["Date,Details,Debit,Credit", "2031-01-08,Return {},-800000,", "2031-01-08,Fee,3,"],
+    ],
+)
+def test_money_that_came_back_pays_nothing_and_names_the_payment(year, run, lines):
+    posting = pay(year, october := months(year)[0], 800_000)
+    lines = [line.format(october.reference) for line in lines]
+    assert f"return of {posting.reference}" in import_bank(year, *lines).unmatched[0]["why"]
+    payments.reverse_posting(year["operator"], posting, reason="It came back")
+    assert "wrong way" in import_bank(year, *lines).unmatched[0]["why"]
+
+
+def test_money_that_was_under_way_during_a_set_off(year, run):
+    december = months(year, "provider")[2]
+    year.check(december.statements.get().cmu, at(12, 5), 90)  # costs 120,000
+    year.settle()
+    set_off, row = Posting.objects.get(kind="set_off"), f"2031-01-08,{december.reference},-400000"
+    assert set_off.reference in import_bank(year, HEADER, row).unmatched[0]["why"]
+    with refused("280,000", set_off.reference):
+        pay(year, december, 400_000)
+    payments.reverse_posting(year["operator"], set_off, reason="It was paid")
+    assert import_bank(year, HEADER, row).recorded == 1
+    assert months(year, "provider")[2].outstanding == -120_000
+
+
+def test_the_preview_passes_over_a_faulty_total_and_names_a_faulty_payment(year, run):
+    def preview(amount):
+        lines = HEADER, f"2031-01-08,{months(year)[0].reference},{amount}", "Total,,-800000"
+        sent = {"file": ContentFile("\n".join(lines).encode(), "bank.csv"), "preview": ""}
+        return year.client("operator").post("/bank-files/import/", sent).text
+
+    assert "is not a" not in preview(-800_000)
+    assert "“much” is not a number" in preview("much")
+
+
 def test_shares_of_revenue_are_paid_and_come_back_if_they_were_too_large(year):
     assert year.greek_period
     year.publish(auction := year.full_border_auction()[0])
@@ -317,6 +390,7 @@ def test_shares_of_revenue_are_paid_and_come_back_if_they_were_too_large(year):
         ("Org tso_gr", 1_100_400),
         ("Cable Ltd", 1_650_600),
     ]
+    assert not list(money.payment_list(year.settle()))  # or they would be paid twice
     rows = [f"2031-10-01,{each.item.reference},-{each.amount}" for each in shares]
     assert import_bank(year, HEADER, *rows, rows[0].replace("01,", "02,")).recorded == 3
     assert "Payment for Share of Org tso_gr" in year.org("tso_gr").notices.first().subject
@@ -350,6 +424,10 @@ def test_lists_and_their_exports_have_the_provider_and_totals(year, run):
     checks.withdraw_check(year["tso_mk"], year.mechanism.checks.get(), reason="x")
     seller, buyer = year.period.obligations.first(), year.accepted(year.cmu("home"))
     year.obligation(buyer, 30, market="secondary", taken_from=seller, first_day=date(2031, 2, 1))
+    never = year.obligation(year.accepted(year.cmu("home")), 50)
+    terminations.terminate(
+        year["operator"], obligation=never, reason="x", last_day=date(2030, 9, 30)
+    )
     year.settle()
     client = year.client("operator")
     for path, expected in (
