@@ -36,7 +36,8 @@ def _mark(config, items):
         if item.path.parent.name == "installed":
             item.add_marker(pytest.mark.installed)
         elif {"db", "transactional_db"} & set(item.fixturenames):
-            item.add_marker(pytest.mark.database)
+            if not item.get_closest_marker("of_a_test"):
+                item.add_marker(pytest.mark.database)
         if _SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 

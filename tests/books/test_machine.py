@@ -35,6 +35,7 @@ def test_a_short_life(unchecked):
 
 
 @pytest.mark.slow
+@pytest.mark.of_a_test
 def test_it_finds_sequence_1_without_its_fix(unchecked, monkeypatch):
     """Transferred MW count as unused, although their giver's contract still needs them."""
     monkeypatch.setattr(
@@ -46,6 +47,7 @@ def test_it_finds_sequence_1_without_its_fix(unchecked, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.of_a_test
 def test_it_finds_sequence_2_without_its_fix(unchecked, monkeypatch):
     """A termination keeps the holding, as a trade to another zone does."""
     relieve = cover.relieve
