@@ -45,14 +45,14 @@ class Action:
     returns_nothing: bool = False
     # For one that takes files: how they are understood, given the form's values.
     preview: Callable[[Mapping[str, Any]], Iterable[Reading]] | None = None
-    # What such a preview shows of the result, once the action has been run and rolled back.
-    rehearsal: Callable[[Any], Iterable[Reading]] = lambda _result: ()
     # For one whose effect must be seen before it is confirmed: its result, as labels and values.
     outcome: Callable[[Any], Mapping[str, Any]] | None = None
     final: bool = False  # it cannot be undone, and the page says so
     overwrites: bool = False  # as an edit does, so it must start from the latest version
     at_once: bool = False  # it needs no input and does no harm, so its button asks nothing
     common: bool = False  # the home page offers it
+    # What a preview shows of the result, once the action has been run and rolled back.
+    rehearsal: Callable[[Any], Iterable[Reading]] = lambda _result: ()
 
     @property
     def has_preview(self) -> bool:
