@@ -16,6 +16,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
+_DATABASES = {"db", "transactional_db"}
 _SLOW_FIXTURES = {"chromium", "machines"}  # these start a browser or servers
 
 
@@ -35,9 +36,8 @@ def _mark(config, items):
     for item in items:
         if item.path.parent.name == "installed":
             item.add_marker(pytest.mark.installed)
-        elif {"db", "transactional_db"} & set(item.fixturenames):
-            if not item.get_closest_marker("of_a_test"):
-                item.add_marker(pytest.mark.database)
+        elif _DATABASES & set(item.fixturenames) and not item.get_closest_marker("of_a_test"):
+            item.add_marker(pytest.mark.database)
         if _SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 

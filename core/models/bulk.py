@@ -57,12 +57,15 @@ class Inserter:
 def _insert_in_sqlite(
     database: sqlite3.Connection, target: str, fixed: list[Any], varying: Sequence[Iterable[Any]]
 ) -> None:
-    """Many rows in one statement take under half the time of a statement for each."""
+    """Many rows in one statement take under half the time of a statement for each.
+
+    With OR FAIL, no statement keeps a journal of its own. The caller's transaction undoes a fault.
+    """
     width, cells = len(varying), chain.from_iterable(zip(*varying, strict=True))
     room = database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) - len(fixed)
     while batch := list(islice(cells, min(room // width, _ROWS_PER_STATEMENT) * width)):
         rows = ",".join([f"({','.join('?' * width)})"] * (len(batch) // width))
-        statement = f"INSERT INTO {target} SELECT *{',?' * len(fixed)} FROM (VALUES {rows})"  # noqa: S608
+        statement = f"INSERT OR FAIL INTO {target} SELECT *{',?' * len(fixed)} FROM (VALUES {rows})"  # noqa: S608
         database.execute(statement, [*fixed, *batch])
 
 

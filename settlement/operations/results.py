@@ -24,7 +24,7 @@ from settlement.models import AvailabilityCheck, CheckFile, CheckTally
 from settlement.operations.tallies import Alike, Tallies
 from settlement.rules.hours import starts_an_hour
 
-_CORRECTIONS_AT_ONCE = 2000
+_CORRECTIONS_AT_ONCE, _HOURS_AT_ONCE = 2000, 250
 
 
 class Result(NamedTuple):
@@ -162,7 +162,7 @@ def keep_results(
                     party, (cmu, mechanism, next(iter(new or [corrections[0][1]])).hour)
                 )
     faults.raise_if_any()
-    writer.tallies.save()
+    writer.save()
     for party, (cmu, mechanism, hour) in about.items():
         check = mechanism.checks.get(cmu=cmu, hour=hour, is_current=True)
         more = f", and {told[party] - 1:,} more" if told[party] > 1 else ""
@@ -173,11 +173,12 @@ def keep_results(
 
 
 class _Writer:
-    """Inserts results, and counts them in their tallies."""
+    """Collects results, and counts them in their tallies. `save` inserts them."""
 
     def __init__(self, actor: Actor, cmus: list[int], file: CheckFile | None) -> None:
         self.actor, self.file, self.tallies = actor, file, Tallies(cmus)
-        self._period_finder, self._inserter = cache(_period_finder), Inserter(AvailabilityCheck)
+        self._period_finder = cache(_period_finder)
+        self._waiting: list[tuple[Alike, dict[str, Sequence[Any]]]] = []
 
     def add(
         self,
@@ -192,17 +193,20 @@ class _Writer:
         hours, available_mw, methods = results.hours, results.available_mw, results.methods
         periods = list(map(self._period_finder(mechanism), hours))
         alike = Alike(cmu.pk, mechanism.pk, True, judged_before_entry)
-        self._inserter.insert(
-            {**alike._asdict(), "file": self.file and self.file.pk, "reported_at": self.actor.now},
-            {
-                "hour": hours,
-                "available_mw": available_mw,
-                "method": methods,
-                "period": periods,
-                **more,
-            },
-        )
+        columns: dict[str, Sequence[Any]] = {"hour": hours, "available_mw": available_mw}
+        self._waiting.append((alike, {**columns, "method": methods, "period": periods, **more}))
         self.tallies.add(alike, hours, available_mw, methods, periods)
+
+    def save(self) -> None:
+        """Some days of every CMU at a time, so that each index grows in few places at once."""
+        inserter, waiting, at = Inserter(AvailabilityCheck), self._waiting, 0
+        common = {"file": self.file and self.file.pk, "reported_at": self.actor.now}
+        while waiting := [each for each in waiting if len(each[1]["hour"]) > at]:
+            for alike, columns in waiting:
+                part = {name: own[at : at + _HOURS_AT_ONCE] for name, own in columns.items()}
+                inserter.insert(alike._asdict() | common, part)
+            at += _HOURS_AT_ONCE
+        self.tallies.save()
 
     def correct(
         self, cmu: Cmu, mechanism: Mechanism, corrections: list[tuple[_Stored, Result]], reason: str

@@ -137,6 +137,19 @@ def test_a_file_is_stored_whole_or_not_at_all(world, cmu):
     assert corrected.period == world.period
 
 
+def test_every_row_of_long_and_short_series_is_stored(year):
+    long, short = (year.obligation(year.accepted(year.cmu("home")), 60).cmu for _ in range(2))
+    rows = {
+        (cmu.code, year.hour(1) + timedelta(hours=at), D(at) / 10)
+        for cmu, hours in ((long, 501), (short, 3))
+        for at in range(hours)
+    }
+    lines = (f"{code},MK-CM,{hour.isoformat()},{mw}" for code, hour, mw in sorted(rows))
+    file = ContentFile("\n".join(["cmu,mechanism,hour,available_mw", *lines]).encode(), "a.csv")
+    assert year.finish(checks.upload_checks(year["tso_mk"], file=file)).added == 504
+    assert set(AvailabilityCheck.objects.values_list("cmu__code", "hour", "available_mw")) == rows
+
+
 @pytest.mark.parametrize("sorted_at_most", [0, 1000])
 def test_the_list_counts_by_its_tallies_under_every_filter(year, monkeypatch, sorted_at_most):
     monkeypatch.setattr("settlement.queries.checks._SORTED_AT_MOST", sorted_at_most)

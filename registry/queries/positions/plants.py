@@ -7,7 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import BigIntegerField, OuterRef, Q, QuerySet
+from django.db.models import BigIntegerField, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce, Round
 
 from core.models.sums import sum_of
@@ -41,7 +41,9 @@ def mw_at(hour: str, cmu: str, mechanism: str = "", before: str = "") -> Round:
         is_earlier = Q(pk__lt=Coalesce(OuterRef(before), _NO_ENTRY, output_field=BigIntegerField()))
         running = running.filter(~Q(cause=CommitmentEntry.Cause.TERMINATION) | is_earlier)
     if mechanism:
-        return sum_of(running.filter(cmu=OuterRef(cmu), mechanism=OuterRef(mechanism)), "change_mw")
+        # With + 0, SQLite takes the CMU's index, and does not read all the mechanism's entries.
+        own = running.filter(cmu=OuterRef(cmu)).alias(owed_to=F("mechanism") + 0)
+        return sum_of(own.filter(owed_to=OuterRef(mechanism)), "change_mw")
     sharing = _sharing(_MEMBERS.filter(cmu=OuterRef(OuterRef(OuterRef(cmu)))))
     return sum_of(running.filter(cmu__in=sharing), "change_mw")
 
