@@ -140,7 +140,7 @@ def test_a_file_is_stored_whole_or_not_at_all(world, cmu):
 def test_every_row_of_long_and_short_series_is_stored(year):
     long, short = (year.obligation(year.accepted(year.cmu("home")), 60).cmu for _ in range(2))
     rows = {
-        (cmu.code, year.hour(1) + timedelta(hours=at), D(at) / 10)
+        (cmu.code, year.hour(1) - timedelta(hours=at), D(at) / 10)
         for cmu, hours in ((long, 501), (short, 3))
         for at in range(hours)
     }
