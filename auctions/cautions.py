@@ -25,6 +25,8 @@ def contracted_now(auction: Auction) -> dict[str, Any]:
 def warnings_of(auction: Auction, now: datetime) -> list[str]:
     if auction.state == State.CANCELLED:
         return []
+    if auction.is_rehearsal:
+        return list(_taken_as_net(auction))
     return [
         *_late_start(auction, now),
         *_taken_as_net(auction),
@@ -57,9 +59,15 @@ def _taken_as_net(auction: Auction) -> Iterator[str]:
 def _on_offer_elsewhere(auction: Auction) -> Iterator[str]:
     if auction.state not in (State.DRAFT, State.OPEN):
         return
-    others = AuctionBorder.objects.filter(
-        auction__period=auction.period_id, auction__state__in=Auction.UNDER_WAY, offered_mw__gt=0
-    ).exclude(auction=auction)
+    others = (
+        AuctionBorder.objects.filter(
+            auction__period=auction.period_id,
+            auction__state__in=Auction.UNDER_WAY,
+            offered_mw__gt=0,
+        )
+        .exclude(auction=auction)
+        .exclude(auction__is_rehearsal=True)
+    )
     for each in others.select_related("auction", "entry_capacity__zone"):
         yield (
             f"{show_mw(each.offered_mw)} from {each.zone_code} are taken by {each.auction}. This"
@@ -73,6 +81,7 @@ def _long_offers_elsewhere(auction: Auction) -> Iterator[str]:
         return
     earlier = Auction.objects.filter(
         state__in=Auction.UNDER_WAY,
+        is_rehearsal=False,
         period__mechanism=auction.period.mechanism_id,
         period__first_day__lt=auction.period.first_day,
         period__applications__max_duration_years__gt=1,

@@ -29,6 +29,7 @@ _PARAMETERS = (
     "entry_gate_closes_at",
     "revenue_reference",
     "notes",
+    "is_rehearsal",
 )
 _SPARE_ROWS = 3
 
@@ -99,7 +100,15 @@ class ParametersForm(CurveAndAreasForm):
         ),
     )
     field_order = (
-        *("name", "period", "gate_closes_at", "first_day", "demand_curve", "requirements"),
+        *(
+            "name",
+            "is_rehearsal",
+            "period",
+            "gate_closes_at",
+            "first_day",
+            "demand_curve",
+            "requirements",
+        ),
         *("quantities", "price_cap", "existing_price_cap", "entry_limits"),
     )
 

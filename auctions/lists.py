@@ -6,7 +6,7 @@ _PRICE = "(EUR/MW/year)"
 
 
 class AuctionTable(Table):
-    name = Name("Auction")
+    name = Name("Auction", accessor="title", order_by="name")
     period = Text()
     state = State()
     gate_closes_at = When(zone="period__mechanism")

@@ -116,6 +116,8 @@ class Terms:
         MW that became unused in another way count only as far as sold ones are left over.
         """
         bought_mw, found = self.auction.bought_mw(), {}
+        if self.auction.is_rehearsal:  # its sale makes no holding
+            return bought_mw
         for border in self.borders:
             position = border_position(border.entry_capacity)
             unused_mw = {cmu: mw.least_mw(self.days()) for cmu, mw in position.unused().items()}

@@ -99,7 +99,7 @@ def revenue_seen(actor: Actor | None, outcome: BorderOutcome) -> Decimal | None:
 
 
 def published_results() -> QuerySet[Clearing]:
-    return _results().filter(auction__state=State.PUBLISHED)
+    return _results().filter(auction__state=State.PUBLISHED, auction__is_rehearsal=False)
 
 
 def clearings(actor: Actor) -> QuerySet[Clearing]:
@@ -120,7 +120,9 @@ def pair_outcomes(actor: Actor) -> QuerySet[PairOutcome]:
 
 def published_borders() -> QuerySet[BorderOutcome]:
     return BorderOutcome.objects.filter(
-        clearing__is_current=True, clearing__auction__state=State.PUBLISHED
+        clearing__is_current=True,
+        clearing__auction__state=State.PUBLISHED,
+        clearing__auction__is_rehearsal=False,
     ).select_related("border__auction__period__mechanism__zone", "border__entry_capacity__zone")
 
 

@@ -76,6 +76,7 @@ class PairSerializer(serializers.ModelSerializer[models.OfferPair]):
 
 
 class OfferSerializer(serializers.ModelSerializer[models.Offer]):
+    is_rehearsal = serializers.BooleanField()
     cmu_code = serializers.CharField(source="application.cmu.code")
     pairs = PairSerializer(many=True)
 
@@ -107,6 +108,7 @@ class AreaOutcomeSerializer(serializers.Serializer[Any]):
 
 
 class ClearingSerializer(serializers.ModelSerializer[models.Clearing]):
+    is_rehearsal = serializers.BooleanField()
     """It names no CMU, so the public may see it once it is published."""
 
     auction_name = serializers.CharField(source="auction.name")

@@ -21,6 +21,8 @@ class Actor:
     @classmethod
     def of(cls, membership: Membership, now: datetime) -> "Actor":
         organisation = membership.organisation
+        if organisation.suspended_at:
+            return cls(now, membership.user, organisation)
         roles = frozenset(organisation.roles)
         # Release 0.1 let an operator be an NRA too. It must not regulate itself.
         if Role.NRA in roles and organisation.operates_a_mechanism:

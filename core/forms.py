@@ -1,5 +1,6 @@
 from django import forms
 
+from core import europe
 from core.actor import Actor
 from core.models import (
     AccessRequest,
@@ -13,6 +14,7 @@ from core.models import (
     User,
     Zone,
 )
+from core.queries import european_zones
 from core.web.fields import WholeField
 from core.web.forms import ActionForm, one_of, reason
 
@@ -23,11 +25,31 @@ class TokenForm(ActionForm):
 
 
 class ZoneForm(ActionForm):
-    from_model = Zone, ("code", "name", "country", "timezone")
+    from_model = Zone, ("code", "name", "country", "timezone", "eic")
+    identifiers = ("eic",)
 
 
 class ZoneNameForm(ActionForm):
     from_model = Zone, ("name",)
+
+
+class EuropeForm(ActionForm):
+    is_wide = True
+    codes = forms.MultipleChoiceField(
+        label="Zones",
+        choices={code: f"{code}: {zone.name}" for code, zone in europe.ZONES.items()},
+        widget=forms.CheckboxSelectMultiple({"class": "in-columns"}),
+    )
+
+    def prepare(self, actor: Actor) -> None:
+        self.initial["codes"] = list(european_zones())
+
+
+class NameForm(ActionForm):
+    name = forms.CharField(max_length=150)
+
+    def prepare(self, actor: Actor) -> None:
+        self.start_from(self.target)
 
 
 class ControlAreaForm(ActionForm):
@@ -37,9 +59,8 @@ class ControlAreaForm(ActionForm):
         self.choose_from("tso", Organisation.objects.having(Role.TSO))
 
 
-class ControlAreaChangeForm(ActionForm):
-    from_model = ControlArea, ("name", "tso")
-    prepare = ControlAreaForm.prepare
+class ControlAreaChangeForm(ControlAreaForm):
+    pass
 
 
 class BorderForm(ActionForm):
@@ -123,13 +144,30 @@ class NewOrganisationForm(ActionForm):
 
 
 class OrganisationForm(ActionForm):
-    from_model = Organisation, ("name",)
+    from_model = Organisation, ("name", "country")
     roles = _roles()
+
+
+class ReplacementForm(ActionForm):
+    email = forms.EmailField(label="E-mail address of the new admin")
+    keep_access = forms.BooleanField(
+        label="Its present admins stay, as ordinary members", required=False
+    )
+    reason = reason("The organisation and its present admins will see it.")
 
 
 class InvitationForm(ActionForm):
     from_model = Invitation, ("email", "is_admin")
 
 
+class OwnNameForm(NameForm):
+    def prepare(self, actor: Actor) -> None:
+        self.start_from(self.target.user)
+
+
 class MembershipForm(ActionForm):
     from_model = Membership, ("is_admin",)
+
+
+class BulkConfirmationForm(ActionForm):
+    leave_out_faulty = forms.BooleanField(label="Leave out the rows with a fault", required=False)

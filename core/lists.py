@@ -8,6 +8,7 @@ class ZoneTable(Table):
     name = Text()
     country = Text()
     timezone = Text("Time zone")
+    eic = Text("EIC")
 
 
 class ControlAreaTable(Table):
@@ -30,6 +31,14 @@ class JobTable(Table):
     finished_at = When()
 
 
+class BulkActionTable(Table):
+    title = Name()
+    row_count = Number()
+    fault_count = Number()
+    state_label = State("State", orderable=False)
+    created_at = When()
+
+
 class NoticeTable(Table):
     subject = Name()
     at = When()
@@ -47,6 +56,7 @@ class OrganisationTable(Table):
     name = Name("Organisation")
     country = Text()
     role_names = Text("Roles", orderable=False)
+    suspended_at = When()
 
 
 class AccessRequestTable(Table):
@@ -66,6 +76,7 @@ class MembershipTable(Table):
 
 class InvitationTable(Table):
     email = Name()
+    organisation = Text()
     is_admin = YesNo()
     state = State()
     expires_at = When()

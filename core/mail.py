@@ -46,7 +46,8 @@ def _subject_and_body(organisation: Organisation, notices: list[Notice]) -> tupl
 def post_notices(now: datetime) -> None:
     """One letter for each person, however many notices have come since the last."""
     unposted = Notice.objects.filter(posted=False)
-    for organisation in Organisation.objects.filter(pk__in=unposted.values("organisation")):
+    active = Organisation.objects.filter(suspended_at=None)  # the others' notices wait
+    for organisation in active.filter(pk__in=unposted.values("organisation")):
         with transaction.atomic():
             own = unposted.filter(organisation=organisation).order_by("pk")
             if not (notices := list(own.select_for_update())):

@@ -5,13 +5,14 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import update_wrapper
 from operator import attrgetter
-from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast
 
 from django.core.exceptions import NON_FIELD_ERRORS, ObjectDoesNotExist, ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import IntegrityError, transaction
 from django.db.models import Field, Model
 
+from core import inbox
 from core.actor import Actor
 from core.errors import OUT_OF_RANGE, Fault, Faults, NotAllowed, Refused
 from core.models import Role
@@ -54,12 +55,18 @@ class Operation(Generic[P, R]):
 
     That object is locked and read again first, so the function checks its present state.
     `locks` names a related object to lock before it, so that all writers lock in one order.
+    If it `does_task`, the notices that asked for it are marked as read.
     """
 
     def __init__(
-        self, function: Callable[Concatenate[Actor, P], R], allows: Permission, locks: str
+        self,
+        function: Callable[Concatenate[Actor, P], R],
+        allows: Permission,
+        locks: str,
+        does_task: bool = False,
     ) -> None:
         self.function, self.allows, self.locks = function, allows, locks
+        self.does_task = does_task
         update_wrapper(self, function)
 
     def __call__(self, actor: Actor, /, *targets: P.args, **values: P.kwargs) -> R:
@@ -67,7 +74,10 @@ class Operation(Generic[P, R]):
             raise NotAllowed
         with one_step():
             self.lock(*targets)
-            return self.function(actor, *targets, **values)
+            result = self.function(actor, *targets, **values)
+            for target in targets if self.does_task else ():
+                inbox.task_done(actor, cast("Model", target))
+            return result
 
     def lock(self, *targets: Any) -> None:
         for target in targets:
@@ -77,9 +87,9 @@ class Operation(Generic[P, R]):
 
 
 def operation(
-    *, by: Permission, locks: str = ""
+    *, by: Permission, locks: str = "", does_task: bool = False
 ) -> Callable[[Callable[Concatenate[Actor, P], R]], Operation[P, R]]:
-    return lambda function: Operation(function, by, locks)
+    return lambda function: Operation(function, by, locks, does_task)
 
 
 def anyone(_actor: Actor, *_targets: Model) -> bool:

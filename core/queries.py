@@ -5,11 +5,13 @@ from hashlib import sha256
 
 from django.db.models import Q, QuerySet
 
+from core import europe
 from core.actor import Actor
 from core.models import (
     AccessRequest,
     ApiToken,
     Border,
+    BulkAction,
     ControlArea,
     Invitation,
     Job,
@@ -26,6 +28,15 @@ def zones(_actor: Actor) -> QuerySet[Zone]:
     return Zone.objects.all()
 
 
+def european_zones() -> dict[str, Zone]:
+    """The zones of `core.europe` that are here, by its codes. Each is known by its EIC or code."""
+    here = list(Zone.objects.all())
+    by_code = {zone.code.upper(): zone for zone in here}
+    by_eic = {zone.eic: zone for zone in here}
+    found = {code: by_eic.get(each.eic) or by_code.get(code) for code, each in europe.ZONES.items()}
+    return {code: zone for code, zone in found.items() if zone}
+
+
 def control_areas(_actor: Actor) -> QuerySet[ControlArea]:
     return ControlArea.objects.select_related("zone", "tso")
 
@@ -36,6 +47,11 @@ def borders(_actor: Actor) -> QuerySet[Border]:
 
 def jobs(actor: Actor) -> QuerySet[Job]:
     return Job.objects.filter(organisation=actor.organisation, parent=None)
+
+
+def bulk_actions(actor: Actor) -> QuerySet[BulkAction]:
+    rows = BulkAction.objects.filter(organisation=actor.organisation).select_related("job")
+    return rows.defer("row_ids", "outcomes")
 
 
 def notices(actor: Actor) -> QuerySet[Notice]:
@@ -65,7 +81,8 @@ def memberships(actor: Actor) -> QuerySet[Membership]:
 
 
 def invitations(actor: Actor) -> QuerySet[Invitation]:
-    return Invitation.objects.filter(organisation=actor.organisation)
+    seen = actor.view(registry=Q()) | Q(organisation=actor.organisation)
+    return Invitation.objects.filter(seen).select_related("organisation")
 
 
 def memberships_of(user: User) -> QuerySet[Membership]:

@@ -53,6 +53,10 @@ class Action:
     common: bool = False  # the home page offers it
     # What a preview shows of the result, once the action has been run and rolled back.
     rehearsal: Callable[[Any], Iterable[Reading]] = lambda _result: ()
+    # Whether it is the next step for this object. If it does not say, the first button is.
+    is_next: Callable[[Any], bool] | None = None
+    # The objects that wait for the same decision. Once it is made, the page offers the first.
+    queue: Callable[[Actor], QuerySet[Any]] | None = None
 
     @property
     def has_preview(self) -> bool:
@@ -80,6 +84,37 @@ class Action:
             self.operation.lock(*targets)
             require_version(actor, targets[0], version)
             return self.operation(actor, *targets, **values())
+
+
+def never(_target: Any) -> bool:
+    return False
+
+
+def deletion(noun: str, operation: Operation[..., None], intro: str = "", **rest: Any) -> Action:
+    return Action(
+        "delete",
+        f"Delete the {noun}",
+        operation,
+        intro=intro or "That is possible while nothing rests on it.",
+        done=f"The {noun} is deleted.",
+        returns_nothing=True,
+        final=True,
+        **rest,
+    )
+
+
+@dataclass(frozen=True)
+class Bulk:
+    """An action on many rows of a list. Its operation takes one row, and the form's values."""
+
+    slug: str
+    title: str
+    operation: Operation[..., Any]
+    role: Role
+    # What happened to one row, given the operation's result. It must be the same in the preview.
+    outcome: Callable[[Any], str]
+    form: type[ActionForm] = ActionForm
+    intro: str = ""
 
 
 @dataclass(frozen=True)
@@ -129,6 +164,7 @@ class Resource:
     # For millions of rows. Given the actor, the URL's query, and a function that filters any rows
     # by a query, it returns the list's rows and their number. None leaves both to `query`.
     counted: Callable[..., tuple[QuerySet[Any], int] | None] = lambda *_: None
+    in_bulk: tuple[Bulk, ...] = ()
 
     @property
     def name(self) -> str:
@@ -142,6 +178,9 @@ class Resource:
         if not actor.has(*self.roles):
             raise NotAllowed
         return self.query(actor)
+
+    def bulk_doors(self, actor: Actor) -> list[Bulk]:
+        return [each for each in self.in_bulk if actor.has(each.role)]
 
     def targets(self, actor: Actor, pk: int | None) -> tuple[Any, ...]:
         """The object that a URL names, if it names one. Another party's does not exist."""

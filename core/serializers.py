@@ -3,11 +3,13 @@ from typing import Any
 from rest_framework import serializers
 
 from core.api.errors import FaultSerializer
+from core.jobs.progress import percent_of
 from core.models import (
     AccessRequest,
     ApiToken,
     AuditEvent,
     Border,
+    BulkAction,
     ControlArea,
     Invitation,
     Job,
@@ -21,7 +23,7 @@ from core.models import (
 class ZoneSerializer(serializers.ModelSerializer[Zone]):
     class Meta:
         model = Zone
-        fields = ("id", "code", "name", "country", "timezone")
+        fields = ("id", "code", "name", "country", "timezone", "eic")
 
 
 class ControlAreaSerializer(serializers.ModelSerializer[ControlArea]):
@@ -40,6 +42,10 @@ class BorderSerializer(serializers.ModelSerializer[Border]):
 
 class JobSerializer(serializers.ModelSerializer[Job]):
     faults = FaultSerializer(many=True)
+    percent = serializers.SerializerMethodField()
+
+    def get_percent(self, job: Job) -> int:
+        return percent_of(job)
 
     class Meta:
         model = Job
@@ -58,6 +64,38 @@ class JobSerializer(serializers.ModelSerializer[Job]):
             "result_id",
             "faults",
         )
+
+
+class BulkActionSerializer(serializers.ModelSerializer[BulkAction]):
+    state = serializers.CharField(help_text="One of: running, failed, cancelled, preview, done.")
+
+    class Meta:
+        model = BulkAction
+        fields = (
+            "id",
+            "title",
+            "state",
+            "job",
+            "row_count",
+            "fault_count",
+            "created_at",
+            "done_at",
+        )
+
+
+class RowOutcomeSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    outcome = serializers.CharField(help_text="What happens to the row, unless it has a fault.")
+    fault = serializers.CharField()
+
+
+class BulkActionDetailSerializer(BulkActionSerializer):
+    outcomes = RowOutcomeSerializer(many=True)
+
+    class Meta:
+        model = BulkAction
+        fields = (*BulkActionSerializer.Meta.fields, "outcomes")
 
 
 class NoticeSerializer(serializers.ModelSerializer[Notice]):
@@ -79,7 +117,7 @@ class OrganisationSerializer(serializers.ModelSerializer[Organisation]):
 
     class Meta:
         model = Organisation
-        fields = ("id", "name", "country", "roles")
+        fields = ("id", "name", "country", "roles", "suspended_at", "suspension_reason")
 
 
 class AccessRequestSerializer(serializers.ModelSerializer[AccessRequest]):
@@ -100,7 +138,7 @@ class MembershipSerializer(serializers.ModelSerializer[Membership]):
 class InvitationSerializer(serializers.ModelSerializer[Invitation]):
     class Meta:
         model = Invitation
-        fields = ("id", "email", "is_admin", "state", "expires_at")
+        fields = ("id", "email", "is_admin", "state", "expires_at", "organisation")
 
 
 class EventSerializer(serializers.ModelSerializer[AuditEvent]):

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from core import broker, concurrency, jobs, mail, previews
 from core.audit import chain
+from core.bulk import running  # noqa: F401  (it declares kinds of job)
 
 logger = logging.getLogger(__name__)
 

@@ -10,6 +10,7 @@ from django.core.files import File
 from core.errors import Refused
 from core.tables import Bundle, Column, Options, Source, Stream, limits
 from core.tables.preview import Reading, preview_table
+from core.tables.reader import LeaveOut
 
 
 def source_of(file: "File[Any]", most_bytes: int = limits.MAX_FILE_BYTES) -> Source:
@@ -48,6 +49,10 @@ def options_of(
     )
 
 
-def one_table(columns: Sequence[Column]) -> Callable[[Mapping[str, Any]], list[Reading]]:
+def one_table(
+    columns: Sequence[Column], leave_out: LeaveOut | None = None
+) -> Callable[[Mapping[str, Any]], list[Reading]]:
     """The preview of an action whose `file` is a table of these columns."""
-    return lambda values: [preview_table(stream_of(values["file"]), columns, options_of(values))]
+    return lambda values: [
+        preview_table(stream_of(values["file"]), columns, options_of(values), leave_out)
+    ]

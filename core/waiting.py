@@ -37,11 +37,11 @@ class Waiting:
 
 
 def waiting_list(
-    rows: QuerySet[Any], text: str, *, due: str = "", zone: str = ""
+    rows: QuerySet[Any], text: str, *, due: str = "", zone: str = "", query: str = ""
 ) -> Iterator[Waiting]:
     """An item for each of the first few rows, then one for the rest.
 
-    `due` and `zone` are attribute paths.
+    `due` and `zone` are attribute paths. `query` narrows the list that the last item leads to.
     """
     first = list(rows[: WAITING_SHOWN + 1])
     for row in first[:WAITING_SHOWN]:
@@ -51,4 +51,5 @@ def waiting_list(
         )
     if len(first) > WAITING_SHOWN:
         more = f"{rows.count() - WAITING_SHOWN:,} more"
-        yield Waiting(text.format(more), reverse(f"{route_name(rows.model)}-list"))
+        link = reverse(f"{route_name(rows.model)}-list")
+        yield Waiting(text.format(more), f"{link}?{query}" if query else link)

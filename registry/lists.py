@@ -115,6 +115,13 @@ class ImportTable(Table):
     uploaded_at = When()
 
 
+class MoveTable(Table):
+    name = Name()
+    organisation = Text()
+    state_label = State("State", order_by="state")
+    uploaded_at = When()
+
+
 class DocumentTable(Table):
     title = Name()
     unit = Text()

@@ -3,6 +3,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from core.api.errors import FaultSerializer
 from core.models import Role
 from registry import models
 from registry.queries import positions
@@ -207,6 +208,38 @@ class ImportSerializer(serializers.ModelSerializer[models.UnitImport]):
     class Meta:
         model = models.UnitImport
         exclude = ("file",)
+
+
+class MovePartSerializer(serializers.Serializer[Any]):
+    step = serializers.CharField()
+    party = serializers.CharField()
+    counts = serializers.DictField(child=serializers.IntegerField(), help_text="Rows, by table.")
+    notes = serializers.ListField(child=serializers.CharField())
+    state = serializers.CharField()
+
+
+class MoveSerializer(serializers.ModelSerializer[models.Move]):
+    faults = FaultSerializer(many=True)
+    parts = serializers.SerializerMethodField()
+
+    class Meta:
+        model = models.Move
+        fields = (
+            "id",
+            "name",
+            "organisation",
+            "uploaded_at",
+            "state",
+            "job",
+            "faults",
+            "notes",
+            "known",
+            "parts",
+        )
+
+    @extend_schema_field(MovePartSerializer(many=True))
+    def get_parts(self, move: models.Move) -> Any:
+        return move.parts_for(self.context["actor"].organisation)
 
 
 class DocumentSerializer(serializers.ModelSerializer[models.Document]):

@@ -23,6 +23,12 @@ border_changed = Signal()
 # With `obligations`, once they are in the ledger. Their plants are locked.
 obligations_entered = Signal()
 
+# With `cmus` and `starts_at` and `ends_at`, once what they owe in that span has been corrected.
+commitments_corrected = Signal()
+
+# With `area` and its new `name`. A receiver raises `Refused` if it still needs the present name.
+area_to_be_renamed = Signal()
+
 
 class FirmOffer(NamedTuple):
     """An offer whose gate has closed, so that its provider is bound by it."""

@@ -102,7 +102,7 @@ def borders(_actor: Actor, period: DeliveryPeriod | None) -> list[dict[str, Any]
         for key, cells in _obligation_cells(period).items()
         if not all(cell.is_safe for cell in cells)
     }
-    winners = Obligation.objects.filter(taken_from=None).values_list(
+    winners = Obligation.objects.filter(taken_from=None, voided_at=None).values_list(
         "period", "cmu__control_area__zone", "origin"
     )
     providers = {

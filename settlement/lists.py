@@ -66,11 +66,20 @@ class PaymentTermsTable(Table):
     is_current = YesNo("In force")
 
 
+class OutageFileTable(Table):
+    name = Name()
+    state = State()
+    message_count = Number()
+    proposed_count = Number()
+    uploaded_at = When()
+
+
 class TerminationTable(Table):
-    obligation = Name("Contract")
+    obligation = Name("Contract", accessor="contract", order_by="obligation")
     last_day = When()
     agreed_fee = money("Fee under the terms (EUR)")
     undue = money("Undue remuneration (EUR)")
+    reversed_at = When()
 
 
 class RunTable(Table):

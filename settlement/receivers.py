@@ -1,6 +1,7 @@
 """Settlement's answers to the registry's signals."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -13,7 +14,12 @@ from core.times import show_time, span_of
 from registry.models import EntryCapacity, Obligation
 from registry.queries.positions import same_plant
 from registry.rules.participation import Days
-from registry.signals import border_changed, obligations_entered, trade_to_be_recorded
+from registry.signals import (
+    border_changed,
+    commitments_corrected,
+    obligations_entered,
+    trade_to_be_recorded,
+)
 from settlement.models import AvailabilityCheck
 from settlement.operations import tallies
 from settlement.queries.checks import with_commitments
@@ -53,3 +59,10 @@ def count_results_anew(obligations: Sequence[Obligation], **_signal: Any) -> Non
         sellers = (each.taken_from.cmu_id for each in obligations if each.taken_from)
         span = Span(min(e.starts_at for e in obligations), max(e.ends_at for e in obligations))
         tallies.recount(same_plant({*sellers, *(each.cmu_id for each in obligations)}), span)
+
+
+@receiver(commitments_corrected)
+def count_results_corrected(
+    cmus: Sequence[int], starts_at: datetime, ends_at: datetime, **_signal: Any
+) -> None:
+    tallies.recount(same_plant(cmus), Span(starts_at, ends_at))

@@ -86,9 +86,11 @@ class PaymentTermsSerializer(serializers.ModelSerializer[models.PaymentTerms]):
 
 
 class TerminationSerializer(serializers.ModelSerializer[models.Termination]):
+    obligation = serializers.IntegerField(source="contract.pk")
+
     class Meta:
         model = models.Termination
-        fields = "__all__"
+        exclude = ("reinstated",)
 
 
 class PaymentSerializer(serializers.ModelSerializer[models.Payment]):
@@ -210,4 +212,16 @@ class ReferencePriceFileSerializer(serializers.ModelSerializer[models.ReferenceP
 class ReferencePriceSerializer(serializers.ModelSerializer[models.ReferencePrice]):
     class Meta:
         model = models.ReferencePrice
+        fields = "__all__"
+
+
+class OutageFileSerializer(serializers.ModelSerializer[models.OutageFile]):
+    class Meta:
+        model = models.OutageFile
+        exclude = ("proposals",)
+
+
+class OutageFileDetailSerializer(serializers.ModelSerializer[models.OutageFile]):
+    class Meta:
+        model = models.OutageFile
         fields = "__all__"

@@ -3,6 +3,7 @@ from adequacy.doors import previews
 from adequacy.doors.studies import READERS
 from adequacy.models import Simulation
 from adequacy.operations import simulations
+from core.forms import NameForm
 from core.models import Job
 from core.resources import Action, Download, Resource
 from core.web.downloads import zip_file
@@ -51,5 +52,6 @@ SIMULATIONS = Resource(
         Download(
             "replay", "Download its system", lambda _actor, run: zip_file(run.name, run.system)
         ),
+        Action("rename", "Rename", simulations.rename_simulation, NameForm),
     ),
 )

@@ -2,6 +2,7 @@ from adequacy import forms, lists, queries, serializers
 from adequacy.doors import charts, previews
 from adequacy.models import Contribution, Study, ZoneResult
 from adequacy.operations import recommendations, studies
+from core.forms import NameForm
 from core.models import Job, Role
 from core.resources import Action, Download, Resource
 from core.web.downloads import zip_file
@@ -73,6 +74,7 @@ STUDIES = Resource(
             "Download its scarcity hours",
             lambda _actor, study: zip_file(study.name, study.tables),
         ),
+        Action("rename", "Rename", studies.rename_study, NameForm),
     ),
 )
 

@@ -202,4 +202,8 @@ def set_entry_capacity(
     audit.record(actor, border, "set", summary, changes)
     told = [period.mechanism.operator, recommendation.author, *regulators_of(period.mechanism.zone)]
     inbox.notify(actor, told, f"Entry capacity is set for {border}", summary, about=border)
+    issued = period.recommendations.all()
+    if not issued.filter(state=State.PENDING).exists():  # one notice tells of all its borders
+        for each in issued:
+            inbox.task_done(actor, each)
     return recommendation

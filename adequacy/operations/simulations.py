@@ -9,7 +9,7 @@ from django.core.files import File
 from adequacy.jobs import SIMULATE
 from adequacy.models import Simulation, Study
 from adequacy.operations.studies import filing_faults
-from core import audit
+from core import audit, references
 from core.actor import Actor
 from core.errors import Refused
 from core.models import Job, Role
@@ -80,3 +80,9 @@ def simulate_again(actor: Actor, simulation: Simulation, /, **run: Any) -> Job:
         return simulate(
             actor, file=File(system, "system.zip"), decimal_mark=simulation.decimal_mark, **run
         )
+
+
+@operation(by=lambda actor, simulation: actor.organisation == simulation.author)
+def rename_simulation(actor: Actor, simulation: Simulation, *, name: str) -> Simulation:
+    references.rename(actor, simulation, name)
+    return simulation

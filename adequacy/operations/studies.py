@@ -12,7 +12,7 @@ from adequacy import queries
 from adequacy.jobs import READ_STUDY
 from adequacy.models import Study
 from adequacy.rules.target_years import target_year_faults
-from core import audit
+from core import audit, references
 from core.actor import Actor
 from core.errors import Fault, Faults, Refused
 from core.models import Job, Role
@@ -109,6 +109,12 @@ def _start(
 
 def filed_it(actor: Actor, study: Study) -> bool:
     return actor.organisation == study.author and actor.has(Role.RCC, Role.TSO)
+
+
+@operation(by=filed_it)
+def rename_study(actor: Actor, study: Study, *, name: str) -> Study:
+    references.rename(actor, study, name)
+    return study
 
 
 @operation(by=filed_it)

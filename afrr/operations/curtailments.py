@@ -121,7 +121,11 @@ def claim_cost(actor: Actor, curtailment: Curtailment, /, **values: Any) -> Firm
     return cost
 
 
-@operation(by=lambda actor, cost: _requested(actor, cost.curtailment), locks="curtailment.day")
+@operation(
+    by=lambda actor, cost: _requested(actor, cost.curtailment),
+    locks="curtailment.day",
+    does_task=True,
+)
 def decide_cost(
     actor: Actor, cost: FirmnessCost, *, decision: str, reason: str = ""
 ) -> FirmnessCost:

@@ -48,7 +48,7 @@ def _regulates(actor: Actor, asked: Withholding) -> bool:
     return actor.has(Role.NRA) and actor.country == asked.zone.zone.country
 
 
-@operation(by=_regulates)
+@operation(by=_regulates, does_task=True)
 def decide_withholding(
     actor: Actor, asked: Withholding, *, decision: str, reason: str = ""
 ) -> Withholding:

@@ -121,7 +121,11 @@ def _require_room(transfer: ObligationTransfer) -> None:
         )
 
 
-@operation(by=lambda actor, transfer: actor.acts_as(Role.BSP, transfer.receiver_id), locks="day")
+@operation(
+    by=lambda actor, transfer: actor.acts_as(Role.BSP, transfer.receiver_id),
+    locks="day",
+    does_task=True,
+)
 def answer_transfer(
     actor: Actor, transfer: ObligationTransfer, *, answer: str
 ) -> ObligationTransfer:

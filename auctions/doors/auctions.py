@@ -2,11 +2,13 @@ from collections.abc import Callable
 from typing import Any
 
 from django.http import Http404, HttpResponseBase
+from django.utils import timezone
 
 from auctions import forms, lists, queries, serializers
 from auctions.cautions import contracted_now, warnings_of
 from auctions.doors import charts
-from auctions.files.columns import PAIR
+from auctions.doors.offer_sheet import offer_sheet
+from auctions.files.columns import PAIR, is_unfilled
 from auctions.models import Auction, Concession, EntryBid, Offer
 from auctions.operations import (
     checks,
@@ -17,12 +19,13 @@ from auctions.operations import (
     offers,
     results,
     setup,
+    slips,
     what_ifs,
 )
 from core.actor import Actor
+from core.forms import NameForm
 from core.models import Job, Role
-from core.resources import CREATE, EDIT, Action, Download, Resource
-from core.tables.writer import Sheet
+from core.resources import CREATE, EDIT, Action, Download, Resource, deletion, never
 from core.uploads import one_table
 from core.web.downloads import table_file, zip_file
 from core.web.forms import ReasonForm
@@ -37,15 +40,7 @@ def _when(*states: str) -> Callable[[Auction], bool]:
 
 
 def _offer_sheet(actor: Actor, auction: Auction) -> HttpResponseBase:
-    own = queries.offers(actor).filter(
-        auction=auction, state=Offer.State.CURRENT, application__cmu__provider=actor.party
-    )
-    rows = (
-        [offer.cmu.code, *(getattr(pair, column.name) for column in PAIR[1:])]
-        for offer in own
-        for pair in offer.pairs.all()
-    )
-    return table_file(Sheet("Offers", [column.name for column in PAIR], rows), "xlsx")
+    return table_file(offer_sheet(actor, auction), "xlsx")
 
 
 def _is_selling(auction: Auction) -> bool:
@@ -95,6 +90,7 @@ AUCTIONS = Resource(
     empty="No auction has been announced. A CM operator drafts one and opens it.",
     search=("name",),
     filters=("state", "period"),
+    flags={"is_rehearsal": "Rehearsal"},
     context=_page,
     on_list=(
         Action(
@@ -126,7 +122,7 @@ AUCTIONS = Resource(
             "Upload offers",
             offer_files.upload_offers,
             forms.OfferFileForm,
-            preview=one_table(PAIR),
+            preview=one_table(PAIR, is_unfilled),
             intro="Each CMU in the file gets a new offer, or none does.",
             done="Your offers are in. Each has its receipt.",
             offered=_when(State.OPEN),
@@ -135,7 +131,7 @@ AUCTIONS = Resource(
         ),
         Download(
             "offer-sheet",
-            "Your offers as a template",
+            "Your CMUs and offers, as a template",
             _offer_sheet,
             offer_files.upload_offers.allows,
             _when(State.OPEN),
@@ -162,6 +158,7 @@ AUCTIONS = Resource(
             intro="It is sold by itself when bidding ends. The winners get holdings.",
             done="The entry capacity is sold.",
             offered=_is_selling,
+            is_next=never,
             final=True,
         ),
         Action(
@@ -196,6 +193,7 @@ AUCTIONS = Resource(
             done="The gate is closed.",
             offered=_when(State.OPEN),
             returns=Job,
+            is_next=lambda auction: auction.gate_closes_at <= timezone.now(),
             final=True,
         ),
         Action(
@@ -222,6 +220,7 @@ AUCTIONS = Resource(
             intro="The operator must then clear the auction again, or cancel it.",
             done="The operator has been told.",
             offered=_when(State.PROVISIONAL, State.APPROVED),
+            is_next=never,
         ),
         Action(
             "grant",
@@ -231,6 +230,7 @@ AUCTIONS = Resource(
             done="The provider has been told.",
             offered=_when(State.DRAFT, State.OPEN),
             returns=Concession,
+            is_next=never,
         ),
         Action(
             "publish",
@@ -238,8 +238,8 @@ AUCTIONS = Resource(
             results.publish,
             forms.CautionsForm,
             intro=(
-                "The result is checked once more, and the awards become obligations in the"
-                " registry."
+                "The result is checked once more. Unless it is a rehearsal, the awards become"
+                " obligations in the registry."
             ),
             done="The result is published.",
             offered=_when(State.APPROVED),
@@ -256,6 +256,7 @@ AUCTIONS = Resource(
             ),
             done="The auction is being cleared.",
             offered=_can_clear_again,
+            is_next=_when(State.CLOSED),
             returns=Job,
         ),
         Action(
@@ -280,6 +281,20 @@ AUCTIONS = Resource(
             done="It is being cleared.",
             offered=_has_result,
             returns=Job,
+            is_next=never,
+        ),
+        Action(
+            "rename",
+            "Rename",
+            slips.rename_auction,
+            NameForm,
+            offered=lambda auction: auction.state != State.DRAFT,
+        ),
+        deletion(
+            "rehearsal",
+            slips.delete_rehearsal,
+            "Its offers and results go with it.",
+            offered=lambda auction: auction.is_rehearsal,
         ),
         Download(
             "replay",

@@ -10,8 +10,10 @@ from rest_framework.generics import ListAPIView
 from auctions import lists, queries, serializers
 from auctions.doors.auctions import PARTICIPANTS
 from auctions.models import Clearing, PairOutcome, WhatIf
+from auctions.operations import slips
+from core.forms import NameForm
 from core.models import Role
-from core.resources import Download, Resource
+from core.resources import Action, Download, Resource
 from core.web.downloads import zip_file
 from registry.doors.cases import PARTIES
 
@@ -64,6 +66,7 @@ WHAT_IFS = Resource(
             "Download to replay",
             lambda _actor, each: zip_file(each.name, bytes(each.folder)),
         ),
+        Action("rename", "Rename", slips.rename_what_if, NameForm),
     ),
 )
 

@@ -1,5 +1,7 @@
 """The columns of an auction's tables."""
 
+from collections.abc import Mapping
+
 from core.tables import Column, Kind
 
 PAIR = (
@@ -46,3 +48,8 @@ ENTRY_BIDS = (
     Column("price", Kind.NUMBER, "EUR", minimum=0, places=2),
     Column("quantity_mw", Kind.NUMBER, "MW", minimum=0, places=3),
 )
+
+
+def is_unfilled(_number: int, cells: Mapping[str, object]) -> bool:
+    """A row of the template for a CMU that makes no offer."""
+    return cells["price"] == cells["quantity_mw"] == ""

@@ -1,6 +1,7 @@
 """An auction and its parameters, which are fixed once it opens."""
 
 from decimal import Decimal
+from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
@@ -28,6 +29,7 @@ class Auction(models.Model):
 
     AFTER_THE_GATE = (State.CLOSED, State.PROVISIONAL, State.APPROVED)
     UNDER_WAY = (State.OPEN, *AFTER_THE_GATE)
+    ENDED = (State.CANCELLED,)  # with no result
 
     class Quantities(models.TextChoices):
         NET = "net", "Net: what is still to be bought"
@@ -92,6 +94,14 @@ class Auction(models.Model):
     opened_at = models.DateTimeField("opened", null=True, blank=True)
     closed_at = models.DateTimeField("closed", null=True, blank=True)
     published_at = models.DateTimeField("published", null=True, blank=True)
+    is_rehearsal = models.BooleanField(
+        "This is a rehearsal",
+        default=False,
+        help_text=(
+            "Providers offer and see a result, but it makes no obligation, takes no entry capacity"
+            " and is in no report. It can be deleted."
+        ),
+    )
     job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
 
     class Meta:
@@ -106,7 +116,15 @@ class Auction(models.Model):
         )
 
     def __str__(self) -> str:
-        return self.name
+        return self.title
+
+    @property
+    def title(self) -> str:
+        return self.marked(self.name)
+
+    def marked(self, title: str) -> str:
+        """A title of something in this auction, as every page and e-mail shows it."""
+        return f"{title} (rehearsal)" if self.is_rehearsal else title
 
     @property
     def mechanism(self) -> Mechanism:
@@ -162,6 +180,16 @@ class Auction(models.Model):
     @property
     def revealed_seed(self) -> str:
         return self.seed if self.closed_at else ""
+
+
+class InAuction:
+    """For a record that belongs to an auction. Its pages say if that is a rehearsal."""
+
+    auction: Any
+
+    @property
+    def is_rehearsal(self) -> bool:
+        return bool(self.auction.is_rehearsal)
 
 
 class Requirement(models.Model):
@@ -238,7 +266,7 @@ class AuctionBorder(models.Model):
         return self.entry_capacity.zone.code
 
 
-class Concession(models.Model):
+class Concession(InAuction, models.Model):
     """What the NRA grants one CMU for one auction."""
 
     auction = models.ForeignKey(Auction, models.CASCADE, related_name="concessions")

@@ -2,12 +2,12 @@
 
 from django.db import models
 
-from auctions.models.auctions import Auction
+from auctions.models.auctions import Auction, InAuction
 from core.models.fields import EuroField, MegawattField, check, unique
 from registry.models import Application, Cmu
 
 
-class Offer(models.Model):
+class Offer(InAuction, models.Model):
     class State(models.TextChoices):
         CURRENT = "current"
         SUPERSEDED = "superseded"
@@ -29,7 +29,7 @@ class Offer(models.Model):
         )
 
     def __str__(self) -> str:
-        return f"Offer of {self.cmu}"
+        return self.auction.marked(f"Offer of {self.cmu}")
 
     @property
     def cmu(self) -> Cmu:
@@ -58,7 +58,7 @@ class OfferPair(models.Model):
         return f"{self.quantity_mw} MW at {self.price}"
 
 
-class EntryBid(models.Model):
+class EntryBid(InAuction, models.Model):
     """A divisible bid for entry capacity, sealed until the sale."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="entry_bids")
@@ -83,4 +83,4 @@ class EntryBid(models.Model):
         )
 
     def __str__(self) -> str:
-        return f"Bid of {self.application.cmu}"
+        return self.auction.marked(f"Bid of {self.application.cmu}")

@@ -3,7 +3,7 @@
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
-from auctions.models.auctions import Auction, AuctionBorder
+from auctions.models.auctions import Auction, AuctionBorder, InAuction
 from auctions.models.offers import OfferPair
 from auctions.rules.result import Cause, OfferType
 from core.models import Organisation
@@ -11,7 +11,7 @@ from core.models.fields import EuroField, MegawattField, unique
 from core.quantities import round_eur
 
 
-class Clearing(models.Model):
+class Clearing(InAuction, models.Model):
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="clearings")
     is_current = models.BooleanField(default=True)
     cleared_at = models.DateTimeField("cleared")
@@ -34,7 +34,7 @@ class Clearing(models.Model):
         return f"Result of {self.auction}"
 
 
-class PairOutcome(models.Model):
+class PairOutcome(InAuction, models.Model):
     clearing = models.ForeignKey(Clearing, models.CASCADE, related_name="pairs")
     pair = models.ForeignKey(OfferPair, models.PROTECT, related_name="outcomes")
     type = models.CharField(max_length=1, choices={each.value: each.value for each in OfferType})
@@ -49,7 +49,11 @@ class PairOutcome(models.Model):
         constraints = (unique("one_outcome", "clearing", "pair"),)
 
     def __str__(self) -> str:
-        return f"Pair of {self.pair.offer.cmu}"
+        return self.auction.marked(f"Pair of {self.pair.offer.cmu}")
+
+    @property
+    def auction(self) -> Auction:
+        return self.pair.offer.auction
 
 
 class BorderOutcome(models.Model):
@@ -78,7 +82,7 @@ class BorderOutcome(models.Model):
         )
 
 
-class WhatIf(models.Model):
+class WhatIf(InAuction, models.Model):
     """The same offers cleared on other assumptions. It awards nothing."""
 
     clearing = models.ForeignKey(Clearing, models.PROTECT, related_name="what_ifs")
@@ -94,3 +98,7 @@ class WhatIf(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def auction(self) -> Auction:
+        return self.clearing.auction

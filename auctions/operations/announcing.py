@@ -13,18 +13,19 @@ from registry.models import Application
 
 def announce(actor: Actor, auction: Auction, action: str, subject: str, summary: str) -> None:
     """Record it, and tell the NRA and every provider that has applied for the period."""
+    audit.record(actor, auction, action, summary)
+    mark = "This is a rehearsal, which makes no obligation. " * auction.is_rehearsal
+    inbox.notify(
+        actor, participants(auction), f"{auction} {subject}", mark + summary, about=auction
+    )
+
+
+def participants(auction: Auction) -> list[Organisation]:
     applied = auction.period.applications.exclude(
         state__in=[Application.State.WITHDRAWN, Application.State.REJECTED]
     )
     providers = Organisation.objects.filter(pk__in=applied.values("cmu__provider"))
-    audit.record(actor, auction, action, summary)
-    inbox.notify(
-        actor,
-        [*providers, *regulators_of(auction.mechanism.zone)],
-        f"{auction} {subject}",
-        summary,
-        about=auction,
-    )
+    return [*providers, *regulators_of(auction.mechanism.zone)]
 
 
 def tell_of_cuts(actor: Actor, **which: Any) -> None:

@@ -30,7 +30,7 @@ def enter_awards(actor: Actor, auction: Auction, stored: StoredBook, result: Res
     take_off_offer(actor, auction, f"{auction} was published")
     # What was bought in another auction of the period is for the offers in that one.
     selling = auction.period.auctions.filter(
-        state__in=Auction.UNDER_WAY, entry_sold_at__isnull=False
+        state__in=Auction.UNDER_WAY, entry_sold_at__isnull=False, is_rehearsal=False
     )
     spares = not auction.entry_sold_at and selling.exists()
     cause = CommitmentEntry.Cause.AWARD

@@ -11,6 +11,7 @@ from core.operation import lock, store
 from core.quantities import ZERO, show_mw
 from registry.models import Cmu, EntryCapacity
 from registry.operations.border_book import Account, BorderBook, Cause, border_book
+from registry.queries.positions import border_position
 
 
 def _limit_mw(auction: Auction, border: EntryCapacity) -> Decimal | None:
@@ -21,6 +22,8 @@ def _limit_mw(auction: Auction, border: EntryCapacity) -> Decimal | None:
 def put_on_offer(actor: Actor, auction: Auction, border: EntryCapacity) -> AuctionBorder:
     """Offer what is free or held back, up to the auction's limit, and hold the rest back."""
     limit_mw, why = _limit_mw(auction, border), f"{auction} opened"
+    if auction.is_rehearsal:
+        return _pretend_to_offer(auction, border, limit_mw)
     with border_book(actor, border) as book:
         if auction.entry_gate_closes_at:
             _require_no_unused_holding(book)
@@ -39,6 +42,16 @@ def put_on_offer(actor: Actor, auction: Auction, border: EntryCapacity) -> Aucti
     )
 
 
+def _pretend_to_offer(
+    auction: Auction, border: EntryCapacity, limit_mw: Decimal | None
+) -> AuctionBorder:
+    """A rehearsal clears against all that no CMU holds, and moves nothing in the ledger."""
+    position = border_position(border)
+    unheld_mw = position.free_mw + position.held_back_mw + position.on_offer_mw
+    offered_mw = unheld_mw if limit_mw is None else min(limit_mw, unheld_mw)
+    return auction.borders.create(entry_capacity=border, offered_mw=offered_mw)
+
+
 def _require_no_unused_holding(book: BorderBook) -> None:
     """Only what a sale sells can be offered after it, so such a holder would be shut out."""
     for cmu, unused_mw in book.position.unused_mw().items():
@@ -51,6 +64,8 @@ def _require_no_unused_holding(book: BorderBook) -> None:
 
 def take_off_offer(actor: Actor, auction: Auction, why: str) -> None:
     """Make free what the auction still has on offer."""
+    if auction.is_rehearsal:
+        return
     for each in auction.borders.order_by("entry_capacity_id"):
         with border_book(actor, each.entry_capacity) as book:
             unsold_mw = each.offered_mw - each.sold_mw
@@ -61,6 +76,7 @@ def undo_holding_back(actor: Actor, auction: Auction, why: str) -> None:
     """Hold back what was held back before it opened, unless a later auction has decided on that."""
     for each in auction.borders.order_by("entry_capacity_id"):
         others = each.entry_capacity.auction_borders.exclude(auction__state=Auction.State.CANCELLED)
+        others = others.exclude(auction__is_rehearsal=True)
         if others.filter(pk__gt=each.pk).exists():
             continue
         is_still_wanted = others.filter(pk__lt=each.pk, held_back_mw__gt=0).exists()
@@ -74,7 +90,9 @@ def undo_holding_back(actor: Actor, auction: Auction, why: str) -> None:
 
 def pass_to_open_auctions(actor: Actor, ended: Auction) -> None:
     """The period's other auctions get what it gave back, if their gates are still to come."""
-    waiting = ended.period.auctions.filter(state=Auction.State.OPEN).exclude(pk=ended.pk)
+    waiting = ended.period.auctions.filter(state=Auction.State.OPEN, is_rehearsal=False).exclude(
+        pk=ended.pk
+    )
     for auction in map(lock, waiting.order_by("gate_closes_at", "pk")):
         gate = auction.entry_gate_closes_at or auction.gate_closes_at
         is_open = auction.state == Auction.State.OPEN and not auction.entry_sold_at

@@ -120,6 +120,8 @@ def _sell(actor: Actor, auction: Auction, reason: str) -> Auction:
             if entered.zone == zone:
                 store(row, accepted_mw=mw)
                 bought_mw[row.application.cmu] += mw
+        if auction.is_rehearsal:
+            continue
         with border_book(actor, border.entry_capacity) as book:
             why = f"bought in {auction}"
             book.move(Account.ON_OFFER, Account.FREE, border.sold_mw, Cause.AUCTION, why)

@@ -144,17 +144,22 @@ def release_entry_capacity(auction: Auction) -> None:
 @on_the_ledger
 def cancel_auction(actor: Actor, auction: Auction, *, reason: str) -> Auction:
     require_state(auction, State.DRAFT, State.OPEN, State.CLOSED, State.PROVISIONAL, State.APPROVED)
-    why = f"{auction} was cancelled"
+    if not auction.is_rehearsal:
+        _give_back(actor, auction, f"{auction} was cancelled")
+    store(auction, state=State.CANCELLED)
+    if not auction.opened_at:
+        audit.record(actor, auction, "cancelled", f"Cancelled. {reason}")
+        return auction
+    announce(actor, auction, "cancelled", "is cancelled", f"Cancelled. {reason}")
+    if not auction.is_rehearsal:
+        borders.pass_to_open_auctions(actor, auction)
+    return auction
+
+
+def _give_back(actor: Actor, auction: Auction, why: str) -> None:
     borders.take_off_offer(actor, auction, why)
     for border in auction.borders.filter(sold_mw__gt=0).order_by("entry_capacity_id"):
         entry.take_back_unused(
             actor, border.entry_capacity, border.sold_mw, why, auction.bought_mw()
         )
     borders.undo_holding_back(actor, auction, why)
-    store(auction, state=State.CANCELLED)
-    if auction.opened_at:
-        announce(actor, auction, "cancelled", "is cancelled", f"Cancelled. {reason}")
-        borders.pass_to_open_auctions(actor, auction)
-    else:
-        audit.record(actor, auction, "cancelled", f"Cancelled. {reason}")
-    return auction

@@ -7,7 +7,7 @@ from django.core.files import File
 
 from auctions import queries
 from auctions.books import Terms
-from auctions.files.columns import PAIR
+from auctions.files.columns import PAIR, is_unfilled
 from auctions.models import Auction, Offer, OfferPair
 from auctions.operations.offers import accept, cmu_bars, require_open_gate
 from core.actor import Actor
@@ -28,7 +28,14 @@ def upload_offers(
     """Each CMU in the file gets a new offer. Those that it leaves out keep theirs."""
     require_open_gate(actor, auction)
     faults = Faults()
-    table = read_table(source_of(file), PAIR, faults, options_of(spelling), most_rows=MOST_ROWS)
+    table = read_table(
+        source_of(file),
+        PAIR,
+        faults,
+        options_of(spelling),
+        most_rows=MOST_ROWS,
+        leave_out=is_unfilled,
+    )
     qualified = {
         key_of(str(each.cmu.code)): each
         for each in queries.qualified(actor, auction).prefetch_related("cmu__units")
@@ -45,7 +52,7 @@ def upload_offers(
                 f"None of your CMUs that were accepted for {auction.period} has the code “{code}”.",
             )
     if table.whole and not table:
-        table.fault(None, "", "It has no rows under its header.")
+        table.fault(None, "", "It has no rows under its header with a price and a quantity.")
 
     terms, offers = Terms(auction, rows_of), []
     for application, rows in rows_of.items():

@@ -6,7 +6,7 @@ from auctions.models import Auction
 from auctions.operations import borders
 from auctions.operations.announcing import announce
 from auctions.operations.awards import enter_awards
-from auctions.operations.checks import on_the_ledger, regulates, require_state, runs
+from auctions.operations.checks import regulates, require_state, runs
 from auctions.operations.gate import start_clearing
 from auctions.rules.checker import verify
 from core import audit, inbox
@@ -19,7 +19,7 @@ from core.quantities import show_eur, show_mw
 State = Auction.State
 
 
-@operation(by=runs)
+@operation(by=runs, does_task=True)
 def clear_again(actor: Actor, auction: Auction, *, reason: str) -> Job:
     """After a failed job, a result that the NRA sent back, or one that no longer fits."""
     require_state(auction, State.CLOSED, State.PROVISIONAL, State.APPROVED)
@@ -30,7 +30,7 @@ def clear_again(actor: Actor, auction: Auction, *, reason: str) -> Job:
     return start_clearing(actor, auction)
 
 
-@operation(by=regulates)
+@operation(by=regulates, does_task=True)
 def approve_result(actor: Actor, auction: Auction) -> Auction:
     require_state(auction, State.PROVISIONAL)
     audit.record(actor, auction, "approved", "The result was approved.")
@@ -43,7 +43,7 @@ def approve_result(actor: Actor, auction: Auction) -> Auction:
     return store(auction, state=State.APPROVED)
 
 
-@operation(by=regulates)
+@operation(by=regulates, does_task=True)
 def send_back(actor: Actor, auction: Auction, *, reason: str) -> Auction:
     require_state(auction, State.PROVISIONAL, State.APPROVED)
     auction.clearings.update(is_current=False)
@@ -66,7 +66,7 @@ def send_back(actor: Actor, auction: Auction, *, reason: str) -> Auction:
     return store(auction, state=State.CLOSED)
 
 
-@on_the_ledger
+@operation(by=runs, locks="period.mechanism", does_task=True)
 def publish(actor: Actor, auction: Auction) -> Auction:
     """The check, the obligations and the holdings happen together or not at all."""
     require_state(auction, State.APPROVED)
@@ -75,7 +75,8 @@ def publish(actor: Actor, auction: Auction) -> Auction:
     result = result_of(clearing, stored)
     verify(stored.book, result)
 
-    enter_awards(actor, auction, stored, result)
+    if not auction.is_rehearsal:
+        enter_awards(actor, auction, stored, result)
     store(auction, state=State.PUBLISHED, published_at=actor.now)
     summary = (
         f"Published: {show_mw(result.cleared_mw)} cleared, at a clearing price of"
@@ -83,5 +84,6 @@ def publish(actor: Actor, auction: Auction) -> Auction:
     )
     summary = " ".join([summary, *warnings_of(auction, actor.now)])
     announce(actor, auction, "published", "has a final result", summary)
-    borders.pass_to_open_auctions(actor, auction)
+    if not auction.is_rehearsal:
+        borders.pass_to_open_auctions(actor, auction)
     return auction

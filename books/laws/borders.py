@@ -80,7 +80,14 @@ def _by_border(
 def keep_their_laws(rows: Rows) -> Iterator[Breach]:
     moves = _by_border(rows, Movement, "first_day", "last_day", "quantity_mw", *Move._fields[3:])
     holdings = _by_border(rows, Holding, "cmu", "quantity_mw")
-    offers = _by_border(rows, AuctionBorder, "offered_mw", "sold_mw", auction__state__in=_UNDER_WAY)
+    offers = _by_border(
+        rows,
+        AuctionBorder,
+        "offered_mw",
+        "sold_mw",
+        auction__state__in=_UNDER_WAY,
+        auction__is_rehearsal=False,
+    )
     entries = defaultdict(list)
     for each in rows.entries:
         entries[each.zone].append(each)
@@ -133,6 +140,13 @@ def _event_of_lowest_figure(border: _Border) -> float:
     return found or next((each.event for each in border.moves if each.event), float("inf"))
 
 
+def _step_of(entry: Entry) -> tuple[str, int | None]:
+    """The entries of one trade, or of one correction, count together."""
+    if entry.trade:
+        return "trade", entry.trade
+    return ("event", entry.event) if entry.cause == "correction" else ("entry", entry.id)
+
+
 def _worst(
     border: _Border, owed: Changes, entries: Sequence[Entry], set_by: float
 ) -> tuple[int, int, int]:
@@ -143,7 +157,7 @@ def _worst(
     levels = {day: sum(e.kw for e in earlier if e.first <= day <= e.last) for day, _ in days}
     stood = dict(levels)
     later = (each for each in entries if (each.event or 0) >= set_by)
-    for _, step in groupby(later, lambda each: ("trade", each.trade) if each.trade else each.id):
+    for _, step in groupby(later, _step_of):
         for each in step:
             levels |= {d: kw + each.kw for d, kw in levels.items() if each.first <= d <= each.last}
         stood = {day: min(stood[day], levels[day]) for day in stood}  # what has ended stays ended

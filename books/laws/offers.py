@@ -62,7 +62,9 @@ def awards_are_entered(rows: Rows) -> Iterator[Breach]:
     for each in rows.entries:
         if each.cause == "award" and (contract := rows.contracts.get(each.obligation)):
             entered[contract.period, contract.origin, each.cmu] += each.kw
-    for clearing in _clearings(rows).filter(auction__state="published"):
+    for clearing in _clearings(rows).filter(
+        auction__state="published", auction__is_rehearsal=False
+    ):
         won = clearing.pairs.filter(cleared_mw__gt=0)
         for cmu, mw in won.values_list("pair__offer__application__cmu", "cleared_mw"):
             cleared[clearing.auction.period_id, clearing.auction.name, cmu] += kw(mw)

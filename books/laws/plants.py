@@ -75,7 +75,8 @@ def _beyond_its_size(rows: Rows, cmu: int, own: list[Entry]) -> Iterator[Breach]
     def most_kw(entries: list[Entry]) -> int:
         return max(level for _, (level,) in side_by_side(changes(each.span for each in entries)))
 
-    if (owed_kw := most_kw(own)) > size_kw:
+    # A plant may have shrunk before its contracts were brought in.
+    if (owed_kw := most_kw(own)) > max(size_kw, most_kw([e for e in own if e.cause == "move"])):
         yield Breach(
             "MW 5",
             f"{rows.codes[cmu]} owes this mechanism {in_mw(owed_kw)}, and never had more than"

@@ -28,7 +28,10 @@ class _Use(NamedTuple):
 
 def _bought(rows: Rows) -> Iterator[_Use]:
     bids = EntryBid.objects.filter(
-        auction__period__mechanism=rows.mechanism, is_current=True, accepted_mw__gt=0
+        auction__period__mechanism=rows.mechanism,
+        auction__is_rehearsal=False,
+        is_current=True,
+        accepted_mw__gt=0,
     ).exclude(auction__state="cancelled")
     for bid in bids.select_related("auction__period", "application__cmu__control_area"):
         auction, cmu = bid.auction, bid.application.cmu
@@ -44,6 +47,7 @@ def _awarded(rows: Rows) -> Iterator[_Use]:
     outcomes = BorderOutcome.objects.filter(
         border__auction__period__mechanism=rows.mechanism,
         border__auction__state="published",
+        border__auction__is_rehearsal=False,
         clearing__is_current=True,
         allocated_mw__gt=0,
     ).select_related("border__auction__period", "border__entry_capacity")

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -61,6 +61,8 @@ class Contract(NamedTuple):
     price: Decimal
     taken_from: int | None
     origin: str
+    corrected_at: datetime | None = None
+    voided_at: datetime | None = None
 
     def __str__(self) -> str:
         return f"OBL-{self.id:06}"
@@ -87,7 +89,7 @@ class Rows:
         values = rows.values_list(
             *("pk", "cmu", "cmu__control_area__zone", "cmu__control_area__zone__country"),
             *("period", "first_day", "last_day", "agreed_last_day", "quantity_mw"),
-            *("price", "taken_from", "origin"),
+            *("price", "taken_from", "origin", "corrected_at", "voided_at"),
         )
         found, home = {}, self.mechanism.zone.country
         for pk, cmu, zone, country, period, first, last, agreed, mw, *rest in values.iterator():
@@ -101,7 +103,7 @@ class Rows:
         """By obligation, from the obligations alone: its MW, less what trades took from it."""
         found = {pk: [(each.first, each.last, each.kw)] for pk, each in self.contracts.items()}
         for each in self.contracts.values():
-            if source := self.contracts.get(each.taken_from or 0):
+            if not each.voided_at and (source := self.contracts.get(each.taken_from or 0)):
                 found[source.id].append((each.first, min(each.agreed_last, source.last), -each.kw))
         return found
 

@@ -1,18 +1,18 @@
 """Laws EUR 2 and EUR 4: what statements say, run after run."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from itertools import groupby
 from operator import attrgetter
 
-from django.db.models import F, QuerySet
+from django.db.models import F, Max, QuerySet
 
 from books.laws.days import day_text
 from books.laws.money import SIGNS, cents, in_eur, months, worth
 from books.laws.rows import CERTAINLY_BEFORE, Breach, Rows
-from registry.models import CommitmentEntry
+from registry.models import CommitmentEntry, Obligation
 from settlement.models import AvailabilityCheck, SettlementRun, Statement, Termination
 
 
@@ -26,26 +26,37 @@ def lacks_stay_charged(rows: Rows) -> Iterator[Breach]:
     plants = {
         each for cmu in set(relieved.values_list("cmu", flat=True)) for each in rows.plant(cmu)
     }
-    corrected = _statements(rows).filter(version__gt=1, obligation__isnull=False)
-    for contract, period, cmu in corrected.values_list("obligation", "period", "cmu").distinct():
+    restated = _statements(rows).filter(version__gt=1, obligation__isnull=False)
+    for contract, period, cmu in restated.values_list("obligation", "period", "cmu").distinct():
         if cmu in plants:
             own = _statements(rows).filter(obligation=contract, period=period)
+            of_plant = Obligation.objects.filter(cmu__in=rows.plant(cmu))
             yield from _lowered(
-                list(own.select_related("run").defer("contract").order_by("run_id"))
+                list(own.select_related("run").defer("contract").order_by("run_id")),
+                of_plant.aggregate(at=Max("corrected_at"))["at"],
             )
     yield from _results_are_kept(rows)
 
 
-def _lowered(statements: list[Statement]) -> Iterator[Breach]:
-    """Each earlier state of a contract's period against the latest."""
+def _lowered(statements: list[Statement], corrected_at: datetime | None) -> Iterator[Breach]:
+    """Each earlier state of a contract's period against the latest.
+
+    A corrected contract may lower a lack, so states from before the plant's last one do not count.
+    """
     latest = {each.first_day: each for each in statements}
     is_inherited = all(each.run.rule_version == "1" for each in statements if each.corrects_id)
     state: dict[date, Statement] = {}
     for _, run in groupby(statements, attrgetter("run_id")):
         state |= {each.first_day: each for each in run}
+        if corrected_at and all(_may_precede(each.run, corrected_at) for each in state.values()):
+            continue
         if text := _lower(list(state.values()), [latest[day] for day in state]):
             yield Breach("EUR 2", f"OBL-{statements[0].obligation_id:06}: {text}", is_inherited)
             return
+
+
+def _may_precede(run: SettlementRun, moment: datetime) -> bool:
+    return run.inputs_at < moment + CERTAINLY_BEFORE
 
 
 def _lower(before: list[Statement], after: list[Statement]) -> str:
@@ -82,7 +93,7 @@ def _results_are_kept(rows: Rows) -> Iterator[Breach]:
     """Also a lack that was not settled yet when its contract was terminated."""
     ends = Termination.objects.filter(obligation__period__mechanism=rows.mechanism)
     for end in ends.filter(obligation__ends_at__lt=F("decided_at")).select_related("obligation"):
-        contract = end.obligation
+        contract = end.contract
         unkept = AvailabilityCheck.objects.filter(
             cmu__in=rows.plant(contract.cmu_id),
             is_current=True,
@@ -91,7 +102,10 @@ def _results_are_kept(rows: Rows) -> Iterator[Breach]:
             reported_at__lt=end.decided_at - CERTAINLY_BEFORE,
             judged_before_entry=None,
         )
-        if contract.entries.filter(cause="termination").exists() and unkept.exists():
+        if (
+            contract.entries.filter(cause="termination", reversals=None).exists()
+            and unkept.exists()
+        ):
             yield Breach(
                 "EUR 2", f"The termination of {contract.reference} undoes earlier results."
             )
@@ -127,16 +141,17 @@ def months_are_paid_as_owed(rows: Rows) -> Iterator[Breach]:
         assert run.through and run.last_entry is not None
         first, last = run.period.first_day.toordinal(), run.through.toordinal()
         latest = run.period.statements.filter(correction=None, obligation__isnull=False)
-        stated = {
-            (contract, day.year, day.month): cents(amount)
-            for contract, day, amount in latest.order_by().values_list(
-                "obligation", "first_day", "capacity_payment"
-            )
-        }
+        stated: dict[int, Counter[tuple[int, int]]] = defaultdict(Counter)
+        for pk, day, amount in latest.order_by().values_list(
+            "obligation", "first_day", "capacity_payment"
+        ):
+            stated[pk][day.year, day.month] += cents(amount)
         for contract in rows.contracts.values():
             own = entries[contract.id]
-            if any(each.id > run.last_entry for each in own):
+            is_newer = contract.corrected_at and _may_precede(run, contract.corrected_at)
+            if is_newer or any(each.id > run.last_entry for each in own):
                 continue  # the next run's
+            paid = stated[contract.id]
             for start, end, _ in months(
                 max(first, contract.first), min(last, contract.agreed_last)
             ):
@@ -144,9 +159,16 @@ def months_are_paid_as_owed(rows: Rows) -> Iterator[Breach]:
                     worth((each.span for each in own), contract.price, start, end) + Fraction(1, 2)
                 )
                 day = date.fromordinal(start)
-                if (found := stated.get((contract.id, day.year, day.month), 0)) != owed:
+                if (found := paid.pop((day.year, day.month), 0)) != owed:
                     yield Breach(
                         "EUR 4",
                         f"{contract} is paid {in_eur(found)} for the month of {day_text(start)},"
                         f" and its MW earn {in_eur(owed)}.",
                     )
+            own_days = range(contract.first, contract.agreed_last + 1)
+            for (year, month), found in paid.items():
+                day = max(date(year, month, 1), run.period.first_day)
+                is_early = day > run.through and max(day.toordinal(), contract.first) in own_days
+                if found and not is_early:  # a terminated contract's last month does not wait
+                    text = f"{contract} is paid {in_eur(found)} for {day:%B %Y}, outside its days."
+                    yield Breach("EUR 4", text)

@@ -23,6 +23,8 @@ class TokenAuthentication(BaseAuthentication):
         token = queries.valid_token(secret.strip(), arrival(request))
         if token is None:
             raise AuthenticationFailed("This token is unknown, expired or revoked.")
+        if token.membership.organisation.suspended_at:
+            raise AuthenticationFailed("The registry operator has suspended your organisation.")
         actor = Actor.of(token.membership, arrival(request))
         if not token.membership.user.second_factor_at and second_factor.is_required(actor.roles):
             raise AuthenticationFailed(

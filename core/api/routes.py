@@ -19,15 +19,17 @@ from rest_framework.response import Response
 from core import audit
 from core.actor import Actor
 from core.api.authentication import actor_of
+from core.api.bulk import bulk_input, start_bulk_action
 from core.api.errors import ErrorSerializer
 from core.api.inputs import input_serializer, values_for
 from core.api.paging import page_of
 from core.concurrency import fingerprint, once, version_of
+from core.errors import NotAllowed
 from core.links import route_name
 from core.previews import preview_of
-from core.resources import CREATE, EDIT, Action, Download, Resource, open_door
+from core.resources import CREATE, EDIT, Action, Bulk, Download, Resource, open_door
 from core.sections import resource_named
-from core.serializers import EventSerializer, PreviewSerializer
+from core.serializers import BulkActionSerializer, EventSerializer, PreviewSerializer
 from core.web.filters import filter_set, with_count
 from core.web.listing import in_stable_order
 
@@ -80,6 +82,8 @@ def api_routes(resource: Resource, outputs: Serializers) -> Iterator[URLPattern]
                         {"post": _preview(resource, door)},
                         **_UNPAGED,
                     )
+    for bulk in resource.in_bulk:
+        yield route(f"{bulk.slug}/", bulk.slug, {"post": _in_bulk(resource, bulk)}, **_UNPAGED)
     yield route("", "list", on_list, filterset_class=filter_set(resource))
     yield route("<int:pk>/", "detail", on_one)
     yield route("<int:pk>/history/", "history", {"get": _history(resource)}, filter_backends=())
@@ -177,13 +181,17 @@ def _act(door: Action, request: Request, actor: Actor, targets: tuple[Any, ...])
         partial(values_for, door.form, request, actor, targets),
         version,
     )
+    return _once_if_keyed(request, request.path, actor, act)
+
+
+def _once_if_keyed(request: Request, address: str, actor: Actor, act: Callable[[], Any]) -> Any:
     if not (key := request.headers.get("Idempotency-Key")):
         return act()
     sent = sorted(request.data.lists()) if isinstance(request.data, QueryDict) else request.data
     return once(
         actor,
         sha256(key.encode()).hexdigest(),
-        fingerprint(request.path, sent, request.FILES.dict()),
+        fingerprint(address, sent, request.FILES.dict()),
         act,
     )
 
@@ -220,6 +228,27 @@ def _perform(resource: Resource, door: Action, outputs: Serializers) -> Handler:
         request=_input(resource, door),
         parameters=[_KEY, *[_IF_MATCH] * door.is_edit],
     )(perform)
+
+
+def _in_bulk(resource: Resource, door: Bulk) -> Handler:
+    def post(_view: GenericAPIView[Any], request: Request) -> Response:
+        if door not in resource.bulk_doors(actor := actor_of(request)):
+            raise NotAllowed
+        start = partial(start_bulk_action, request, actor, resource, door)
+        action = _once_if_keyed(request, request.get_full_path(), actor, start)
+        return Response(BulkActionSerializer(action).data, status=201)
+
+    return _documented(
+        resource,
+        door.slug,
+        f"{door.title}, for many rows",
+        {201: BulkActionSerializer, 409: ErrorSerializer},
+        description=door.intro,
+        request=bulk_input(
+            door.form(), resource.model.__name__ + door.slug.title().replace("-", "")
+        ),
+        parameters=[_KEY],
+    )(post)
 
 
 def _as_seen(actor: Actor, result: Model) -> Model:

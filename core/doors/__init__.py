@@ -1,6 +1,6 @@
 """The pages and API of what every app stands on."""
 
-from core.doors import account, parties, places
+from core.doors import account, bulk, parties, places
 from core.models import Role
 from core.operation import any_of
 from core.sections import Link, Section, all_but
@@ -8,6 +8,7 @@ from core.sections import Link, Section, all_but
 ADMISSIONS = Section(
     "Organisations",
     (parties.ORGANISATIONS, parties.ACCESS_REQUESTS),
+    (Link("Invitations", "invitation-list", (Role.REGISTRY,)),),
     waiting=parties.waiting,
     shown=any_of(Role.REGISTRY),
 )
@@ -18,7 +19,14 @@ PLACES = Section(
 )
 ACCOUNT = Section(
     "Account",
-    (parties.MEMBERSHIPS, parties.INVITATIONS, account.JOBS, account.TOKENS, account.NOTICES),
+    (
+        parties.MEMBERSHIPS,
+        parties.INVITATIONS,
+        account.JOBS,
+        bulk.BULK_ACTIONS,
+        account.TOKENS,
+        account.NOTICES,
+    ),
     (
         Link("Your organisation", "organisation-list", all_but(Role.REGISTRY)),
         Link("Password", "password-change"),

@@ -90,5 +90,6 @@ TOKENS = Resource(
             offered=lambda token: not token.revoked_at,
             final=True,
         ),
+        Action("rename", "Rename", account.rename_token, forms.NameForm),
     ),
 )

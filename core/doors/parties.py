@@ -1,13 +1,15 @@
 from collections.abc import Iterator
 
 from django.urls import reverse
+from django.utils import timezone
 
 from core import forms, lists, queries, serializers
 from core.actor import Actor
 from core.models import AccessRequest, Invitation, Membership, Organisation, Role
-from core.operations import admission, people
-from core.resources import CREATE, EDIT, Action, Resource
+from core.operations import account, admission, oversight, people
+from core.resources import CREATE, EDIT, Action, Resource, deletion
 from core.waiting import Waiting, waiting_list
+from core.web.forms import ReasonForm
 
 
 def waiting(actor: Actor) -> Iterator[Waiting]:
@@ -15,9 +17,9 @@ def waiting(actor: Actor) -> Iterator[Waiting]:
     yield from waiting_list(pending, "Decide on access for {}")
     if actor.has(Role.REGISTRY):
         for text, route, rows in (
+            ("Choose from Europe's zones", "zone-europe", queries.zones(actor)),
             ("Admit the first TSO", "organisation-new", Organisation.objects.having(Role.TSO)),
             ("Admit the first NRA", "organisation-new", Organisation.objects.having(Role.NRA)),
-            ("Add the first zone", "zone-new", queries.zones(actor)),
             ("Add the first control area", "controlarea-new", queries.control_areas(actor)),
         ):
             if not rows.exists():
@@ -35,6 +37,11 @@ ORGANISATIONS = Resource(
     empty="The registry operator admits the first.",
     search=("name",),
     filters=("country", "appointments__role"),
+    context=lambda _actor, organisation: {
+        "admins": organisation.memberships.filter(is_admin=True).values_list(
+            "user__email", flat=True
+        )
+    },
     on_list=(
         Action(
             CREATE,
@@ -46,8 +53,42 @@ ORGANISATIONS = Resource(
         ),
     ),
     on_one=(
+        Action(EDIT, "Change", admission.change_organisation, forms.OrganisationForm),
         Action(
-            EDIT, "Change its name or roles", admission.change_organisation, forms.OrganisationForm
+            "replace-admin",
+            "Replace its admin",
+            oversight.replace_admin,
+            forms.ReplacementForm,
+            intro=(
+                "For a mistyped address, or an admin who has left. Make sure that the new admin"
+                " speaks for the organisation. Its open invitations are revoked."
+            ),
+            done="The admin is replaced. A person who is not a member yet has been invited.",
+        ),
+        Action(
+            "suspend",
+            "Suspend it",
+            oversight.suspend,
+            ReasonForm,
+            intro=(
+                "Its people and programs can then neither see nor do anything. Its contracts,"
+                " offers and bids stand."
+            ),
+            done="The organisation is suspended, and its people have been told.",
+            offered=lambda organisation: not organisation.suspended_at,
+        ),
+        Action(
+            "lift-suspension",
+            "Lift the suspension",
+            oversight.lift_suspension,
+            ReasonForm,
+            done="The organisation can act again.",
+            offered=lambda organisation: bool(organisation.suspended_at),
+        ),
+        deletion(
+            "organisation",
+            oversight.delete_organisation,
+            "That is possible until it has done anything, or anything rests on it.",
         ),
     ),
 )
@@ -97,6 +138,7 @@ MEMBERSHIPS = Resource(
     filters=("is_admin",),
     on_one=(
         Action(EDIT, "Change who is an admin", people.set_admin, forms.MembershipForm),
+        Action("rename", "Change your name", account.rename_oneself, forms.OwnNameForm),
         Action(
             "remove",
             "Remove this person",
@@ -116,10 +158,11 @@ INVITATIONS = Resource(
     queries.invitations,
     lists.InvitationTable,
     serializers.InvitationSerializer,
-    intro="Whoever accepts acts for your organisation, in all its roles.",
+    intro="Whoever accepts acts for the organisation, in all its roles.",
     empty="No invitation yet. Your organisation's admins invite colleagues.",
-    search=("email",),
+    search=("email", "organisation__name"),
     filters=("state",),
+    parents=("organisation",),
     on_list=(
         Action(
             CREATE,
@@ -130,6 +173,16 @@ INVITATIONS = Resource(
         ),
     ),
     on_one=(
+        Action(
+            "resend",
+            "Send it again",
+            people.resend_invitation,
+            intro="The address gets a new link, and the earlier one stops working.",
+            done="The invitation is on its way.",
+            offered=lambda invitation: invitation.state == Invitation.State.PENDING,
+            returns=Invitation,
+            is_next=lambda invitation: invitation.expires_at < timezone.now(),
+        ),
         Action(
             "revoke",
             "Revoke the invitation",

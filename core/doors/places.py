@@ -1,7 +1,7 @@
 from core import forms, lists, queries, serializers
 from core.models import Border, ControlArea, Zone
 from core.operations import places
-from core.resources import CREATE, EDIT, Action, Resource
+from core.resources import CREATE, EDIT, Action, Resource, deletion
 
 ZONES = Resource(
     Zone,
@@ -12,10 +12,34 @@ ZONES = Resource(
     serializers.ZoneSerializer,
     intro="Mechanisms, studies and the aFRR market all name these zones.",
     empty="No zone yet. The registry operator adds them.",
-    search=("code", "name"),
+    search=("code", "name", "eic"),
     filters=("country",),
-    on_list=(Action(CREATE, "Add a zone", places.add_zone, forms.ZoneForm, common=True),),
-    on_one=(Action(EDIT, "Rename", places.rename_zone, forms.ZoneNameForm),),
+    on_list=(
+        Action(
+            "europe",
+            "Choose from Europe's zones",
+            places.add_european_zones,
+            forms.EuropeForm,
+            intro=(
+                "Each comes with its EIC, country and time zone, and with its borders to the other"
+                " zones that you have."
+            ),
+            done="The zones and their borders are added.",
+            returns=Zone,
+            returns_many=True,
+        ),
+        Action(CREATE, "Add a zone", places.add_zone, forms.ZoneForm, common=True),
+    ),
+    on_one=(
+        Action(
+            EDIT,
+            "Change",
+            places.change_zone,
+            forms.ZoneForm,
+            intro="Its code, country and time zone can change until something rests on it.",
+        ),
+        deletion("zone", places.delete_zone, "Its borders go with it."),
+    ),
 )
 
 CONTROL_AREAS = Resource(
@@ -38,7 +62,10 @@ CONTROL_AREAS = Resource(
             common=True,
         ),
     ),
-    on_one=(Action(EDIT, "Change", places.change_control_area, forms.ControlAreaChangeForm),),
+    on_one=(
+        Action(EDIT, "Change", places.change_control_area, forms.ControlAreaChangeForm),
+        deletion("control area", places.delete_control_area),
+    ),
 )
 
 BORDERS = Resource(
@@ -52,4 +79,8 @@ BORDERS = Resource(
     empty="No border yet. The registry operator adds one between each two neighbours.",
     search=("start__code", "end__code"),
     on_list=(Action(CREATE, "Add a border", places.add_border, forms.BorderForm, common=True),),
+    on_one=(
+        Action(EDIT, "Change", places.change_border, forms.BorderForm),
+        deletion("border", places.delete_border),
+    ),
 )

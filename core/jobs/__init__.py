@@ -6,8 +6,18 @@ point, and the job still ends exactly once.
 """
 
 from core.jobs.batches import outputs_of
-from core.jobs.kinds import JobKind, Progress, Split, upload_of
+from core.jobs.kinds import JobKind, Progress, Split, requester_of, upload_of
 from core.jobs.lifecycle import end, sweep
 from core.jobs.running import run
 
-__all__ = ["JobKind", "Progress", "Split", "end", "outputs_of", "run", "sweep", "upload_of"]
+__all__ = [
+    "JobKind",
+    "Progress",
+    "Split",
+    "end",
+    "outputs_of",
+    "requester_of",
+    "run",
+    "sweep",
+    "upload_of",
+]

@@ -12,8 +12,9 @@ from django.db.models import Model
 from django.utils.module_loading import autodiscover_modules
 
 from core.actor import Actor
+from core.errors import Refused
 from core.jobs.lifecycle import send_after_commit
-from core.models import Job, Organisation
+from core.models import Job, Membership, Organisation
 from core.tables import Source
 
 T = TypeVar("T")
@@ -78,6 +79,14 @@ class JobKind(Generic[T]):
         )
         send_after_commit(job)
         return job
+
+
+def requester_of(job: Job) -> Actor:
+    """Who asked for a job, with the roles that they have now, as of the time that they asked."""
+    found = Membership.objects.filter(user=job.requested_by_id, organisation=job.organisation_id)
+    if not (membership := found.first()) or membership.organisation.suspended_at:
+        raise Refused(f"Whoever started it cannot act for {job.organisation} now.")
+    return Actor.of(membership, job.created_at)
 
 
 def kind_of(job: Job) -> JobKind[Any]:

@@ -73,9 +73,14 @@ def sweep(now: datetime) -> None:
         awaits_batches=False,
         seen_at__lt=now - PRESUMED_LOST,
     )
+    if not silent.exists():
+        return
     gave_up = Fault(f"Its worker stopped {MOST_ATTEMPTS} times. It may need more memory.")
     for job in list(silent.filter(attempts__gte=F("attempts_before_round") + MOST_ATTEMPTS)):
         fail(job, silent, [gave_up], now)
-    for job_id in list(silent.values_list("pk", flat=True)):
+    # A row that is locked belongs to a job that is storing its result, which may take a while.
+    with transaction.atomic():
+        lost = list(silent.select_for_update(skip_locked=True).values_list("pk", flat=True))
+    for job_id in lost:
         if silent.filter(pk=job_id).update(state=Job.State.QUEUED, seen_at=now):
             _send(job_id)

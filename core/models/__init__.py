@@ -1,4 +1,5 @@
 from core.models.admission import AccessRequest, Invitation
+from core.models.bulk_actions import BulkAction
 from core.models.jobs import Job
 from core.models.people import ApiToken, Appointment, Membership, Organisation, Role, User
 from core.models.places import Border, ControlArea, Zone
@@ -11,6 +12,7 @@ __all__ = [
     "AuditEvent",
     "AuditHead",
     "Border",
+    "BulkAction",
     "ControlArea",
     "Invitation",
     "Job",

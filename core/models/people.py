@@ -50,6 +50,8 @@ class OrganisationQuerySet(models.QuerySet["Organisation"]):
 class Organisation(models.Model):
     name = models.CharField(max_length=200)
     country = models.CharField(max_length=2, choices=country_choices)
+    suspended_at = models.DateTimeField("suspended", null=True, blank=True)
+    suspension_reason = models.TextField(blank=True)
 
     objects = OrganisationQuerySet.as_manager()
 

@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models.functions import Lower
+from stdnum.eu import eic
 
 from core.countries import country_choices
 from core.models.fields import check, unique
@@ -22,6 +23,11 @@ def validate_timezone(name: str) -> None:
         raise ValidationError(f"“{name}” is not a time zone such as Europe/Dublin.")
 
 
+def validate_area_eic(code: str) -> None:
+    if code[2:3] != "Y" or not eic.is_valid(code):
+        raise ValidationError(f"“{code}” is not the EIC of an area. Look for a typing error.")
+
+
 class Zone(models.Model):
     code = models.CharField(
         max_length=20,
@@ -33,10 +39,16 @@ class Zone(models.Model):
     timezone = models.CharField(
         "time zone", max_length=50, validators=[validate_timezone], default="Europe/Brussels"
     )
+    eic = models.CharField("EIC", max_length=16, blank=True, validators=[validate_area_eic])
 
     class Meta:
         ordering = ("code",)
-        constraints = (unique("zone_code", Lower("code"), message="A zone has this code already."),)
+        constraints = (
+            unique("zone_code", Lower("code"), message="A zone has this code already."),
+            unique(
+                "zone_eic", "eic", where=~models.Q(eic=""), message="A zone has this EIC already."
+            ),
+        )
 
     def __str__(self) -> str:
         return self.code
@@ -49,6 +61,8 @@ class Zone(models.Model):
 
 class ControlArea(models.Model):
     """Where a unit stands. It decides the unit's TSO, its NRA and its zone."""
+
+    IS_PUBLIC = True
 
     name = models.CharField(max_length=100, unique=True)
     zone = models.ForeignKey(Zone, models.PROTECT, related_name="control_areas")
@@ -65,6 +79,8 @@ class ControlArea(models.Model):
 
 
 class Border(models.Model):
+    IS_PUBLIC = True
+
     start = models.ForeignKey(
         Zone, models.PROTECT, verbose_name="zone", related_name="borders_from"
     )

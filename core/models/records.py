@@ -75,6 +75,8 @@ class Notice(models.Model):
     link = models.CharField(max_length=200, blank=True)
     read_at = models.DateTimeField("read", null=True, blank=True)
     posted = models.BooleanField(default=False, db_index=True)  # as e-mail
+    # If it is about many objects: the links of those whose task is not done yet.
+    open_links = models.JSONField(null=True, blank=True)
 
     class Meta:
         ordering = ("-at", "-pk")

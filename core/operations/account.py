@@ -3,7 +3,7 @@
 import secrets
 from datetime import timedelta
 
-from core import audit, jobs, queries
+from core import audit, jobs, queries, references
 from core.actor import Actor
 from core.errors import Refused
 from core.models import ApiToken, Job, Membership, Notice, User
@@ -13,7 +13,8 @@ LONGEST_TOKEN_DAYS = 366
 
 
 def is_member(actor: Actor) -> bool:
-    return actor.user is not None and actor.organisation is not None
+    is_known = actor.user is not None and actor.organisation is not None
+    return is_known and not actor.party.suspended_at
 
 
 def owns(actor: Actor, thing: Job | Notice) -> bool:
@@ -44,6 +45,20 @@ def revoke_token(actor: Actor, token: ApiToken) -> ApiToken:
         raise Refused("This token is revoked already.")
     audit.record(actor, token, "revoked", "Revoked.")
     return store(token, revoked_at=actor.now)
+
+
+@operation(by=lambda actor, token: token.membership.user == actor.user)
+def rename_token(actor: Actor, token: ApiToken, *, name: str) -> ApiToken:
+    references.rename(actor, token, name)
+    return token
+
+
+@operation(by=lambda actor, membership: membership.user == actor.user)
+def rename_oneself(actor: Actor, membership: Membership, *, name: str) -> Membership:
+    """The audit trail holds neither name, so that both can be erased."""
+    store(membership.user, name=" ".join(name.split()))
+    audit.record(actor, membership, "renamed", "The person changed their name.")
+    return membership
 
 
 def revoke_all_tokens(actor: Actor, user: User) -> None:

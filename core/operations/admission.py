@@ -1,15 +1,27 @@
 """Signing up, and the registry operator's admission of organisations (Art. 26(3), (4))."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
+from typing import Any
 
+from django.db.models import QuerySet
 from django.urls import reverse
 
-from core import audit, inbox, mail, queries
+from core import audit, inbox, mail, queries, references
 from core.actor import Actor
 from core.errors import Refused
-from core.models import AccessRequest, Appointment, Invitation, Membership, Organisation, Role
-from core.operation import anyone, operation, store
+from core.models import (
+    AccessRequest,
+    Appointment,
+    AuditEvent,
+    BulkAction,
+    Invitation,
+    Job,
+    Membership,
+    Organisation,
+    Role,
+)
+from core.operation import any_of, anyone, operation, store
 from core.operations.people import account_for, new_secret, send_invitation
 from core.operations.places import by_registry
 
@@ -118,7 +130,7 @@ def _admit(actor: Actor, request: AccessRequest) -> AccessRequest:
     return store(request, state=State.ADMITTED)
 
 
-@by_registry
+@operation(by=any_of(Role.REGISTRY), does_task=True)
 def decide_access(
     actor: Actor, request: AccessRequest, *, decision: str, reason: str = ""
 ) -> AccessRequest:
@@ -139,14 +151,25 @@ def decide_access(
 def admit_organisation(
     actor: Actor, *, name: str, country: str, roles: Iterable[str], admin_email: str
 ) -> Organisation:
+    """With an empty address, nobody is invited yet."""
     organisation = _found(actor, name, country, _checked(roles))
-    send_invitation(actor, organisation, admin_email, is_admin=True)
+    if admin_email:
+        send_invitation(actor, organisation, admin_email, is_admin=True)
     return organisation
+
+
+def _resting_on_country(organisation: Organisation) -> Iterator[QuerySet[Any]]:
+    """A country decides which NRA oversees what. For a provider, its units' areas do that."""
+    if not AccessRequest.SELF_SERVICE.issuperset(organisation.roles):
+        yield from references.referring_to(organisation, but=(AuditEvent, BulkAction, Job))
+    if Role.NRA in organisation.roles:
+        acts = AuditEvent.objects.filter(organisation=organisation)
+        yield acts.exclude(subject_type__startswith="core.")
 
 
 @by_registry
 def change_organisation(
-    actor: Actor, organisation: Organisation, *, name: str, roles: Iterable[str]
+    actor: Actor, organisation: Organisation, *, name: str, roles: Iterable[str], country: str = ""
 ) -> Organisation:
     roles = _checked(roles)
     if organisation == actor.organisation and roles != organisation.roles:
@@ -157,12 +180,15 @@ def change_organisation(
         )
     if Role.NRA in roles and organisation.operates_a_mechanism:
         raise Refused(_OWN_REGULATOR, field="roles")
-    changes, before = audit.changes(organisation, {"name": name}), organisation.role_names
+    values = {"name": name, "country": country or organisation.country}
+    changes, before = audit.changes(organisation, values), organisation.role_names
+    if "country" in changes and (used := references.in_words(_resting_on_country(organisation))):
+        raise Refused(f"This cannot change, since these rest on it: {used}.", field="country")
     organisation.appointments.all().delete()
     _appoint(organisation, roles)
     if organisation.role_names != before:
         changes["roles"] = [before, organisation.role_names]
-    store(organisation, name=name)
+    store(organisation, **values)
     audit.record(actor, organisation, "changed", "Changed.", changes)
     inbox.notify(
         actor,

@@ -8,7 +8,7 @@ from django.urls import reverse
 from core import audit, mail, queries
 from core.actor import Actor
 from core.errors import Refused
-from core.models import Invitation, Membership, Organisation, User
+from core.models import Invitation, Membership, Organisation, Role, User
 from core.operation import anyone, lock, operation, store
 from core.operations.passwords import set_password
 
@@ -60,7 +60,24 @@ def invite(actor: Actor, *, email: str, is_admin: bool = False) -> Invitation:
     return send_invitation(actor, actor.party, email, is_admin=is_admin)
 
 
-@operation(by=administers)
+_on_an_invitation = operation(
+    by=lambda actor, invitation: administers(actor, invitation) or actor.has(Role.REGISTRY),
+    locks="organisation",
+)
+
+
+@_on_an_invitation
+def resend_invitation(actor: Actor, invitation: Invitation) -> Invitation:
+    """Send a new link, with a new expiry. The earlier link stops working."""
+    if invitation.state != State.PENDING:
+        raise Refused(f"This invitation is {invitation.state}, and cannot be sent again.")
+    audit.record(actor, invitation, "revoked", "Replaced by a new invitation.")
+    return send_invitation(
+        actor, invitation.organisation, invitation.email, is_admin=invitation.is_admin
+    )
+
+
+@_on_an_invitation
 def revoke_invitation(actor: Actor, invitation: Invitation) -> Invitation:
     if invitation.state != State.PENDING:
         raise Refused(f"This invitation is {invitation.state} already.")

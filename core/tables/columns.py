@@ -68,6 +68,8 @@ class Options:
     timezone: str | None = None
     encoding: str | None = None
     note: Callable[[str], None] = lambda _note: None
+    header_row: int | None = None
+    sheet: str | None = None  # of a workbook that holds several tables
 
 
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")

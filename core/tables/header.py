@@ -16,6 +16,7 @@ from core.tables.limits import MAX_COLUMNS, check_count
 from core.tables.sources import Source
 
 _ROWS_SEARCHED = 30
+_FIGURE = re.compile(r"[-+]?\d[\d\s.,:/T-]*(MWh?|%)?")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,10 @@ class Header:
         return [text for at, text in enumerate(self.headings) if text and at not in used]
 
     @property
+    def has_figures(self) -> bool:
+        return any(map(_FIGURE.fullmatch, self.headings))
+
+    @property
     def fit(self) -> tuple[int, int]:
         return len(self.positions), 0 if self.positions else sum(map(bool, self.headings))
 
@@ -44,11 +49,17 @@ class Header:
 def find_header(source: Source, columns: Sequence[Column], options: Options) -> Header:
     """The first row that names the most columns; failing that, the first of the widest."""
     best_of_each, grids = [], grids_of(source, options)
-    for grid in grids:
-        rows = enumerate(grid.first_rows(_ROWS_SEARCHED), start=1)
-        headers = [_header(source, grid, number, cells, columns) for number, cells in rows]
+    for grid in (each for each in grids if options.sheet in (None, each.sheet)):
+        rows = list(enumerate(grid.first_rows(options.header_row or _ROWS_SEARCHED), start=1))
+        headers = [
+            _header(source, grid, number, cells, columns)
+            for number, cells in rows
+            if options.header_row in (None, number)
+        ]
         if headers := [header for header in headers if any(header.headings)]:
-            best_of_each.append(max(headers, key=lambda header: header.fit))
+            best_of_each.append(_likeliest(headers, columns))
+    if not best_of_each and options.header_row:
+        raise Refused(f"Row {options.header_row} is empty, or past its end.", file=source.name)
     if not best_of_each:
         for grid in grids:
             next(grid.rows(), None)  # a first line that cannot be read is the better cause
@@ -64,6 +75,33 @@ def find_header(source: Source, columns: Sequence[Column], options: Options) -> 
             return rival
     sheets = " and ".join(f"“{rival.grid.sheet}”" for rival in rivals)
     raise Refused(f"The sheets {sheets} each hold such a table. Keep only one.", file=source.name)
+
+
+def _likeliest(headers: list[Header], columns: Sequence[Column]) -> Header:
+    """A row of data may hold a word that is also a column's name, such as “Storage”.
+
+    So a row that names few columns yields to a row of words above it that is about as wide.
+    """
+    best = max(headers, key=lambda header: header.fit)
+    is_doubtful = len(best.positions) <= (2 if best.has_figures else 1)
+    if not is_doubtful or 4 * len(best.positions) >= len(columns):
+        return best
+    least = max(0.7 * sum(map(bool, best.headings)), 2)
+    above = (each for each in headers if each.row < best.row and not each.has_figures)
+    wide = [each for each in above if len(set(each.headings) - {""}) >= least]
+    if not wide or not (best.has_figures or _repeats_a_cell(best, headers)):
+        return best
+    return max(wide, key=lambda header: (len(header.positions), -header.row))
+
+
+def _repeats_a_cell(header: Header, headers: list[Header]) -> bool:
+    """Whether a cell of it is also in another row of its column, as no heading is."""
+    others = (each.headings for each in headers if each is not header)
+    return any(
+        one and one == other
+        for row in others
+        for one, other in zip(header.headings, row, strict=False)
+    )
 
 
 def _header(

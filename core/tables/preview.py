@@ -8,7 +8,7 @@ from itertools import islice
 from core.errors import Fault, Faults, Refused
 from core.tables.columns import Column, Kind, Options
 from core.tables.grids import Grid
-from core.tables.reader import Table, read_table
+from core.tables.reader import LeaveOut, Table, read_table
 from core.tables.sources import Source, Stream
 from core.tables.writer import plain_text
 from core.times import show_day, show_time
@@ -82,7 +82,9 @@ def beginning_of(
     return next(pieces).source(), next(pieces, None) is not None
 
 
-def preview_table(stream: Stream, columns: Sequence[Column], options: Options) -> Reading:
+def preview_table(
+    stream: Stream, columns: Sequence[Column], options: Options, leave_out: LeaveOut | None = None
+) -> Reading:
     reading, faults = Reading(stream.name), Faults()
     try:
         source, reading.is_partial = beginning_of(
@@ -91,7 +93,12 @@ def preview_table(stream: Stream, columns: Sequence[Column], options: Options) -
     except Refused as refusal:
         return Reading(stream.name, faults=refusal.faults)
     table = read_table(
-        source, columns, faults, replace(options, note=reading.notes.append), keep_faulty_rows=True
+        source,
+        columns,
+        faults,
+        replace(options, note=reading.notes.append),
+        keep_faulty_rows=True,
+        leave_out=leave_out,
     )
     reading.facts, reading.row_count = facts_of(table, columns), len(table)
     reading.faults = faults.in_order()

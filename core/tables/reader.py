@@ -1,6 +1,6 @@
 """Reading a table: every cell is checked, and every fault is named by row and column."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -15,6 +15,7 @@ from core.tables.sources import Source
 from core.tables.times import find_day_first
 
 _FAULTY = object()
+LeaveOut = Callable[[int, Mapping[str, object]], bool]  # given a row's number and its cells
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ def read_table(
     only: tuple[str, Callable[[str], bool]] | None = None,
     keep_faulty_rows: bool = False,
     most_rows: int = MAX_ROWS,
+    leave_out: LeaveOut | None = None,
 ) -> Table:
     """Read `columns` from a file, adding what is wrong to `faults`.
 
@@ -77,7 +79,7 @@ def read_table(
     try:
         header = find_header(source, columns, options)
         check_header(header, columns, source.name, options)
-        numbers, cells = _body(header, source.name, faults, options, most_rows)
+        numbers, cells = _body(header, source.name, faults, options, most_rows, leave_out)
     except Refused as refusal:
         faults.extend(refusal.faults)
         empty: dict[str, list[Any]] = {column.name: [] for column in columns}
@@ -115,7 +117,12 @@ def _taking(columns: dict[str, list[Any]], positions: list[int]) -> dict[str, li
 
 
 def _body(
-    header: Header, file: str, faults: Faults, options: Options, most_rows: int
+    header: Header,
+    file: str,
+    faults: Faults,
+    options: Options,
+    most_rows: int,
+    leave_out: LeaveOut | None,
 ) -> tuple[list[int], dict[str, list[object]]]:
     check_count(file, header.grid.most_rows - header.row, MAX_ROWS, "rows")
     numbers: list[int] = []
@@ -125,6 +132,11 @@ def _body(
     for number, written in islice(enumerate(header.grid.rows(), start=1), header.row, None):
         row = [tidy(cell) for cell in written]
         if row.count("") == len(row):
+            continue
+        row += [""] * (width - len(row))
+        if leave_out and leave_out(
+            number, {name: row[at[0]] for name, at in header.positions.items()}
+        ):
             continue
         if len(numbers) == most_rows:
             raise too_many(file, most_rows, "rows")
@@ -136,7 +148,6 @@ def _body(
                 row=number,
             )
             continue
-        row += [""] * (width - len(row))
         numbers.append(number)
         for at, column in wanted:
             column.append(row[at])

@@ -14,6 +14,7 @@ from django.utils.http import urlencode
 
 from core import quantities
 from core.audit.wording import changes_in_words, field_name
+from core.jobs.progress import percent_of
 from core.links import link_to, route_name
 from core.times import show_day, show_time
 
@@ -24,10 +25,10 @@ RELATED_ROWS = 15
 _TONES = {
     "good": (
         "eligible approved accepted done published open current met recorded upheld set admitted"
-        " imported issued reported paid agreed granted recovered cleared sent"
+        " imported issued reported paid agreed granted recovered cleared sent confirmed"
     ),
-    "bad": "rejected failed eligibility not overdue declined refused late stopped",
-    "urgent": "due",
+    "bad": "rejected failed eligibility not overdue declined refused late stopped suspended void",
+    "urgent": "due rehearsal",
     "busy": (
         "submitted running queued provisional provisionally returned gate notified pending"
         " announced missing requested budgeted proposed"
@@ -60,6 +61,7 @@ register.filter("lower_first", lambda text: text[:1].lower() + text[1:])
 register.filter("item", lambda values, at: values[at])
 register.filter("is_number", lambda value: not isinstance(value, str))
 register.filter("link_to", link_to)
+register.filter("percent_done", percent_of)
 register.filter("field_name", field_name)
 register.filter("in_words", changes_in_words)
 

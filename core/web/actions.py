@@ -11,6 +11,8 @@ from django.db import transaction
 from django.db.models import Model
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.html import format_html
 
 from core.concurrency import earlier_result, fingerprint, once, version_of
 from core.errors import Refused, Stale
@@ -112,11 +114,19 @@ class _Visit:
         request, door = self.request, self.door
         if door.done:
             messages.success(request, door.done)
+        self._offer_the_next()
         if getattr(result, "secret", None):  # shown once and stored nowhere, so no redirect
             return render_detail(request, resource_named(route_name(result)), result)
         if door.returns_many and door.returns:
             return redirect(f"{route_name(door.returns)}-list")
         return redirect(link_to(result) if isinstance(result, Model) else self.resource.link)
+
+    def _offer_the_next(self) -> None:
+        waiting = self.door.queue(self.actor).exclude(pk=self.pk) if self.door.queue else None
+        if waiting is not None and (first := waiting.order_by("pk").first()):
+            link = reverse(f"{self.resource.name}-{self.door.slug}", args=[first.pk])
+            text = 'Next: <a href="{}">{}</a>. Still to decide: {}.'
+            messages.info(self.request, format_html(text, link, first, f"{waiting.count():,}"))
 
     def _show_again(self, **context: Any) -> HttpResponse:
         if self.door.has_preview:

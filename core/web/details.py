@@ -11,26 +11,40 @@ from django_htmx.http import HttpResponseClientRefresh
 from core import audit
 from core.actor import Actor
 from core.models import Job
-from core.resources import Action, Resource, allows
+from core.resources import Action, Download, Resource, allows
 from core.web.middleware import Request
 
 EVENTS_SHOWN = 100
-_ASIDE = {"cancel", "contest", "discard", "remove", "revoke", "void", "withdraw", "write"}
+_ASIDE = {
+    *("cancel", "contest", "correct", "delete", "discard", "edit", "remove", "rename", "reverse"),
+    *("revoke", "void", "withdraw", "write"),
+}
+
+
+def _next_step(doors: list[Action | Download], targets: tuple[Model, ...]) -> Action | None:
+    """One that changes a record or takes it back is the next step only if it says so."""
+    for door in (each for each in doors if isinstance(each, Action)):
+        if door.is_next and all(map(door.is_next, targets)):
+            return door
+        if not door.is_next and door is doors[0] and door.slug not in _ASIDE:
+            return door
+    return None
 
 
 def buttons(resource: Resource, actor: Actor, *targets: Model) -> list[dict[str, Any]]:
-    """The first stands out as the next step, unless it takes something back."""
+    """The actions and downloads that the actor may use. The next step stands out."""
     doors = [
         door
         for door in (resource.on_one if targets else resource.on_list)
         if allows(door, actor, *targets) and all(map(door.offered, targets))
     ]
+    main = _next_step(doors, targets)
     return [
         {
             "title": door.title,
             "link": reverse(f"{resource.name}-{door.slug}", args=[each.pk for each in targets]),
             "at_once": isinstance(door, Action) and door.at_once,
-            "is_main": door is doors[0] and isinstance(door, Action) and door.slug not in _ASIDE,
+            "is_main": door is main,
         }
         for door in doors
     ]

@@ -12,8 +12,10 @@ from django.utils.text import capfirst
 from django_filters.utils import get_model_field
 
 from core.actor import Actor
+from core.errors import Faults
 from core.resources import Resource
 from core.web.fields import DayField
+from core.web.forms import faults_in
 
 _MOST_WORDS = 8
 
@@ -54,6 +56,18 @@ def _by_field(field: "models.Field[Any, Any]", path: str) -> django_filters.Filt
     if field.is_relation:
         choice.extra["queryset"] = choice.extra["queryset"].select_related()
     return choice
+
+
+def matching(resource: Resource, actor: Actor, query: QueryDict) -> QuerySet[Any]:
+    """All rows that a list's query matches. A key that is mistyped must not widen that."""
+    filters = filter_set(resource)(query, resource.rows(actor))
+    faults = Faults()
+    for key in sorted(set(query) - set(filters.filters)):
+        faults.add(f"“{key[:40]}” is not a filter. These are: {', '.join(filters.filters)}.")
+    faults.extend(faults_in(filters.form))
+    faults.raise_if_any()
+    rows: QuerySet[Any] = filters.qs
+    return rows
 
 
 def with_count(

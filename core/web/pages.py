@@ -12,6 +12,7 @@ from django_tables2 import Table
 
 from core.resources import Action, Download, Resource, open_door
 from core.web.actions import action_page
+from core.web.bulk import bulk_page
 from core.web.details import buttons, render_detail
 from core.web.downloads import table_file
 from core.web.filters import filter_set, with_count
@@ -26,6 +27,8 @@ def page_routes(resource: Resource) -> Iterator[URLPattern]:
     yield route("", "list", list_page)
     yield route("export.<slug:suffix>", "export", export)
     yield route("<int:pk>/", "detail", detail_page)
+    for bulk in resource.in_bulk:
+        yield route(f"{bulk.slug}/", bulk.slug, bulk_page, door=bulk)
     for prefix, doors in (("", resource.on_list), ("<int:pk>/", resource.on_one)):
         for door in doors:
             view = action_page if isinstance(door, Action) else download
@@ -55,6 +58,7 @@ def list_page(request: Request, resource: Resource) -> HttpResponse:
     filters, table, count = _filtered(request, resource)
     table.exclude = needless_columns(request.actor)
     table.shown_totals = _shown_totals(table)
+    table.bulk_doors = resource.bulk_doors(request.actor)
     context = {
         "resource": resource,
         "title": resource.title,

@@ -47,7 +47,7 @@ def _menu(actor: Actor, path: str) -> Iterator[Entry]:
 
 def frame(request: HttpRequest) -> dict[str, Any]:
     actor: Actor | None = getattr(request, "actor", None)
-    if actor is None or actor.organisation is None:
+    if actor is None or actor.organisation is None or actor.organisation.suspended_at:
         return {"actor": actor}
     menu = list(_menu(actor, request.path))
     return {

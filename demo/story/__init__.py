@@ -10,7 +10,7 @@ from books.operations import verify_due
 from core.errors import Refused
 from core.models import Job, Organisation
 from demo.models import DemoData
-from demo.story import afrr, auctions, cases, registry, settlement, studies
+from demo.story import afrr, auctions, cases, registry, routine, settlement, studies
 from demo.story.stage import Stage
 
 ACTS = (
@@ -27,6 +27,7 @@ ACTS = (
     ("Opening the next auction", auctions.open_next_auction),
     ("Leaving each role something to do", registry.leave_work),
     ("Adding transfers, trades, messages and a contest", cases.open_cases),
+    ("Rehearsing, correcting, and moving a provider in", routine.go_about_it),
     ("Running the aFRR market", afrr.run_market),
 )
 

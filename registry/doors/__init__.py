@@ -3,7 +3,7 @@
 from core.models import Role
 from core.operation import any_of
 from core.sections import Section, all_but
-from registry.doors import cases, imports, mechanisms, participation, trades, units
+from registry.doors import cases, imports, mechanisms, moves, participation, trades, units
 from registry.doors.waiting import waiting
 
 REGISTRY = Section(
@@ -22,6 +22,7 @@ REGISTRY = Section(
         trades.SALES,
         cases.MESSAGES,
         cases.CONTESTS,
+        moves.MOVES,
     ),
     waiting=waiting,
 )

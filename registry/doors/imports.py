@@ -94,6 +94,25 @@ IMPORTS = Resource(
             imports.match_columns,
             forms.MatchingForm,
             done="This is how the list is understood now.",
+            is_next=lambda upload: bool(upload.fault_count),
+            offered=_in_preview,
+        ),
+        Action(
+            "words",
+            "Match its words",
+            imports.match_words,
+            forms.WordsForm,
+            intro="Say once what a word of the list means, and it holds for every row that has it.",
+            done="This is how the list is understood now.",
+            offered=_in_preview,
+        ),
+        Action(
+            "header",
+            "Choose the header row",
+            imports.choose_header,
+            forms.HeaderForm,
+            intro="The columns are then matched again.",
+            done="This is how the list is understood now.",
             offered=_in_preview,
         ),
         Action(
@@ -123,6 +142,7 @@ DOCUMENTS = Resource(
     in_menu=False,
     on_one=(
         Download("download", "Download", _document),
+        Action("rename", "Rename", documents.rename, forms.TitleForm),
         Action(
             "remove",
             "Remove the document",

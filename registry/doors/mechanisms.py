@@ -1,7 +1,14 @@
+from django.http import HttpResponseBase
+
+from core.actor import Actor
 from core.models import Role
-from core.resources import CREATE, EDIT, Action, Resource
+from core.resources import CREATE, EDIT, Action, Download, Resource, deletion, never
+from core.tables.writer import Sheet
+from core.uploads import one_table
+from core.web.downloads import table_file
 from registry import lists, serializers
 from registry.doors.cases import PARTIES
+from registry.files import derating
 from registry.forms import mechanisms as forms
 from registry.forms.cases import ReleaseForm, StressForm
 from registry.models import (
@@ -16,6 +23,13 @@ from registry.operations import holdings, stress
 from registry.operations import mechanisms as operations
 from registry.queries import mechanisms as queries
 from registry.queries.positions import area_years, border_years
+
+
+def _derating_sheet(_actor: Actor, period: DeliveryPeriod) -> HttpResponseBase:
+    names = [column.name for column in derating.COLUMNS]
+    rows = ([getattr(each, name) for name in names] for each in period.derating_bands)
+    return table_file(Sheet("De-rating", names, rows), "xlsx")
+
 
 MECHANISMS = Resource(
     Mechanism,
@@ -48,6 +62,7 @@ MECHANISMS = Resource(
             operations.add_period,
             forms.NewPeriodForm,
             returns=DeliveryPeriod,
+            is_next=lambda mechanism: not mechanism.periods.exists(),
         ),
         Action(
             "add-area",
@@ -61,7 +76,10 @@ MECHANISMS = Resource(
             "Change",
             operations.change_mechanism,
             forms.MechanismForm,
-            intro="New criteria apply to decisions from now on.",
+            intro=(
+                "New criteria apply to decisions from now on. Its zone and TSO can change until"
+                " something rests on it."
+            ),
         ),
         Action(
             "announce-stress",
@@ -72,6 +90,7 @@ MECHANISMS = Resource(
             done="Those concerned have been told.",
             returns=StressEvent,
         ),
+        deletion("mechanism", operations.delete_mechanism),
     ),
 )
 
@@ -86,21 +105,39 @@ PERIODS = Resource(
     empty="A CM operator adds delivery periods on its mechanism's page.",
     search=("name", "mechanism__code"),
     context=lambda _actor, period: {
-        "factors": [
-            (Technology(name).label, factor) for name, factor in period.derating_factors.items()
-        ]
+        "bands": [(Technology(each.technology).label, each) for each in period.derating_bands]
     },
     filters=("mechanism",),
     on_one=(
+        Action(
+            "derating-table",
+            "Upload a de-rating table",
+            operations.upload_derating_table,
+            forms.DeratingTableForm,
+            preview=one_table(derating.COLUMNS),
+            intro="It replaces the period's factors. Results that are given already stay.",
+            is_next=lambda period: not period.derating_bands and not period.applications.exists(),
+        ),
         Action(
             "derating",
             "Set de-rating factors",
             operations.set_derating_factors,
             forms.DeratingForm,
             overwrites=True,
-            intro="Prequalification uses them, unless you give a CMU a factor of its own.",
+            intro=(
+                "One for each technology. They replace an uploaded table. Prequalification uses"
+                " them, unless you give a CMU a factor of its own."
+            ),
         ),
-        Action(EDIT, "Change the last day to apply", operations.change_period, forms.PeriodForm),
+        Action(
+            EDIT,
+            "Change",
+            operations.change_period,
+            forms.PeriodForm,
+            intro="Its first and last day can change until something rests on them.",
+        ),
+        deletion("period", operations.delete_period),
+        Download("derating-sheet", "De-rating table, XLSX", _derating_sheet),
     ),
 )
 
@@ -120,6 +157,16 @@ AREAS = Resource(
         "inner": LocationalArea.objects.filter(pk__in=area.with_inner_ids()[1:]),
     },
     detail_serializer=serializers.AreaDetailSerializer,
+    on_one=(
+        Action(
+            EDIT,
+            "Change",
+            operations.change_area,
+            forms.AreaChangeForm,
+            intro="Replay folders keep the name that it had then.",
+        ),
+        deletion("area", operations.delete_area),
+    ),
 )
 
 ENTRY_CAPACITIES = Resource(
@@ -148,6 +195,7 @@ ENTRY_CAPACITIES = Resource(
             intro="They become free, also for an obligation that you record.",
             done="The MW are free.",
             offered=lambda border: border.held_back_mw > 0,
+            is_next=never,
             final=True,
         ),
     ),

@@ -1,14 +1,18 @@
 from typing import Any
 
 from core.actor import Actor
-from core.resources import CREATE, Action, Resource
+from core.quantities import show_eur, show_mw
+from core.resources import CREATE, Action, Resource, never
+from core.times import show_day
+from core.web.forms import ReasonForm
 from registry import lists, serializers
+from registry.doors import bulk
 from registry.doors.cases import CONTEST, PARTIES, WRITE
 from registry.doors.trades import PROPOSE_TRADE
 from registry.forms import participation as forms
 from registry.forms.cases import ReclaimForm, ReturnForm, TransferForm
 from registry.models import Application, Holding, Obligation, Transfer
-from registry.operations import applications, holdings, obligations, transfers
+from registry.operations import applications, corrections, holdings, obligations, transfers
 from registry.queries import participation as queries
 from registry.queries.positions import (
     border_position,
@@ -38,6 +42,32 @@ def _holding_page(_actor: Actor, holding: Holding) -> dict[str, Any]:
     }
 
 
+def _corrected_result(application: Application) -> dict[str, Any]:
+    is_accepted = application.state == State.ACCEPTED
+    figures = {
+        "De-rating factor": application.derating_factor,
+        "Qualified de-rated capacity": show_mw(application.usable_mw),
+        "Of which existing": show_mw(application.existing_mw),
+        "Locational area": str(application.area or "None"),
+    }
+    return {"Result": application.get_state_display(), **(figures if is_accepted else {})}
+
+
+def _corrected_obligation(obligation: Obligation) -> dict[str, Any]:
+    owed = (
+        f"{show_mw(mw)} from {show_day(days.first)} to {show_day(days.last)}"
+        for days, mw in remaining(obligation).spans()
+    )
+    return {
+        "Owed": "\n".join(owed) or "Nothing",
+        "Price per MW per year": show_eur(obligation.price),
+    }
+
+
+def _can_be_undone(obligation: Obligation) -> bool:
+    return not corrections.why_it_stands(obligation)
+
+
 def _has_unused(holding: Holding) -> bool:
     return unused_mw(holding) > 0
 
@@ -59,6 +89,7 @@ APPLICATIONS = Resource(
     filters=("state", "period"),
     parents=("cmu",),
     context=_application_page,
+    in_bulk=bulk.OF_APPLICATIONS,
     on_list=(
         Action(
             CREATE,
@@ -77,6 +108,7 @@ APPLICATIONS = Resource(
             forms.PrequalificationForm,
             done="The provider has been told.",
             offered=lambda application: application.awaits_result,
+            queue=queries.applications_to_decide,
         ),
         Action(
             "record-obligation",
@@ -90,7 +122,21 @@ APPLICATIONS = Resource(
             done="The obligation is in the registry.",
             offered=lambda application: application.state == State.ACCEPTED,
             returns=Obligation,
-            final=True,
+            is_next=never,
+        ),
+        Action(
+            "correct",
+            "Correct the result",
+            corrections.correct_prequalification,
+            forms.ResultCorrectionForm,
+            intro=(
+                "For a slip, or for a unit that was uprated: its MW are worked out again from its"
+                " capacity as approved now. An offer that no longer fits is cut."
+            ),
+            done="The result is corrected, and those concerned have been told.",
+            offered=lambda application: application.state == State.ACCEPTED,
+            outcome=_corrected_result,
+            overwrites=True,
         ),
         Action(
             "resubmit",
@@ -108,6 +154,7 @@ APPLICATIONS = Resource(
             intro="The form starts from this application.",
             done=_SUBMITTED,
             returns=Application,
+            is_next=never,
         ),
         Action(
             "withdraw",
@@ -135,7 +182,38 @@ OBLIGATIONS = Resource(
     filters=("period", "market"),
     parents=("cmu", "taken_from"),
     context=lambda _actor, obligation: {"spans": list(remaining(obligation).spans())},
-    on_one=(PROPOSE_TRADE, WRITE, CONTEST),
+    on_one=(
+        PROPOSE_TRADE,
+        Action(
+            "correct",
+            "Correct the obligation",
+            corrections.correct_obligation,
+            forms.ObligationCorrectionForm,
+            intro=(
+                "It then counts as if it had been recorded so. The next settlement states the"
+                " difference."
+            ),
+            done="The obligation is corrected, and those concerned have been told.",
+            offered=lambda obligation: _can_be_undone(obligation) and not obligation.taken_from_id,
+            outcome=_corrected_obligation,
+            overwrites=True,
+        ),
+        Action(
+            "void",
+            "Void the obligation",
+            corrections.void_obligation,
+            ReasonForm,
+            intro=(
+                "For one that should never have been recorded. The next settlement takes back its"
+                " payments and its penalties. Traded MW go back to the seller."
+            ),
+            done="The obligation is void, and those concerned have been told.",
+            offered=_can_be_undone,
+            final=True,
+        ),
+        WRITE,
+        CONTEST,
+    ),
 )
 
 HOLDINGS = Resource(
@@ -162,6 +240,7 @@ HOLDINGS = Resource(
             done="The receiver has been told.",
             offered=lambda holding: holding.quantity_mw > 0,
             returns=Transfer,
+            is_next=never,
         ),
         Action(
             "return",
@@ -171,6 +250,7 @@ HOLDINGS = Resource(
             intro="They are then free for the next auction. What you paid is not refunded.",
             done="The MW are free again.",
             offered=_has_unused,
+            is_next=never,
             final=True,
         ),
         Action(
@@ -181,6 +261,7 @@ HOLDINGS = Resource(
             intro="They are then free for the next auction.",
             done="The holder has been told.",
             offered=_has_unused,
+            is_next=never,
             final=True,
         ),
     ),

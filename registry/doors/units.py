@@ -4,8 +4,10 @@ from django.urls import reverse
 
 from core import audit
 from core.actor import Actor
-from core.resources import CREATE, EDIT, Action, Resource
+from core.forms import NameForm
+from core.resources import CREATE, EDIT, Action, Resource, never
 from registry import lists, serializers
+from registry.doors import bulk
 from registry.doors.cases import CONTEST, PARTIES, WRITE
 from registry.doors.trades import PROPOSE_SALE
 from registry.forms import units as forms
@@ -42,6 +44,11 @@ def _cmu_page(actor: Actor, cmu: Cmu) -> dict[str, Any]:
     }
 
 
+def _needs_a_change(unit: Unit) -> bool:
+    version = unit.latest
+    return version.state == Version.RETURNED or any(gaps(version.data))
+
+
 UNITS = Resource(
     Unit,
     "units",
@@ -55,7 +62,13 @@ UNITS = Resource(
     search=("name", "eic", "provider__name"),
     filters=("state", "control_area", "technology"),
     parents=("cmus", "provider"),
+    flags={
+        "awaits_decision": "Awaits a decision",
+        "is_due": "Verification due",
+        "in_cmu": "In a CMU",
+    },
     context=_unit_page,
+    in_bulk=bulk.OF_UNITS,
     on_list=(
         Action(
             CREATE,
@@ -86,6 +99,7 @@ UNITS = Resource(
             intro="You cannot change the unit while the TSO verifies it.",
             done="Submitted. Your receipt is below.",
             offered=units.can_be_submitted,
+            is_next=lambda unit: not _needs_a_change(unit),
         ),
         Action(
             EDIT,
@@ -100,6 +114,7 @@ UNITS = Resource(
             offered=lambda unit: (
                 unit.latest.state != Version.SUBMITTED and unit.state != Unit.State.SOLD
             ),
+            is_next=_needs_a_change,
         ),
         Action(
             "discard",
@@ -117,6 +132,7 @@ UNITS = Resource(
             forms.DecisionForm,
             done="The provider has been told.",
             offered=lambda unit: unit.latest.state == Version.SUBMITTED,
+            queue=queries.units_to_decide,
         ),
         Action(
             "verify",
@@ -126,6 +142,7 @@ UNITS = Resource(
             intro="Registered data is verified at least once a year (Art. 31(5)).",
             done="The provider has been told.",
             offered=lambda unit: unit.state == Unit.State.ELIGIBLE or unit.open_to_review,
+            queue=queries.units_to_verify,
         ),
         Action(
             "attach",
@@ -134,6 +151,7 @@ UNITS = Resource(
             DocumentForm,
             done="The document is attached.",
             returns=Document,
+            is_next=never,
         ),
         PROPOSE_SALE,
         WRITE,
@@ -186,4 +204,6 @@ CMUS = Resource(
             final=True,
         ),
     ),
+    on_one=(Action("rename", "Rename", units.rename_cmu, NameForm),),
+    in_bulk=bulk.OF_CMUS,
 )

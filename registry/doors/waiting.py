@@ -6,11 +6,13 @@ from django.db.models import OuterRef, Q, Subquery
 from django.urls import reverse
 
 from core.actor import Actor
-from core.models import Role
+from core.links import link_to
+from core.models import ControlArea, Role
 from core.waiting import Waiting, waiting_list
 from registry.models import (
     Application,
     Contest,
+    Move,
     Obligation,
     PlantSale,
     StressEvent,
@@ -22,9 +24,8 @@ from registry.models import (
 )
 from registry.queries import cases
 from registry.queries.mechanisms import operated
-from registry.queries.participation import applications
-from registry.queries.units import units, versions
-from registry.rules.registration import VERIFICATION_NOTICE
+from registry.queries.participation import applications, applications_to_decide
+from registry.queries.units import moves, units, units_to_decide, units_to_verify
 
 
 def waiting(actor: Actor) -> Iterator[Waiting]:
@@ -36,6 +37,11 @@ def waiting(actor: Actor) -> Iterator[Waiting]:
     ):
         if actor.has(role):
             yield from items(actor)
+    for move in moves(actor).filter(state__in=[Move.State.PREVIEW, Move.State.BEGUN]):
+        if move.awaits(actor.organisation):
+            yield Waiting(f"Confirm your part of {move}", link_to(move))
+    if actor.has(Role.REGISTRY) and not ControlArea.objects.exists():
+        yield Waiting("Or move in from a workbook", reverse("move-list"))
     unremedied = cases.contests(actor).filter(respondent=actor.organisation, awaits_remedy=True)
     yield from waiting_list(unremedied, "Act on the ruling in {}")
 
@@ -81,7 +87,11 @@ def _for_provider(actor: Actor) -> Iterator[Waiting]:
     yield from waiting_list(
         own.filter(versions__state=UnitVersion.State.DRAFT), "Complete and submit the draft of {}"
     )
-    yield from waiting_list(own.filter(state=Unit.State.ELIGIBLE, cmus=None), "Form a CMU with {}")
+    yield from waiting_list(
+        own.filter(state=Unit.State.ELIGIBLE, cmus=None),
+        "Form a CMU with {}",
+        query="state=eligible&in_cmu=false",
+    )
 
 
 def _latest_number() -> Subquery:
@@ -92,19 +102,16 @@ def _latest_number() -> Subquery:
 
 def _for_tso(actor: Actor) -> Iterator[Waiting]:
     here = Q(control_area__tso=actor.organisation)
-    submitted = versions(actor).filter(here, state=UnitVersion.State.SUBMITTED)
     yield from waiting_list(
-        units(actor).filter(pk__in=submitted.values("unit")), "Decide on the registration of {}"
+        units_to_decide(actor), "Decide on the registration of {}", query="awaits_decision=true"
     )
     yield from waiting_list(
         units(actor).filter(here, open_to_review=True), "Verify {} again, after a contest"
     )
     sold = cases.sales(actor).filter(state=PlantSale.State.ACCEPTED, tso=actor.organisation)
     yield from waiting_list(sold, "Record the sale {}")
-    due = units(actor).filter(here, verification_due__lte=actor.today + VERIFICATION_NOTICE)
-    yield from waiting_list(
-        due.order_by("verification_due"), "Verify {} again", due="verification_due"
-    )
+    due = units_to_verify(actor).order_by("verification_due")
+    yield from waiting_list(due, "Verify {} again", due="verification_due", query="is_due=true")
 
 
 def _for_operator(actor: Actor) -> Iterator[Waiting]:
@@ -112,10 +119,7 @@ def _for_operator(actor: Actor) -> Iterator[Waiting]:
     if not mechanisms.exists():
         yield Waiting("Define your mechanism", reverse("mechanism-new"))
     yield from waiting_list(mechanisms.filter(periods=None), "Add a delivery period to {}")
-    own = applications(actor).filter(operated(actor, "period__mechanism"))
-    yield from waiting_list(
-        own.filter(Q(state__in=Application.UNDECIDED) | Q(open_to_review=True)), "Prequalify {}"
-    )
+    yield from waiting_list(applications_to_decide(actor), "Prequalify {}", query="state=submitted")
     accepted = cases.transfers(actor).filter(
         operated(actor, "holding__entry_capacity__period__mechanism"), state=Transfer.State.ACCEPTED
     )

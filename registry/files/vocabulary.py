@@ -1,16 +1,17 @@
-"""What plant lists call technologies and fuels: our own words, and ENTSO-E's production types.
+"""What plant lists call technologies and fuels: our words, ENTSO-E's and Great Britain's.
 
 A word is listed only where it settles the matter. "Fossil gas" names a fuel and no technology.
 """
 
 import re
+from decimal import Decimal
 
 TECHNOLOGIES = {
-    "ccgt": ("combined cycle", "combined cycle gas turbine"),
-    "ocgt": ("gas turbine", "open cycle gas turbine"),
+    "ccgt": ("combined cycle", "combined cycle gas turbine", "combined cycle gas turbine ccgt"),
+    "ocgt": ("gas turbine", "open cycle gas turbine", "open cycle gas turbine ocgt"),
     "steam": ("steam turbine",),
-    "engine": ("combustion engine", "reciprocating engine"),
-    "chp": ("combined heat and power",),
+    "engine": ("combustion engine", "reciprocating engine", "reciprocating engines"),
+    "chp": ("combined heat and power", "combined heat and power chp"),
     "nuclear": (),
     "hydro": (
         "hydro water reservoir",
@@ -18,20 +19,20 @@ TECHNOLOGIES = {
         "run of river",
         "reservoir",
     ),
-    "pumped_hydro": ("hydro pumped storage", "pumped storage"),
-    "battery": (),
-    "wind": ("wind onshore", "wind offshore"),
-    "solar": (),
-    "demand_response": (),
-    "other": ("geothermal", "marine"),
+    "pumped_hydro": ("hydro pumped storage", "pumped storage", "storage pumped"),
+    "battery": ("storage battery", "battery storage"),
+    "wind": ("wind onshore", "wind offshore", "onshore wind", "offshore wind"),
+    "solar": ("solar photovoltaic",),
+    "demand_response": ("dsr", "demand side response"),
+    "other": ("geothermal", "marine", "storage compressed air"),
 }
 FUELS = {
     "gas": ("natural gas", "fossil gas"),
-    "oil": ("fossil oil",),
+    "oil": ("fossil oil", "diesel", "distillate"),
     "coal": ("hard coal", "fossil hard coal"),
     "lignite": ("fossil brown coal lignite",),
     "peat": ("fossil peat",),
-    "biomass": ("biomass and biogas",),
+    "biomass": ("biomass and biogas", "bio fuel"),
     "waste": (),
     "hydrogen": (),
     "uranium": ("nuclear",),
@@ -47,6 +48,11 @@ FUELS = {
     ),
     "other": ("other fossil fuels", "fossil coal derived gas", "fossil oil shale"),
 }
+
+
+_STORAGE_CLASS = re.compile(
+    r"storage\W*(?:duration\W*)?(\d{1,3}(?:[.,]\d{1,2})?)\s*h(?:ours?)?\W*", re.I
+)
 
 
 def _plain(text: str) -> str:
@@ -68,3 +74,9 @@ def technology_of(text: str) -> str:
 def fuel_of(text: str) -> str:
     """Empty, unless the text settles it."""
     return _FUEL_BY_WORD.get(_plain(text), "")
+
+
+def storage_hours_of(text: str) -> Decimal | None:
+    """The duration in a class such as “Storage (Duration 2h)”, which names no technology."""
+    found = _STORAGE_CLASS.fullmatch(text)
+    return Decimal(found[1].replace(",", ".")) if found else None

@@ -1,5 +1,6 @@
 from django import forms
 
+from core import audit
 from core.actor import Actor
 from core.web.forms import ActionForm, one_of, reason
 from registry.models import UNIT_DATA, Cmu, Unit, UnitVersion
@@ -25,19 +26,25 @@ class UnitForm(ActionForm):
             self.initial = {name: getattr(last, name) for name in _COMPANY}
 
 
-class DecisionForm(ActionForm):
+class BulkDecisionForm(ActionForm):
     decision = one_of(DECISIONS)
     reason = reason("Needed unless you approve. The provider will see it.", required=False)
+
+
+class DecisionForm(BulkDecisionForm):
+    preface = "registry/unit_basis.html"
     eic_reason = forms.CharField(
         label="Why you accept an EIC that fails its check", required=False, max_length=1000
     )
 
     def prepare(self, actor: Actor) -> None:
-        if not eic_check_fault(self.target.latest.eic):
+        self.data_shown = self.target.latest
+        self.changes = self.target.verified_on and audit.changes(self.target, self.data_shown.data)
+        if not eic_check_fault(self.data_shown.eic):
             self.fields["eic_reason"].widget = forms.HiddenInput()
 
 
-class VerificationForm(ActionForm):
+class BulkVerificationForm(ActionForm):
     result = one_of(
         {
             Unit.State.ELIGIBLE: "The data holds",
@@ -45,6 +52,13 @@ class VerificationForm(ActionForm):
         }
     )
     reason = reason("Needed if it fails. The provider will see it.", required=False)
+
+
+class VerificationForm(BulkVerificationForm):
+    preface = "registry/unit_basis.html"
+
+    def prepare(self, actor: Actor) -> None:
+        self.data_shown = self.target
 
 
 class CmuForm(ActionForm):

@@ -3,6 +3,7 @@ from registry.models.entry import EntryCapacity, Holding, Transfer
 from registry.models.imports import Document, UnitImport
 from registry.models.ledger import CommitmentEntry, Movement
 from registry.models.mechanisms import DeliveryPeriod, LocationalArea, Mechanism
+from registry.models.moves import Move
 from registry.models.participation import Application, Obligation
 from registry.models.trades import PlantSale, Trade
 from registry.models.units import UNIT_DATA, Cmu, Fuel, Technology, Unit, UnitVersion
@@ -21,6 +22,7 @@ __all__ = [
     "LocationalArea",
     "Mechanism",
     "Message",
+    "Move",
     "Movement",
     "Obligation",
     "PlantSale",

@@ -45,6 +45,8 @@ class CommitmentEntry(LedgerEntry):
         RECORDING = "recording"
         TRADE = "trade"
         TERMINATION = "termination"
+        MOVE = "move", "Brought in"
+        CORRECTION = "correction"
 
     cmu = models.ForeignKey(Cmu, models.PROTECT, verbose_name="CMU", related_name="commitments")
     mechanism = models.ForeignKey(Mechanism, models.PROTECT, related_name="commitments")
@@ -54,6 +56,10 @@ class CommitmentEntry(LedgerEntry):
     # On both sides of a trade, the buyer's obligation.
     trade = models.ForeignKey(
         Obligation, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
+    )
+    # If it reverses a termination, that one's entry. It counts only where that entry does.
+    reverses = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="reversals", db_index=False
     )
     cause = models.CharField(max_length=12, choices=Cause)
     change_mw = SignedMegawattField("change")

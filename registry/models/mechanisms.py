@@ -10,10 +10,13 @@ from core.models import Organisation, Zone
 from core.models.fields import MegawattField, check, unique
 from core.models.places import validate_code
 from registry.rules.co2 import LAST_DAY_OF_DEROGATIONS
+from registry.rules.derating import Band
 from registry.rules.participation import Criteria, Days
 
 
 class Mechanism(models.Model):
+    IS_PUBLIC = True
+
     code = models.CharField(
         max_length=20, validators=[validate_code], help_text="A short name, used in files."
     )
@@ -100,6 +103,8 @@ class Mechanism(models.Model):
 class DeliveryPeriod(models.Model):
     """A capacity year, as a rule. Its days are those of the mechanism's zone."""
 
+    IS_PUBLIC = True
+
     mechanism = models.ForeignKey(Mechanism, models.PROTECT, related_name="periods")
     name = models.CharField(max_length=40, help_text="Such as 2029/30.")
     first_day = models.DateField()
@@ -111,6 +116,7 @@ class DeliveryPeriod(models.Model):
         help_text="Leave it empty to take applications throughout.",
     )
     derating_factors = models.JSONField(default=dict, blank=True)  # by technology, as exact text
+    derating_table = models.JSONField(default=list, blank=True)  # in their place: `Band`s as text
 
     class Meta:
         ordering = ("mechanism__code", "-first_day")
@@ -135,9 +141,16 @@ class DeliveryPeriod(models.Model):
     def days(self) -> Days:
         return Days(self.first_day, self.last_day)
 
+    @property
+    def derating_bands(self) -> list[Band]:
+        plain = (Band(name, Decimal(factor)) for name, factor in self.derating_factors.items())
+        return [*map(Band.from_text, self.derating_table), *plain]
+
 
 class LocationalArea(models.Model):
     """A part of the zone in which an auction may require capacity. Areas nest."""
+
+    IS_PUBLIC = True
 
     mechanism = models.ForeignKey(Mechanism, models.PROTECT, related_name="areas")
     name = models.CharField(max_length=60)
@@ -161,8 +174,7 @@ class LocationalArea(models.Model):
 
     def with_inner_ids(self) -> list[int]:
         """Its own id, and those of all areas within it."""
-        found = [self.pk]
-        for area, parent in self.mechanism.areas.order_by("pk").values_list("pk", "parent"):
-            if parent in found:  # a parent is always the older
-                found.append(area)
+        found, parents = [self.pk], dict(self.mechanism.areas.values_list("pk", "parent"))
+        for outer in found:
+            found += sorted(area for area, parent in parents.items() if parent == outer)
         return found

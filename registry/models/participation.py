@@ -25,6 +25,7 @@ class Application(models.Model):
 
     UNDECIDED = (State.SUBMITTED, State.PROVISIONALLY_ACCEPTED, State.PROVISIONALLY_REJECTED)
     WITHDRAWABLE = (*UNDECIDED, State.RETURNED)
+    ENDED = (State.WITHDRAWN, State.REJECTED)
 
     cmu = models.ForeignKey(Cmu, models.PROTECT, verbose_name="CMU", related_name="applications")
     period = models.ForeignKey(
@@ -157,6 +158,12 @@ class Obligation(models.Model):
     origin = models.CharField(max_length=200, help_text="The auction or trade that it comes from.")
     agreed_price = EuroField(null=True, blank=True, editable=False)  # between a trade's parties
     warning = models.TextField(blank=True, editable=False)  # what the operator was warned of
+    corrected_at = models.DateTimeField("corrected", null=True, blank=True, editable=False)
+    # It then has no days, like one that was terminated before it began.
+    voided_at = models.DateTimeField("voided", null=True, blank=True, editable=False)
+    # Of a contract that was brought in: its number before, and its start if that was earlier.
+    external_reference = models.CharField(max_length=60, blank=True, editable=False)
+    began_on = models.DateField(null=True, blank=True, editable=False)
 
     class Meta:
         ordering = ("-pk",)
@@ -195,6 +202,10 @@ class Obligation(models.Model):
     @property
     def days(self) -> Days:
         return Days(self.first_day, self.last_day)
+
+    @property
+    def is_terminated(self) -> bool:
+        return bool(self.agreed_last_day and not self.voided_at)
 
     @property
     def agreed_days(self) -> Days:

@@ -1,6 +1,7 @@
 """Applying to a mechanism, and its operator's prequalification (Art. 27(2), 29(4), 29(5))."""
 
 from decimal import Decimal
+from typing import Any
 
 from core import audit, inbox
 from core.actor import Actor
@@ -12,8 +13,8 @@ from core.times import day_of, show_day
 from registry.models import Application, Cmu, DeliveryPeriod, LocationalArea
 from registry.operations.mechanisms import operates
 from registry.operations.units import provides
-from registry.queries.eligibility import admission_bars
-from registry.rules.participation import derated_mw, mean_factor
+from registry.queries.eligibility import admission_bars, default_factor, earlier_area
+from registry.rules.participation import derated_mw
 
 State = Application.State
 RESULTS = {
@@ -76,6 +77,15 @@ def apply(
     return _submit(actor, Application(cmu=cmu, period=period), new_capacity_mw, note)
 
 
+@operation(by=provides)
+def apply_with(
+    actor: Actor, cmu: Cmu, *, period: DeliveryPeriod, is_new: bool = False, note: str = ""
+) -> Application:
+    """Apply with a CMU that is all existing capacity, or all new."""
+    new_mw = cmu.capacity_mw if is_new else ZERO
+    return _submit(actor, Application(cmu=cmu, period=period), new_mw, note)
+
+
 @operation(by=is_applicant)
 def apply_again(
     actor: Actor,
@@ -89,7 +99,7 @@ def apply_again(
     return _submit(actor, Application(cmu=earlier.cmu, period=period), new_capacity_mw, note)
 
 
-@operation(by=is_applicant)
+@operation(by=is_applicant, does_task=True)
 def resubmit(
     actor: Actor, application: Application, *, new_capacity_mw: Decimal, note: str = ""
 ) -> Application:
@@ -116,7 +126,7 @@ def withdraw(actor: Actor, application: Application) -> Application:
     return store(application, state=State.WITHDRAWN)
 
 
-@operation(by=is_its_operator)
+@operation(by=is_its_operator, does_task=True)
 def prequalify(
     actor: Actor,
     application: Application,
@@ -139,7 +149,9 @@ def prequalify(
     if result in (State.ACCEPTED, State.PROVISIONALLY_ACCEPTED):
         application.max_duration_years = max_duration_years
         application.area, application.is_clean = area, is_clean
-        _qualify(application, derating_factor, faults)
+        period = application.period
+        faults.extend(map(Fault, admission_bars(application.cmu, period.mechanism, period.days)))
+        qualify(application, derating_factor, faults)
     elif not reason:
         faults.add("Tell the provider why.", field="reason")
     faults.raise_if_any()
@@ -156,9 +168,17 @@ def prequalify(
     return application
 
 
-def _qualify(application: Application, factor: Decimal | None, faults: Faults) -> None:
+@operation(by=is_its_operator)
+def prequalify_like_before(
+    actor: Actor, application: Application, /, *, area: LocationalArea | None = None, **result: Any
+) -> Application:
+    """Prequalify it. With no area given, it keeps the one of its CMU's latest result."""
+    return prequalify(actor, application, area=area or earlier_area(application), **result)
+
+
+def qualify(application: Application, factor: Decimal | None, faults: Faults) -> None:
+    """Set its factor and its MW. With no factor given, the period's table says."""
     cmu, period, area = application.cmu, application.period, application.area
-    faults.extend(map(Fault, admission_bars(cmu, period.mechanism, period.days)))
     if area and (application.is_foreign or area.mechanism_id != period.mechanism_id):
         faults.add(
             "Only a domestic CMU is in an area, and in one of this mechanism's.", field="area"
@@ -168,14 +188,12 @@ def _qualify(application: Application, factor: Decimal | None, faults: Faults) -
             "It has no new capacity, and existing capacity is contracted for one year.",
             field="max_duration_years",
         )
-    table, units = period.derating_factors, cmu.units.all()
-    if factor is None and all(unit.technology in table and unit.capacity_mw for unit in units):
-        factor = mean_factor(
-            [(unit.capacity_mw or ZERO, Decimal(table[unit.technology])) for unit in units]
-        )
+    if factor is None:
+        factor = default_factor(cmu, period)
     if factor is None or not 0 < factor <= 1:
         faults.add(
-            "To accept a CMU, give a de-rating factor above 0 and at most 1.",
+            "To accept a CMU, give a de-rating factor above 0 and at most 1."
+            + " The period has none for it." * (factor is None),
             field="derating_factor",
         )
         return

@@ -83,7 +83,10 @@ def withdraw(actor: Actor, contest: Contest) -> Contest:
     return _tell(actor, contest, State.WITHDRAWN, "Withdrawn.")
 
 
-@operation(by=lambda actor, contest: actor.has(Role.NRA) and actor.country == contest.country)
+@operation(
+    by=lambda actor, contest: actor.has(Role.NRA) and actor.country == contest.country,
+    does_task=True,
+)
 def rule(actor: Actor, contest: Contest, *, outcome: str, ruling: str) -> Contest:
     """The NRA does not decide in the respondent's place: an upheld case goes back to it."""
     _require_open(contest)
@@ -99,7 +102,7 @@ def rule(actor: Actor, contest: Contest, *, outcome: str, ruling: str) -> Contes
     return _tell(actor, contest, State.UPHELD, f"Upheld. {ruling} The case awaits a new decision.")
 
 
-@operation(by=lambda actor, contest: actor.organisation == contest.respondent)
+@operation(by=lambda actor, contest: actor.organisation == contest.respondent, does_task=True)
 def record_remedy(actor: Actor, contest: Contest, *, remedy: str) -> Contest:
     """For an upheld contest whose case cannot simply be decided again, such as an obligation."""
     if not contest.awaits_remedy:

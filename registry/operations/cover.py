@@ -30,7 +30,12 @@ def _owe(book: BorderBook, cmu: Cmu, change: Profile) -> None:
 
 
 def take_on(
-    actor: Actor, first: Obligation, added: Mapping[Cmu, Profile], *, spares_holdings: bool = False
+    actor: Actor,
+    first: Obligation,
+    added: Mapping[Cmu, Profile],
+    *,
+    spares_holdings: bool = False,
+    needs_figure: bool = True,
 ) -> None:
     """CMUs of one zone come to owe more: from their unused holdings, and then what is free.
 
@@ -38,7 +43,8 @@ def take_on(
     """
     period, zone, total = first.period, first.cmu.control_area.zone, Profile.total(added.values())
     borders = _borders(first, first.cmu, total)
-    if period.mechanism.is_abroad(zone) and period not in [each.period for each in borders]:
+    has_figure = period in [each.period for each in borders]
+    if needs_figure and period.mechanism.is_abroad(zone) and not has_figure:
         raise Refused(f"The TSO has set no entry capacity from {zone} for {period}.")
     for border in borders:
         with border_book(actor, border) as book:

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.files import File
 
-from core import audit, inbox
+from core import audit, inbox, references
 from core.actor import Actor
 from core.errors import Refused
 from core.operation import operation, store
@@ -50,3 +50,9 @@ def remove(actor: Actor, document: Document) -> None:
     )
     delete_after_commit(str(document.file.name))
     document.delete()
+
+
+@operation(by=lambda actor, document: provides(actor, document.unit))
+def rename(actor: Actor, document: Document, *, title: str) -> Document:
+    references.rename(actor, document, title, "title")
+    return document

@@ -1,7 +1,7 @@
 """Bulk upload of units: a preview with every fault, then all or nothing."""
 
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from django.core.files import File
@@ -10,12 +10,13 @@ from core import audit
 from core.actor import Actor
 from core.errors import Faults, Refused
 from core.models import ControlArea, Role
-from core.operation import any_of, field_faults, operation, store
+from core.operation import Rows, any_of, field_faults, operation, store
 from core.storage import delete_after_commit
 from core.tables import Source
+from core.tables.columns import key_of
 from core.uploads import options_of, source_of
-from registry.files.unit_list import Layout, UnitList, read_units, survey
-from registry.models import Unit, UnitImport, UnitVersion
+from registry.files.unit_list import LEAVE_OUT, Layout, UnitList, read_units, survey
+from registry.models import Fuel, Technology, Unit, UnitImport, UnitVersion
 from registry.rules import registration
 
 COLUMN_PREFIX = "column_"
@@ -37,7 +38,9 @@ def _read(upload: UnitImport, source: Source, faults: Faults, notes: list[str]) 
         },
         choices.get("select_by", ""),
         choices.get("starting_with", ""),
-        options_of(choices, notes.append),
+        replace(options_of(choices, notes.append), header_row=choices.get("header_row")),
+        {(name, key_of(said)): meaning for name, said, meaning in choices.get("words", ())},
+        choices.get("leave_out", ""),
     )
     areas = list(ControlArea.objects.all())
     defaults = {field: choices.get(field) for field in DEFAULTS}
@@ -65,6 +68,7 @@ def _findings(listed: UnitList) -> dict[str, Any]:
     rows = list(zip(listed.table.row_numbers, listed.units, strict=True))
     gaps = [list(registration.gaps(data)) for data in listed.units]
     return {
+        "header_row": listed.table.header and listed.table.header.row,
         "complete": gaps.count([]),
         "rows_without_eic": [number for number, data in rows if not data["eic"]],
         "gaps": [
@@ -95,19 +99,31 @@ def _preview(upload: UnitImport, source: Source) -> None:
     upload.preview |= {"notes": notes, "faults": [asdict(fault) for fault in faults.in_order()]}
 
 
+def _match(upload: UnitImport, source: Source, header_row: int | None) -> None:
+    """Suggest a column for each field, and preview the list so."""
+    upload.headings, suggested = survey(source, header_row)
+    kept = {
+        key: value
+        for key, value in upload.choices.items()
+        if not key.startswith((COLUMN_PREFIX, "select_by", "starting_with", "header_row"))
+    }
+    columns = {f"{COLUMN_PREFIX}{field}": heading for field, heading in suggested.items()}
+    upload.choices = kept | columns | ({"header_row": header_row} if header_row else {})
+    _preview(upload, source)
+
+
 @operation(by=any_of(Role.PROVIDER))
-def upload_list(actor: Actor, *, file: "File[Any]") -> UnitImport:
+def upload_list(actor: Actor, *, file: "File[Any]", header_row: int | None = None) -> UnitImport:
+    """The words that the provider has matched for its earlier lists hold for this one too."""
     source = source_of(file)
-    headings, suggested = survey(source)
-    choices = {f"{COLUMN_PREFIX}{field}": heading for field, heading in suggested.items()}
+    earlier = actor.party.unit_imports.filter(choices__has_key="words").defer("preview").first()
     upload = UnitImport(
         provider=actor.party,
         name=source.name,
         uploaded_at=actor.now,
-        headings=headings,
-        choices=choices,
+        choices={"words": earlier.choices["words"]} if earlier else {},
     )
-    _preview(upload, source)
+    _match(upload, source, header_row)
     store(upload, file=file)
     audit.record(actor, upload, "uploaded", "Uploaded, and its columns matched by their headings.")
     return upload
@@ -127,10 +143,47 @@ def match_columns(
         raise Refused(
             "To select rows, give both the column and how its cells start.", field="starting_with"
         )
-    upload.choices = {**choices, "control_area": control_area.pk if control_area else None}
+    kept = {key: upload.choices[key] for key in ("header_row", "words") if key in upload.choices}
+    area = control_area.pk if control_area else None
+    return _read_again(actor, upload, {**kept, **choices, "control_area": area})
+
+
+def _read_again(actor: Actor, upload: UnitImport, choices: dict[str, Any]) -> UnitImport:
+    upload.choices = choices
     _preview(upload, _source(upload))
     audit.record(actor, upload, "matched", "Changed how the list is read.")
     return store(upload)
+
+
+@operation(by=uploaded_it)
+def choose_header(actor: Actor, upload: UnitImport, *, header_row: int) -> UnitImport:
+    _require_preview(upload)
+    _match(upload, _source(upload), header_row)
+    audit.record(actor, upload, "matched", f"Took row {header_row} as the header.")
+    return store(upload)
+
+
+def meanings() -> dict[str, dict[str, str]]:
+    """By field: our own words, with their labels."""
+    return {
+        "technology": dict(Technology.choices),
+        "fuel": dict(Fuel.choices),
+        "control_area": {name: name for name in ControlArea.objects.values_list("name", flat=True)},
+    }
+
+
+@operation(by=uploaded_it)
+def match_words(actor: Actor, upload: UnitImport, *, words: Rows) -> UnitImport:
+    """Say what the list's own words mean. One with no meaning is left as it is."""
+    _require_preview(upload)
+    known, faults = meanings(), Faults()
+    matched = [[row["field"], row["word"], row["meaning"]] for row in words if row["meaning"]]
+    for name, said, meaning in matched:
+        if meaning != LEAVE_OUT and meaning not in known.get(name, ()):
+            kind = name.replace("_", " ")
+            faults.add(f"“{said}”: “{meaning}” is not a {kind} of firmcap.", field="words")
+    faults.raise_if_any()
+    return _read_again(actor, upload, upload.choices | {"words": matched})
 
 
 def _drop_file(upload: UnitImport) -> None:

@@ -27,7 +27,7 @@ Cause = CommitmentEntry.Cause
 Kinds = Mapping[bool, Profile]  # existing MW under False, and new MW under True
 
 
-class _Purchase(NamedTuple):
+class Purchase(NamedTuple):
     """An obligation that the mechanism buys, and so is not traded."""
 
     obligation: Obligation
@@ -76,8 +76,8 @@ def enter_obligations(
         if application := applications.get((draft.cmu_id, draft.period_id)):
             application.cmu, application.period = draft.cmu, draft.period
         if not draft.taken_from:
-            part_mw = new_mw[at] if new_mw else _new_mw(draft, application, commitments)
-            bought.append(_Purchase(draft, part_mw, application.area_id if application else None))
+            part_mw = new_mw[at] if new_mw else new_part_mw(draft, application, commitments)
+            bought.append(Purchase(draft, part_mw, application.area_id if application else None))
         commitments.add(draft.cmu, draft.period.mechanism_id, draft.days, draft.quantity_mw)
     faults.raise_if_any()
 
@@ -91,6 +91,18 @@ def enter_obligations(
     obligations_entered.send(Obligation, obligations=drafts)
 
 
+def enter_standing(actor: Actor, purchases: Sequence[Purchase]) -> None:
+    """Enter contracts that were made before the registry was. The caller has checked them.
+
+    Foreign ones need entry capacity only in the periods that have a figure (law MW 3).
+    """
+    drafts = [each.obligation for each in purchases]
+    _cover(actor, drafts, spares_holdings=False, needs_figure=False)
+    owed = Commitments({each.cmu for each in drafts})
+    _buy(actor, purchases, Cause.MOVE, owed)
+    obligations_entered.send(Obligation, obligations=drafts)
+
+
 def _bars(draft: Obligation, owed: Commitments) -> list[str]:
     """What stands against an obligation. Traded MW leave the seller's commitments first."""
     mechanism = draft.period.mechanism
@@ -100,12 +112,12 @@ def _bars(draft: Obligation, owed: Commitments) -> list[str]:
     return owed.bars(draft.cmu, mechanism, draft.days, seller)
 
 
-def _buy(actor: Actor, purchases: Sequence[_Purchase], cause: str, owed: Commitments) -> None:
+def _buy(actor: Actor, purchases: Sequence[Purchase], cause: str, owed: Commitments) -> None:
     events = _store(actor, [each.obligation for each in purchases], owed)
     entries = (
         entry
         for (obligation, new_mw, area_id), event in zip(purchases, events, strict=True)
-        for entry in _entries(
+        for entry in entries_for(
             obligation,
             {
                 False: Profile.flat(obligation.days, obligation.quantity_mw - new_mw),
@@ -127,7 +139,8 @@ def _applications(drafts: Sequence[Obligation]) -> dict[tuple[int, int], Applica
     return {(each.cmu_id, each.period_id): each for each in rows}
 
 
-def _new_mw(draft: Obligation, application: Application | None, owed: Commitments) -> Decimal:
+def new_part_mw(draft: Obligation, application: Application | None, owed: Commitments) -> Decimal:
+    """The part of it that is new capacity. Existing MW are used first."""
     if draft.last_day > draft.period.last_day:
         return draft.quantity_mw
     if application is None:
@@ -135,7 +148,9 @@ def _new_mw(draft: Obligation, application: Application | None, owed: Commitment
     return max(draft.quantity_mw - owed.room(application, draft.days).existing_mw, ZERO)
 
 
-def _cover(actor: Actor, drafts: Sequence[Obligation], spares_holdings: bool) -> None:
+def _cover(
+    actor: Actor, drafts: Sequence[Obligation], spares_holdings: bool, needs_figure: bool = True
+) -> None:
     by_border = defaultdict(list)
     for draft in drafts:
         by_border[draft.period_id, draft.cmu.control_area.zone_id].append(draft)
@@ -144,7 +159,9 @@ def _cover(actor: Actor, drafts: Sequence[Obligation], spares_holdings: bool) ->
         for each in own:
             mw = Profile.flat(each.days, each.quantity_mw)
             added[each.cmu] = added.get(each.cmu, NOTHING) + mw
-        cover.take_on(actor, own[0], added, spares_holdings=spares_holdings)
+        cover.take_on(
+            actor, own[0], added, spares_holdings=spares_holdings, needs_figure=needs_figure
+        )
 
 
 def _store(actor: Actor, drafts: Sequence[Obligation], owed: Commitments) -> list[AuditEvent]:
@@ -168,7 +185,7 @@ def _store(actor: Actor, drafts: Sequence[Obligation], owed: Commitments) -> lis
     return events
 
 
-def _entries(
+def entries_for(
     obligation: Obligation, kinds: Kinds, event: AuditEvent, **values: object
 ) -> Iterator[CommitmentEntry]:
     mechanism, zone = obligation.period.mechanism, obligation.cmu.control_area.zone
@@ -192,13 +209,16 @@ def _entries(
             )
 
 
-def _relief(
-    obligation: Obligation, kinds: Kinds, event: AuditEvent, **values: object
+def entries_changing(
+    obligation: Obligation, changes: Kinds, event: AuditEvent, **values: object
 ) -> Iterator[CommitmentEntry]:
-    """Entries that take MW out of an obligation, in the area where they were entered."""
-    place = obligation.entries.values("contract_id", "area_id").earliest("pk")
-    taken = {is_new: -mw for is_new, mw in kinds.items()}
-    return _entries(obligation, taken, event, **place, **values)
+    """Entries that change what is owed under an obligation, in the area where its MW count."""
+    place = obligation.entries.values("contract_id", "area_id").latest("pk")
+    return entries_for(obligation, changes, event, **(place | values))
+
+
+def negated(kinds: Kinds) -> Kinds:
+    return {is_new: -mw for is_new, mw in kinds.items()}
 
 
 def _trade(
@@ -220,8 +240,10 @@ def _trade(
     )
     audit.record_all([sold := audit.event(actor, source, "passed_on", summary)])
     both = {"cause": Cause.TRADE, "trade_id": bought.pk}
-    out = list(_relief(source, kinds, sold, **both))
-    into = _entries(bought, kinds, created, contract_id=out[0].contract_id, area_id=area_id, **both)
+    out = list(entries_changing(source, negated(kinds), sold, **both))
+    into = entries_for(
+        bought, kinds, created, contract_id=out[0].contract_id, area_id=area_id, **both
+    )
     CommitmentEntry.objects.bulk_create([*out, *into])
     told = [source.cmu.provider, source.cmu.control_area.tso]
     inbox.notify(actor, told, f"Part of {source} was passed on", summary, about=source)
@@ -242,6 +264,7 @@ def end_early(actor: Actor, obligation: Obligation, last_day: date, reason: str)
     )
     summary = f"Terminated after {show_day(last_day)}. {reason}"
     audit.record_all([event := audit.event(actor, obligation, "terminated", summary)])
-    CommitmentEntry.objects.bulk_create(_relief(obligation, kinds, event, cause=Cause.TERMINATION))
+    entries = entries_changing(obligation, negated(kinds), event, cause=Cause.TERMINATION)
+    CommitmentEntry.objects.bulk_create(entries)
     told = [obligation.cmu.control_area.tso]
     inbox.notify(actor, told, f"{obligation} is terminated", summary, about=obligation)

@@ -69,7 +69,7 @@ def write(
     return _send(actor, case, recipients, body)
 
 
-@operation(by=lambda actor, message: is_party(actor, message.case))
+@operation(by=lambda actor, message: is_party(actor, message.case), does_task=True)
 def reply(actor: Actor, message: Message, *, body: str) -> Message:
     """To its author and all who received it, as far as they are still parties."""
     others = {message.author, *message.recipients.all()} - {actor.party}

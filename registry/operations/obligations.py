@@ -87,7 +87,9 @@ def enter_checked(
     return draft
 
 
-def qualification_faults(draft: Obligation, application: Application) -> Iterator[Fault]:
+def qualification_faults(
+    draft: Obligation, application: Application, owed: Commitments | None = None
+) -> Iterator[Fault]:
     """Why an obligation is more than its CMU was qualified for."""
     period, years, source = application.period, application.max_duration_years, draft.taken_from
     is_long = draft.last_day > period.last_day
@@ -96,7 +98,8 @@ def qualification_faults(draft: Obligation, application: Application) -> Iterato
     if not period.days.holds(draft.first_day):
         yield Fault(f"It must begin within {period}.", "first_day")
     # What the seller owes is no hindrance to a buyer with the same units: the sum stays the same.
-    room = Commitments([draft.cmu]).room(application, draft.days, source.cmu if source else None)
+    owed = owed or Commitments([draft.cmu])
+    room = owed.room(application, draft.days, source.cmu if source else None)
     if draft.quantity_mw > room.total_mw:
         message = f"Only {show_mw(room.total_mw)} of its qualified capacity are free on those days."
         yield Fault(message, "quantity_mw")

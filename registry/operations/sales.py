@@ -109,7 +109,7 @@ def _buyers_faults(sale: PlantSale) -> Iterator[Fault]:
             yield Fault(f"{unit.eic} is eligible under another registration already.")
 
 
-@operation(by=lambda actor, sale: actor.acts_as(Role.PROVIDER, sale.buyer_id))
+@operation(by=lambda actor, sale: actor.acts_as(Role.PROVIDER, sale.buyer_id), does_task=True)
 def answer_sale(
     actor: Actor,
     sale: PlantSale,
@@ -137,7 +137,7 @@ def withdraw_sale(actor: Actor, sale: PlantSale) -> PlantSale:
     return _tell(actor, sale, State.WITHDRAWN, "Withdrawn by the seller.")
 
 
-@operation(by=lambda actor, sale: actor.acts_as(Role.TSO, sale.tso_id))
+@operation(by=lambda actor, sale: actor.acts_as(Role.TSO, sale.tso_id), does_task=True)
 def decide_sale(actor: Actor, sale: PlantSale, *, decision: str, reason: str = "") -> PlantSale:
     if is_rejected(sale, decision, reason):
         return _tell(actor, sale, State.REJECTED, f"Rejected by the TSO. {reason}")

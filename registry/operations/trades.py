@@ -121,7 +121,7 @@ def _application_in_time(actor: Actor, trade: Trade) -> Application:
     return application
 
 
-@operation(by=lambda actor, trade: provides(actor, trade.buyer), locks=_LEDGER)
+@operation(by=lambda actor, trade: provides(actor, trade.buyer), locks=_LEDGER, does_task=True)
 def answer_trade(actor: Actor, trade: Trade, *, answer: str) -> Trade:
     require_state(trade, State.PROPOSED)
     require_choice("answer", answer, State.ACCEPTED, State.DECLINED)
@@ -145,7 +145,11 @@ def withdraw_trade(actor: Actor, trade: Trade) -> Trade:
     return tell(actor, trade, State.WITHDRAWN, "Withdrawn by the seller.")
 
 
-@operation(by=lambda actor, trade: operates_period(actor, trade.obligation.period), locks=_LEDGER)
+@operation(
+    by=lambda actor, trade: operates_period(actor, trade.obligation.period),
+    locks=_LEDGER,
+    does_task=True,
+)
 def decide_trade(
     actor: Actor, trade: Trade, *, decision: str, reason: str = "", accept_shortfall: bool = False
 ) -> Trade:

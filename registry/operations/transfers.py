@@ -98,7 +98,9 @@ def notify_transfer(
     )
 
 
-@operation(by=lambda actor, transfer: provides(actor, transfer.receiver), locks=_LEDGER)
+@operation(
+    by=lambda actor, transfer: provides(actor, transfer.receiver), locks=_LEDGER, does_task=True
+)
 def answer_transfer(actor: Actor, transfer: Transfer, *, answer: str) -> Transfer:
     _require(transfer, State.NOTIFIED)
     if answer != State.ACCEPTED:
@@ -118,6 +120,7 @@ def withdraw_transfer(actor: Actor, transfer: Transfer) -> Transfer:
 @operation(
     by=lambda actor, transfer: operates_period(actor, transfer.holding.entry_capacity.period),
     locks=_LEDGER,
+    does_task=True,
 )
 def decide_transfer(
     actor: Actor, transfer: Transfer, *, decision: str, reason: str = ""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
-from core import audit, inbox
+from core import audit, inbox, references
 from core.actor import Actor
 from core.errors import Faults, Refused
 from core.identifiers import tidy_identifier
@@ -79,7 +79,7 @@ def can_be_submitted(unit: Unit) -> bool:
     return state == UnitVersion.State.DRAFT or is_refused
 
 
-@operation(by=provides)
+@operation(by=provides, does_task=True)
 def submit_unit(actor: Actor, unit: Unit) -> Unit:
     version = _require_unsold(unit).latest
     if version.state == UnitVersion.State.SUBMITTED:
@@ -137,22 +137,39 @@ def discard_draft(actor: Actor, unit: Unit) -> None:
 @operation(by=any_of(Role.PROVIDER))
 def form_cmu(actor: Actor, *, name: str, units: Iterable[Unit]) -> Cmu:
     units = list(dict.fromkeys(units))
+    if not all(provides(actor, unit) for unit in units):
+        raise Refused("You can choose only your own units.", field="units")
+    cmu_faults(units).raise_if_any()
+    if other := cmu_made_of(units):
+        raise Refused(f"{other} is made of these very units.", field="units")
+    return create_cmu(actor, name, units)
+
+
+@operation(by=provides)
+def form_cmu_of(actor: Actor, unit: Unit) -> Cmu:
+    """Form a CMU of this unit alone, under its name."""
+    return form_cmu(actor, name=unit.name, units=[unit])
+
+
+@operation(by=provides)
+def rename_cmu(actor: Actor, cmu: Cmu, *, name: str) -> Cmu:
+    references.rename(actor, cmu, name)
+    return cmu
+
+
+def cmu_faults(units: Sequence[Unit]) -> Faults:
+    """Why these units of one provider cannot form a CMU."""
     faults = Faults()
     if not units:
         faults.add("Choose at least one unit.", field="units")
     for unit in units:
-        if not provides(actor, unit):
-            faults.add("You can choose only your own units.", field="units")
-        elif unit.state == Unit.State.DRAFT:
+        if unit.state == Unit.State.DRAFT:
             faults.add(f"{unit} is still a draft. Submit it first.", field="units")
         elif unit.state == Unit.State.SOLD:
             faults.add(f"{unit} has been sold.", field="units")
     if len({unit.control_area_id for unit in units}) > 1:
         faults.add("A CMU's units stand in one control area, whose TSO checks it.", field="units")
-    faults.raise_if_any()
-    if other := cmu_made_of(units):
-        raise Refused(f"{other} is made of these very units.", field="units")
-    return create_cmu(actor, name, units)
+    return faults
 
 
 def cmu_made_of(units: Sequence[Unit]) -> Cmu | None:

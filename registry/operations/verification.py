@@ -1,5 +1,7 @@
 """The TSO where a unit stands decides on its eligibility (Art. 30, 31)."""
 
+from django.db.models import Q
+
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Faults, Refused
@@ -7,7 +9,7 @@ from core.models import Organisation, Role
 from core.operation import operation, store
 from core.quantities import ZERO
 from core.times import show_day
-from registry.models import Application, Unit, UnitVersion
+from registry.models import Application, Obligation, Unit, UnitVersion
 from registry.rules.identifiers import eic_check_fault
 from registry.rules.registration import next_verification
 from registry.signals import unit_can_offer_less
@@ -27,10 +29,13 @@ def operators_of(unit: Unit) -> list[Organisation]:
     standing = Application.objects.filter(cmu__units=unit).exclude(
         state=Application.State.WITHDRAWN
     )
-    return list(Organisation.objects.filter(pk__in=standing.values("period__mechanism__operator")))
+    operator = "period__mechanism__operator"
+    contracts = Obligation.objects.filter(cmu__units=unit, voided_at=None)
+    concerned = Q(pk__in=standing.values(operator)) | Q(pk__in=contracts.values(operator))
+    return list(Organisation.objects.filter(concerned))
 
 
-@operation(by=is_its_tso)
+@operation(by=is_its_tso, does_task=True)
 def decide_registration(
     actor: Actor, unit: Unit, *, decision: str, reason: str = "", eic_reason: str = ""
 ) -> Unit:
@@ -83,7 +88,7 @@ def _pass(actor: Actor, unit: Unit, **data: object) -> None:
     )
 
 
-@operation(by=is_its_tso)
+@operation(by=is_its_tso, does_task=True)
 def verify_again(actor: Actor, unit: Unit, *, result: str, reason: str = "") -> Unit:
     """The yearly verification (Art. 31(5)).
 

@@ -1,11 +1,13 @@
 """Why a CMU cannot take part. Not scoped: callers have checked who is asking."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from core.quantities import ZERO
-from registry.models import Cmu, Mechanism, Unit
+from registry.models import Application, Cmu, DeliveryPeriod, LocationalArea, Mechanism, Unit
 from registry.rules.co2 import Emissions, co2_bar
-from registry.rules.participation import Days, unmet_criteria
+from registry.rules.derating import factor_for
+from registry.rules.participation import Days, mean_factor, unmet_criteria
 
 
 def unit_bars(cmu: Cmu, mechanism: Mechanism, days: Days) -> Iterator[str]:
@@ -43,3 +45,33 @@ def admission_bars(cmu: Cmu, mechanism: Mechanism, days: Days) -> Iterator[str]:
     yield from unmet_criteria(
         mechanism.criteria, [unit.capacity_mw or ZERO for unit in cmu.units.all()]
     )
+
+
+def unit_factors(cmu: Cmu, period: DeliveryPeriod) -> list[tuple[Unit, Decimal | None]]:
+    """Each unit with the period's de-rating factor for it, if there is one."""
+    bands = period.derating_bands
+    return [
+        (unit, factor_for(bands, unit.technology, unit.capacity_mw or ZERO, unit.storage_mwh))
+        for unit in cmu.units.all()
+    ]
+
+
+def default_factor(cmu: Cmu, period: DeliveryPeriod) -> Decimal | None:
+    """The CMU's factor by the period's table, if that has one for each of its units."""
+    units = unit_factors(cmu, period)
+    known = [(unit.capacity_mw, factor) for unit, factor in units if unit.capacity_mw and factor]
+    return mean_factor(known) if len(known) == len(units) else None
+
+
+def earlier_area(application: Application) -> LocationalArea | None:
+    """Its own area, or the one that its CMU's latest result in this mechanism gave it."""
+    accepted = application.cmu.applications.filter(
+        period__mechanism=application.period.mechanism_id, state=Application.State.ACCEPTED
+    )
+    latest = accepted.select_related("area").order_by("decided_at", "pk").last()
+    return application.area or (latest.area if latest else None)
+
+
+def lacks_an_area(application: Application, area: LocationalArea | None) -> bool:
+    """It is domestic, and would count towards no locational requirement."""
+    return not (area or application.is_foreign) and application.period.mechanism.areas.exists()

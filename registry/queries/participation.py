@@ -33,6 +33,11 @@ def applications(actor: Actor) -> QuerySet[Application]:
     )
 
 
+def applications_to_decide(actor: Actor) -> QuerySet[Application]:
+    awaiting = Q(state__in=Application.UNDECIDED) | Q(open_to_review=True)
+    return applications(actor).filter(awaiting, operated(actor, "period__mechanism"))
+
+
 def obligations(actor: Actor) -> QuerySet[Obligation]:
     """An operator sees the MW that its applicants owe elsewhere (Art. 17(4)), but not the price."""
     elsewhere = of_cmu_seen(actor) if actor.has(Role.OPERATOR) else Q(pk__in=[])

@@ -8,7 +8,7 @@ from typing import Any
 from core.quantities import show_mw
 from core.times import show_day
 from registry.models import Application, Cmu, LocationalArea, Mechanism, Obligation, Trade
-from registry.queries.positions import contracted, remaining, required_mw
+from registry.queries.positions import area_of, contracted, remaining, required_mw
 from registry.rules.participation import Days
 from registry.signals import FirmOffer, firm_offers_wanted
 
@@ -20,7 +20,7 @@ def source_faults(
     if source.period.mechanism_id != mechanism.pk or source.cmu_id == buyer.pk:
         yield "It must be another CMU's obligation in the same mechanism."
     elif not source.days:
-        yield "It was terminated before it began."
+        yield "It is void." if source.voided_at else "It was terminated before it began."
     elif days & source.days != days:
         yield f"It runs only from {show_day(source.first_day)} to {show_day(source.last_day)}."
     elif quantity_mw > (left_mw := remaining(source).least_mw(days)):
@@ -32,7 +32,7 @@ def area_after(
 ) -> LocationalArea | None:
     """Where traded MW count. The same plant stays in its area, whoever owns it."""
     if buyer.eics == source.cmu.eics:
-        return source.entries.earliest("pk").area
+        return area_of(source)
     return application.area if application else None
 
 
@@ -41,7 +41,7 @@ def area_warnings(
 ) -> Iterator[str]:
     """One for each area and period that the trade leaves below its requirement."""
     mechanism = source.period.mechanism
-    if not (sellers_area := source.entries.earliest("pk").area):
+    if not (sellers_area := area_of(source)):
         return
     left = [area for area in _lineage(sellers_area) if area not in _lineage(buyers_area)]
     position = contracted(mechanism, days)

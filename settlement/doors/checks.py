@@ -6,11 +6,13 @@ from django.http import QueryDict
 
 from core.actor import Actor
 from core.models import Job, Role
-from core.resources import CREATE, EDIT, Action, Resource
+from core.resources import CREATE, EDIT, Action, Bulk, Resource
+from core.times import show_time
 from core.uploads import one_table
 from core.web.forms import ReasonForm
 from registry.doors.cases import PARTIES
 from settlement import lists, serializers
+from settlement.doors.outages import OUTAGE_FILES
 from settlement.files.check_results import COLUMNS
 from settlement.forms import checks as forms
 from settlement.models import (
@@ -34,6 +36,11 @@ def _counted(
     of_rows = {name: value for name, value in query.items() if name not in ("q", "cmu")}
     own = filtered(query, queries.tallies(actor))
     return queries.counted_by(own, filtered(of_rows, AvailabilityCheck.objects.all()))
+
+
+def _decided(exemption: Exemption) -> str:
+    until = show_time(exemption.ends_at, exemption.mechanism.timezone)
+    return f"{exemption.get_state_display()}. It ends on {until}."
 
 
 PLAN = Resource(
@@ -199,6 +206,16 @@ EXEMPTIONS = Resource(
     empty="No request yet. A provider makes one for a CMU and a mechanism.",
     search=("cmu__code", "cmu__name", "cmu__provider__name"),
     filters=("mechanism", "kind", "state"),
+    in_bulk=(
+        Bulk(
+            "bulk-decide",
+            "Decide",
+            excuses.decide_exemption,
+            Role.OPERATOR,
+            _decided,
+            forms.ExemptionDecisionForm,
+        ),
+    ),
     parents=("cmu",),
     on_list=(
         Action(
@@ -216,9 +233,11 @@ EXEMPTIONS = Resource(
             "decide",
             "Decide",
             excuses.decide_exemption,
-            forms.ExemptionDecisionForm,
+            forms.OneExemptionDecisionForm,
             intro="For a month that is settled, the next settlement issues the difference.",
             offered=lambda each: each.state != Exemption.State.WITHDRAWN,
+            is_next=lambda each: each.state == Exemption.State.REQUESTED,
+            queue=queries.exemptions_to_decide,
         ),
         Action(
             "withdraw",
@@ -266,4 +285,4 @@ SUSPENSIONS = Resource(
     ),
 )
 
-RESOURCES = (PLAN, CHECKS, FILES, EXEMPTIONS, SUSPENSIONS, TERMS)
+RESOURCES = (PLAN, CHECKS, FILES, OUTAGE_FILES, EXEMPTIONS, SUSPENSIONS, TERMS)

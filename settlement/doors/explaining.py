@@ -8,6 +8,7 @@ from typing import Any
 from core.quantities import counted, show, show_eur
 from core.tables.writer import Sheet
 from core.times import end_of_month, show_time
+from settlement.files.contract import price_in
 from settlement.models import Statement
 from settlement.rules.hours import Treatment
 from settlement.rules.terms import RateKind
@@ -62,7 +63,7 @@ def _paybacks(statement: Statement) -> Iterator[dict[str, Any]]:
 def _items(statement: Statement) -> Iterator[Item]:
     """Each item with its arithmetic. They add up to the statement's amount."""
     if statement.obligation:
-        yield from _of_a_contract(statement, statement.obligation.price)
+        yield from _of_a_contract(statement, price_in(statement.contract))
     for each in statement.month.get("purchases", ()):
         how = _twelfth(statement, each["mw_days"], each["price"])
         how += f", from {each['zone']}, sold in {each['name']}"

@@ -32,6 +32,20 @@ def _curve(_actor: Actor, split: RevenueSplit) -> dict[str, Any]:
     }
 
 
+def _why_unshared(split: RevenueSplit) -> str:
+    if split.neighbour or split.to_other_owners:
+        return ""
+    if unmet := [each for each in split.conditions if not each["met"]]:
+        return "\n".join(f"Not met: {each['text']} ({each['article']})." for each in unmet)
+    if not split.revenue:
+        return "The entry capacity was allocated at no price difference, so there is no revenue."
+    if not split.shared_percent:
+        return (
+            f"At a concurrent stress of {split.stress_percent}%, the host keeps all (Art. 14(2))."
+        )
+    return "The agreed key gives all of it to the host."
+
+
 def _shares(split: RevenueSplit) -> dict[str, Any]:
     return {
         "Border and delivery period": str(split.entry_capacity),
@@ -39,6 +53,7 @@ def _shares(split: RevenueSplit) -> dict[str, Any]:
         f"To {split.host_tso}": show_eur(split.host),
         f"To {split.neighbour_tso}": show_eur(split.neighbour),
         "To other owners": show_eur(split.to_other_owners),
+        "Why nothing is shared": _why_unshared(split),
     }
 
 

@@ -28,7 +28,7 @@ def _replay(_actor: Actor, statement: Statement) -> HttpResponseBase:
 
 
 def _termination(termination: Termination) -> dict[str, Any]:
-    contract = termination.obligation
+    contract = termination.contract
     return {
         "Contract": str(contract),
         "Provider": str(contract.cmu.provider),
@@ -158,7 +158,20 @@ TERMINATIONS = Resource(
                 " A lack that has been found stays charged."
             ),
             outcome=_termination,
-            final=True,
+        ),
+    ),
+    on_one=(
+        Action(
+            "reverse",
+            "Reverse the termination",
+            terminations.reverse_termination,
+            ReasonForm,
+            intro=(
+                "The contract runs to its agreed end again. The next settlement pays the days that"
+                " were taken back, and returns the fee."
+            ),
+            done="The contract runs again, and those concerned have been told.",
+            offered=lambda termination: not termination.reversed_at,
         ),
     ),
 )

@@ -12,9 +12,9 @@ from core.models import Role
 from core.quantities import counted
 from core.waiting import Waiting, waiting_list
 from registry.models import DeliveryPeriod
-from settlement.models import Exemption, PlannedCheck, SettlementDraft, Statement
+from settlement.models import PlannedCheck, SettlementDraft, Statement
 from settlement.operations.costs import next_step
-from settlement.queries.checks import exemptions, planned_checks
+from settlement.queries.checks import exemptions_to_decide, planned_checks
 from settlement.queries.money import account_statements, shares
 from settlement.queries.records import contracts_in
 from settlement.queries.revenue import borders_to_split, budgets, revenue_splits
@@ -59,10 +59,7 @@ def _for_operator(actor: Actor) -> Iterator[Waiting]:
     for period, why in unsettled_periods(actor):
         if period.pk not in in_draft:
             yield Waiting(f"Settle {period} {why}", _link("settlementrun-new", period=period.pk))
-    requests = exemptions(actor).filter(
-        state=Exemption.State.REQUESTED, mechanism__operator=actor.party
-    )
-    yield from waiting_list(requests, "Decide: {}")
+    yield from waiting_list(exemptions_to_decide(actor), "Decide: {}", query="state=requested")
     overdue = seen_statements(actor).filter(
         state=Statement.State.OVERDUE, period__mechanism__operator=actor.party
     )

@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date
@@ -265,3 +266,8 @@ def write_folder(
         Source("checks.csv", csv_bytes(checks)),
         *([price_table(prices)] if prices else []),
     ]
+
+
+def price_in(text: str) -> Decimal:
+    """The price in a text that `contract_text` wrote."""
+    return Decimal(tomllib.loads(text, parse_float=Decimal)["price"])

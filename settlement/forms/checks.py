@@ -7,7 +7,7 @@ from core.actor import Actor
 from core.web.fields import megawatts
 from core.web.forms import ActionForm, date_order, decimal_mark, one_of, reason
 from registry.models import Cmu, DeliveryPeriod, Mechanism, Obligation
-from settlement.models import AvailabilityCheck, CheckTerms, Exemption, Suspension
+from settlement.models import AvailabilityCheck, CheckTerms, Exemption, OutageFile, Suspension
 from settlement.models.checks import MONTHS, WEEKDAYS, Method
 
 _TERMS = ("from_hour", "to_hour", "minimum_checks", "method", "deadline_days", "notes")
@@ -118,3 +118,13 @@ class ExemptionDecisionForm(ActionForm):
     reason = reason(
         "Needed to refuse, or to change a decision. The provider will see it.", required=False
     )
+
+
+class OneExemptionDecisionForm(ExemptionDecisionForm):
+    preface = "settlement/exemption_facts.html"
+
+
+class OutageFileForm(ActionForm):
+    from_model = OutageFile, ("basis", "complete_from", "complete_until")
+    file = forms.FileField(help_text="An XML document of type A80 or A77, or a zip of them.")
+    field_order = ("file",)

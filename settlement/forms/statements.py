@@ -34,7 +34,9 @@ class TerminationForm(ActionForm):
     from_model = Termination, ("obligation", "last_day", "reason")
 
     def prepare(self, actor: Actor) -> None:
-        own = Obligation.objects.filter(period__mechanism__operator=actor.party, termination=None)
+        own = Obligation.objects.filter(
+            period__mechanism__operator=actor.party, agreed_last_day=None
+        )
         self.choose_from("obligation", own.select_related("cmu", "period__mechanism"))
         self.label_choices(
             "obligation", lambda each: f"{each}: {show_mw(each.quantity_mw)} in {each.period}"

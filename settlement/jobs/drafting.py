@@ -14,6 +14,7 @@ from core.errors import Refused
 from core.quantities import ZERO
 from core.times import day_of, end_of_month, span_of
 from registry.models import Cmu, DeliveryPeriod, Obligation
+from registry.rules.participation import Days
 from settlement.files.contract import contract_text
 from settlement.files.months import entry_month_as_json, month_as_json
 from settlement.models import AvailabilityCheck, PlannedCheck, Statement
@@ -25,7 +26,7 @@ from settlement.rules.changes import why_it_changed
 from settlement.rules.commitments import Timeline
 from settlement.rules.hours import Span, treatment_of
 from settlement.rules.paybacks import ReferencePrices
-from settlement.rules.payments import CheckedHour, Month, months_of, settle
+from settlement.rules.payments import CheckedHour, Contract, Month, months_of, settle
 from settlement.rules.terms import Terms, in_force
 from settlement.rules.twelfths import Purchase, entry_charges
 
@@ -112,13 +113,38 @@ class Drafter:
             for each in issued.order_by().defer("month", "contract")
             if each.period_id == self.period.pk
         }
-        for draft in (*self._of_contracts(cmu, obligations, latest), *self._of_entry(cmu, latest)):
+        standing = [
+            each
+            for each in obligations
+            if each.agreed_days & self.period.days and not each.voided_at
+        ]
+        drafts = [*self._of_contracts(cmu, standing, latest), *self._of_entry(cmu, latest)]
+        for obligation in (each for each in obligations if each.corrected_at):
+            drafts += self._struck_out(obligation, latest)
+            _say_it_was_corrected(obligation, drafts)
+        for draft in drafts:
             draft.cmu_id = cmu.pk
             yield draft
+
+    def _struck_out(self, obligation: Obligation, left: _Latest) -> Iterator[Statement]:
+        """Take back each statement for days that a correction has taken from the contract."""
+        terms = list(self.terms)
+        for (contract_id, first_day), earlier in left.items():
+            if contract_id == obligation.pk:
+                days = Days(first_day, end_of_month(first_day)) & self.period.days
+                mw = obligation.quantity_mw
+                nothing = Contract(obligation.price, [(days, mw), (days, -mw)])
+                (month,) = settle(nothing, self.period.days, self.timezone, terms, [], days.last)
+                if draft := self._draft(month, earlier):
+                    draft.obligation_id, draft.missing_results = obligation.pk, 0
+                    draft.contract = contract_text(nothing, self.period.days, self.timezone, terms)
+                    draft.month["is_struck_out"] = True
+                    yield draft
 
     def _of_contracts(
         self, cmu: Cmu, obligations: Sequence[Obligation], latest: _Latest
     ) -> Iterator[Statement]:
+        """It takes the months that it has worked out away from `latest`."""
         last = {each.pk: self._last_day_of(each) for each in obligations}
         if max(last.values(), default=date.min) < self.period.first_day:
             return
@@ -139,7 +165,7 @@ class Drafter:
             ):
                 for option in filter(None, (month.option, month.option_at_reference)):
                     self.missing_prices[option.zone].update(option.missing)
-                if draft := self._draft(month, latest.get((obligation.pk, month.days.first))):
+                if draft := self._draft(month, latest.pop((obligation.pk, month.days.first), None)):
                     draft.obligation_id, draft.contract = obligation.pk, text
                     draft.missing_results = missing[month.days.first.replace(day=1)]
                     yield draft
@@ -206,6 +232,13 @@ class Drafter:
             due_on=self.today + timedelta(days=stored.payment_days),
             **values,
         )
+
+
+def _say_it_was_corrected(obligation: Obligation, drafts: list[Statement]) -> None:
+    assert obligation.corrected_at
+    for draft in (each for each in drafts if each.obligation_id == obligation.pk):
+        if draft.corrects and draft.corrects.run.inputs_at <= obligation.corrected_at:
+            draft.reason = f"The contract {'is void' if obligation.voided_at else 'was corrected'}."
 
 
 def _digest(essence: object) -> str:

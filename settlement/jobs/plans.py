@@ -5,6 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
+from django.db.models import Q
+
 from core import audit, inbox
 from core.actor import Actor
 from core.errors import Refused
@@ -41,6 +43,7 @@ def basis_of(terms: CheckTerms) -> str:
         list(contracts_in(period).order_by("pk").values_list("pk", "last_day")),
         records.stress_in(period.mechanism, span),
         dict(records.suspensions_in(span)),
+        *period.mechanism.commitments.filter(cause="correction").values_list("pk")[:1],
     )
     return hashlib.sha256(repr(basis).encode()).hexdigest()
 
@@ -99,7 +102,9 @@ class _Planner:
 def _compute(job: Job, progress: Progress) -> Update:
     terms = CheckTerms.objects.get(pk=job.parameters["terms"])
     update, planner = Update(basis_of(terms), terms.plan_basis), _Planner(terms, job.seen_at)
-    contracted = contracts_in(terms.period).values("cmu")
+    contracted = Cmu.objects.filter(
+        Q(pk__in=contracts_in(terms.period).values("cmu")) | Q(pk__in=terms.planned.values("cmu"))
+    ).values("pk")
     timelines = records.timelines(contracted, terms.period.mechanism_id)
     cmus = list(Cmu.objects.filter(pk__in=contracted).order_by("pk"))
     for done, cmu in enumerate(cmus):

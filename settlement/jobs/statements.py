@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import IO, Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from core import audit
 from core.actor import Actor
@@ -47,11 +47,17 @@ class Drafts:
                 yield pickle.load(file)  # noqa: S301  (written just now, by `_compute`)
 
 
+def _contracts(period: DeliveryPeriod) -> QuerySet[Obligation]:
+    """Those that run in it, and those that a correction has taken out of it."""
+    stated = period.statements.filter(obligation__corrected_at__isnull=False).values("obligation")
+    return contracts_in(period) | Obligation.objects.filter(pk__in=stated)
+
+
 def _contracts_by_cmu(period: DeliveryPeriod) -> dict[int, list[Obligation]]:
     related = ("termination", "period__mechanism__zone", "cmu__control_area__zone")
     found = defaultdict(list)
     for each in (
-        contracts_in(period).select_related(*related).prefetch_related("entries").order_by("pk")
+        _contracts(period).select_related(*related).prefetch_related("entries").order_by("pk")
     ):
         found[each.cmu_id].append(each)
     return found
@@ -69,7 +75,7 @@ def _compute(job: Job, progress: Progress) -> Drafts:
     )
     contracts = _contracts_by_cmu(period)
     cmus = Cmu.objects.filter(
-        Q(pk__in=contracts_in(period).values("cmu")) | Q(pk__in=drafter.purchases)
+        Q(pk__in=_contracts(period).values("cmu")) | Q(pk__in=drafter.purchases)
     )
     every = list(cmus.select_related("provider", "control_area__tso").order_by("pk"))
     end = span_of(period.first_day, through, drafter.timezone)[1] if through else None

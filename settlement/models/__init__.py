@@ -9,6 +9,7 @@ from settlement.models.checks import (
 from settlement.models.costs import CostBudget
 from settlement.models.excuses import Exemption, Suspension
 from settlement.models.ledger import BankFile, Posting, PostingLine
+from settlement.models.outages import OutageFile
 from settlement.models.prices import ReferencePrice, ReferencePriceFile
 from settlement.models.revenue import RevenueSplit
 from settlement.models.statements import Payment, SettlementDraft, SettlementRun, Statement
@@ -24,6 +25,7 @@ __all__ = [
     "CheckTerms",
     "CostBudget",
     "Exemption",
+    "OutageFile",
     "Payment",
     "PaymentTerms",
     "PlannedCheck",

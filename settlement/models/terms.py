@@ -113,7 +113,13 @@ class PaymentTerms(models.Model):
 
 
 class Termination(models.Model):
-    obligation = models.OneToOneField(Obligation, models.PROTECT, related_name="termination")
+    # Once it is reversed, its contract is in `reinstated`, and can be terminated again.
+    obligation = models.OneToOneField(
+        Obligation, models.PROTECT, null=True, related_name="termination"
+    )
+    reinstated = models.ForeignKey(
+        Obligation, models.PROTECT, null=True, blank=True, related_name="+"
+    )
     last_day = models.DateField(
         "last day of delivery",
         help_text="For a contract that never begins, give the day before its first.",
@@ -122,9 +128,16 @@ class Termination(models.Model):
     agreed_fee = EuroField("fee under the terms")
     undue = EuroField("undue remuneration")
     decided_at = models.DateTimeField("decided")
+    reversed_at = models.DateTimeField("reversed", null=True, blank=True)
 
     class Meta:
         ordering = ("-pk",)
 
     def __str__(self) -> str:
-        return f"Termination of {self.obligation}"
+        return f"Termination of {self.contract}"
+
+    @property
+    def contract(self) -> Obligation:
+        found = self.obligation or self.reinstated
+        assert found
+        return found

@@ -83,7 +83,10 @@ def revise_budget(actor: Actor, budget: CostBudget, /, **values: Any) -> CostBud
     return _tell(actor, budget, "revised", summary, **values, by_home_nra=None, by_host_nra=None)
 
 
-@operation(by=lambda actor, budget: is_home_nra(actor, budget) or is_host_nra(actor, budget))
+@operation(
+    by=lambda actor, budget: is_home_nra(actor, budget) or is_host_nra(actor, budget),
+    does_task=True,
+)
 def state_amount(actor: Actor, budget: CostBudget, *, amount: Decimal, opinion: str) -> CostBudget:
     """It is agreed once both NRAs have stated the same (Art. 3(3))."""
     _require_open(budget)
@@ -98,7 +101,7 @@ def state_amount(actor: Actor, budget: CostBudget, *, amount: Decimal, opinion: 
     return _tell(actor, budget, action, summary, **values)
 
 
-@operation(by=is_host_nra)
+@operation(by=is_host_nra, does_task=True)
 def specify_coverage(actor: Actor, budget: CostBudget, *, coverage: str) -> CostBudget:
     """After the home NRA's opinion, which it gave with its amount (Art. 3(4))."""
     _agreed(budget)
@@ -145,7 +148,7 @@ def _post_reimbursement(actor: Actor, budget: CostBudget, amount: Decimal) -> No
     journal.save()
 
 
-@operation(by=is_home_nra)
+@operation(by=is_home_nra, does_task=True)
 def allow_recovery(actor: Actor, budget: CostBudget, *, amount: Decimal, means: str) -> CostBudget:
     """Of the rest, what it finds reasonable, efficient and proportionate (Art. 3(5))."""
     rest = _agreed(budget).recoverable_at_home

@@ -122,7 +122,7 @@ def request_exemption(
     return exemption
 
 
-@operation(by=lambda actor, exemption: operates(actor, exemption.mechanism))
+@operation(by=lambda actor, exemption: operates(actor, exemption.mechanism), does_task=True)
 def decide_exemption(
     actor: Actor, exemption: Exemption, *, decision: str, reason: str = ""
 ) -> Exemption:

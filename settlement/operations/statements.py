@@ -32,7 +32,8 @@ def settle(
     through = _through(actor, period, month)
     if not (first_day := first_day_to_settle(period)):
         raise Refused(f"No contract runs in {period}.", field="period")
-    if not through and not contracts_in(period).filter(termination__isnull=False).exists():
+    terminated = contracts_in(period).filter(termination__isnull=False)
+    if not (through or terminated.exists() or period.statements.exists()):
         raise Refused(f"No month of {period} is over yet.", field="period")
     dated = period.mechanism.payment_terms.filter(is_current=True)
     in_force((each.rule for each in dated), first_day)

@@ -15,6 +15,7 @@ from registry.models import CommitmentEntry, Obligation
 from registry.operations.border_book import lock_ledger
 from registry.operations.ledger import end_early, lock_plants
 from registry.operations.mechanisms import operates
+from registry.operations.restating import resume
 from registry.queries.positions import same_plant
 from registry.rules.participation import Days
 from settlement.models import AvailabilityCheck, Statement, Termination
@@ -30,7 +31,9 @@ def terminate(actor: Actor, *, obligation: Obligation, last_day: date, reason: s
         raise NotAllowed
     lock_ledger(mechanism.pk)
     lock_plants([obligation.cmu_id])
-    if lock(obligation).agreed_last_day:
+    if lock(obligation).voided_at:
+        raise Refused("It is void.", field="obligation")
+    if obligation.agreed_last_day:
         raise Refused("It has been terminated already.", field="obligation")
     if not obligation.first_day - DAY <= last_day < obligation.last_day:
         span = (show_day(day - DAY) for day in (obligation.first_day, obligation.last_day))
@@ -66,9 +69,30 @@ def terminate(actor: Actor, *, obligation: Obligation, last_day: date, reason: s
     return termination
 
 
+@operation(
+    by=lambda actor, termination: operates(actor, termination.contract.period.mechanism),
+    locks="contract.period.mechanism",
+)
+def reverse_termination(actor: Actor, termination: Termination, *, reason: str) -> Termination:
+    """The contract runs as agreed again. The next settlement pays its days, and returns the fee."""
+    if not (obligation := termination.obligation):
+        raise Refused("It has been reversed already.")
+    if not reason.strip():
+        raise Refused("Say why. Those concerned will see it.", field="reason")
+    lock_plants([obligation.cmu_id])
+    resume(actor, lock(obligation), reason)
+    audit.record(actor, termination, "reversed", f"Reversed. {reason}")
+    # The one-to-one field is not `blank`, since a new termination needs its contract.
+    Termination.objects.filter(pk=termination.pk).update(
+        obligation=None, reinstated=obligation, reversed_at=actor.now
+    )
+    obligation.refresh_from_db()
+    return lock(termination)
+
+
 def _keep_results_as_judged(obligation: Obligation) -> None:
     """The plant's results for the cancelled days keep the commitments that held then (EUR 2)."""
-    entries = obligation.entries.filter(cause=CommitmentEntry.Cause.TERMINATION)
+    entries = obligation.entries.filter(cause=CommitmentEntry.Cause.TERMINATION, reversals=None)
     if first := entries.order_by("pk").first():
         AvailabilityCheck.objects.filter(
             cmu__in=same_plant([obligation.cmu_id]),

@@ -60,7 +60,10 @@ def _on_border(path: str, zone_id: int | None) -> Q:
 def _sold(period: DeliveryPeriod, zone_id: int | None) -> Iterator[Allocation]:
     """In the period of its sale, the buyer pays for all that it bought, used or not."""
     borders = AuctionBorder.objects.filter(
-        _on_border("entry_capacity__zone", zone_id), auction__period=period, sold_mw__gt=0
+        _on_border("entry_capacity__zone", zone_id),
+        auction__period=period,
+        auction__is_rehearsal=False,
+        sold_mw__gt=0,
     ).exclude(auction__state=Auction.State.CANCELLED)
     for border in borders.select_related("auction__period", "entry_capacity__zone"):
         auction, price = border.auction, Fraction(border.sale_price or 0)

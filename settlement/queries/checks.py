@@ -19,7 +19,7 @@ from django.db.models import (
 )
 
 from core.actor import Actor
-from core.models import Role
+from core.models import Organisation, Role
 from core.times import HOUR
 from registry.queries.mechanisms import operated, regulated
 from registry.queries.participation import concerning
@@ -30,6 +30,7 @@ from settlement.models import (
     CheckTally,
     CheckTerms,
     Exemption,
+    OutageFile,
     PlannedCheck,
     Suspension,
 )
@@ -134,6 +135,21 @@ def planned_checks(actor: Actor) -> QuerySet[Any]:
     )
 
 
+def open_checks(tso: Organisation, now: datetime) -> QuerySet[Any]:
+    """The planned checks whose hour has passed, and for which this TSO still owes a result."""
+    rows = with_state(PlannedCheck.objects.filter(cmu__control_area__tso=tso), now)
+    states = (PlannedCheck.State.MISSING, PlannedCheck.State.OVERDUE)
+    return rows.filter(state__in=states).select_related(
+        "cmu__provider", "terms__period__mechanism__zone"
+    )
+
+
+def outage_files(actor: Actor) -> QuerySet[OutageFile]:
+    confirmed = Q(tso__country=actor.country, state=OutageFile.State.CONFIRMED)
+    seen = actor.view(tso=Q(tso=actor.organisation), nra=confirmed)
+    return OutageFile.objects.filter(seen).select_related("tso").defer("proposals")
+
+
 def suspensions(_actor: Actor) -> QuerySet[Suspension]:
     return Suspension.objects.select_related("control_area__zone")
 
@@ -141,3 +157,7 @@ def suspensions(_actor: Actor) -> QuerySet[Suspension]:
 def exemptions(actor: Actor) -> QuerySet[Exemption]:
     rows = Exemption.objects.filter(concerning(actor, "mechanism"))
     return rows.select_related("cmu__provider", "mechanism__zone")
+
+
+def exemptions_to_decide(actor: Actor) -> QuerySet[Exemption]:
+    return exemptions(actor).filter(operated(actor, "mechanism"), state=Exemption.State.REQUESTED)

@@ -33,7 +33,9 @@ def _slice(entry: Any, cmu: int) -> Slice:
     """What the plant owes through another CMU counts only in the sum of all commitments."""
     mechanism = entry.mechanism if entry.cmu == cmu else 0
     span = Span(entry.starts_at, entry.ends_at)
-    termination = entry.id if entry.cause == CommitmentEntry.Cause.TERMINATION else 0
+    termination = (
+        entry.id if entry.cause == CommitmentEntry.Cause.TERMINATION else entry.reverses or 0
+    )
     return Slice(entry.obligation, mechanism, span, entry.change_mw, termination)
 
 

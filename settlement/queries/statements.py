@@ -90,8 +90,9 @@ def payments(actor: Actor) -> QuerySet[Payment]:
 
 
 def terminations(actor: Actor) -> QuerySet[Termination]:
-    seen = priced(actor, "obligation__period__mechanism", "obligation__cmu")
-    return Termination.objects.filter(seen).select_related("obligation__cmu")
+    seen = Obligation.objects.filter(priced(actor, "period__mechanism"))
+    rows = Termination.objects.filter(Q(obligation__in=seen) | Q(reinstated__in=seen))
+    return rows.select_related("obligation__cmu", "reinstated__cmu")
 
 
 def last_day_to_settle(actor: Actor, period: DeliveryPeriod) -> date | None:
@@ -103,9 +104,10 @@ def last_day_to_settle(actor: Actor, period: DeliveryPeriod) -> date | None:
 
 def first_day_to_settle(period: DeliveryPeriod) -> date | None:
     """The first on which a contract runs or sold entry capacity is charged, if there is any."""
-    sales = period.auctions.filter(borders__sale_price__gt=0)
+    sales = period.auctions.filter(borders__sale_price__gt=0, is_rehearsal=False)
     days = [
-        contracts_in(period).aggregate(day=Min("first_day"))["day"],
+        contracts_in(period).filter(voided_at=None).aggregate(day=Min("first_day"))["day"],
+        period.statements.aggregate(day=Min("first_day"))["day"],  # their contracts may be void
         *(each.days.first for each in sales),
     ]
     return min((max(day, period.first_day) for day in days if day), default=None)
@@ -153,11 +155,14 @@ def _records_changed(run: SettlementRun) -> bool:
         checks.filter(pk__gt=run.last_check or 0, reported_at__gt=since),
         checks.filter(withdrawn_at__gt=since),
         prices.filter(file__gt=run.last_price_file or 0),
-        _events_since(since, period.auctions.filter(entry_sold_at__isnull=False)),
+        _events_since(
+            since, period.auctions.filter(entry_sold_at__isnull=False, is_rehearsal=False)
+        ),
         mechanism.exemptions.filter(within, decided_at__gt=since),
         mechanism.payment_terms.filter(published_at__gt=since, valid_from__lte=through),
         Suspension.objects.filter(within, changed_at__gt=since, control_area__in=areas),
         _events_since(since, obligations),
+        period.statements.filter(obligation__corrected_at__gt=since),
         _events_since(since, mechanism.stress_events.filter(starts_at__lt=end)),
     )
     return any(rows.exists() for rows in changes)
@@ -202,6 +207,8 @@ def replay_folder(statement: Statement) -> list[Source]:
     issued = Statement.objects.filter(obligation=statement.obligation, period=period, run__lte=run)
     if run.rule_version == "1" or not statement.month["termination_fee"]:
         issued = issued.filter(first_day__lte=statement.first_day)  # only a fee counts later months
+    if statement.month.get("is_struck_out"):
+        issued = issued.filter(pk=statement.pk)
     months = dict(issued.order_by("first_day", "version").values_list("first_day", "month"))
     lines = (line for month in months.values() for line in month["lines"])
     through = date.fromisoformat(statement.month["last_day"])

@@ -20,7 +20,7 @@ class Slice:
     mechanism: int
     span: Span
     mw: Decimal
-    termination: int = 0  # its entry in the ledger, if it is one
+    termination: int = 0  # the ledger's entry of the termination that it is, or reverses
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from django.core.files.base import ContentFile
 
 from auctions.models import Offer
 from auctions.operations import offer_files
+from tests.support.moving import rows_of, workbook
 from tests.support.world import refused
 
 
@@ -44,3 +45,24 @@ def test_a_file_of_offers_is_taken_whole_or_not_at_all(world):
     world.now += timedelta(days=2)
     with refused("The gate closed"):
         upload(good)
+
+
+def test_the_template_lists_each_cmu_with_its_limits_and_unfilled_rows_make_no_offer(world):
+    auction = world.auction(price_cap=D(90_000), existing_price_cap=D(40_000))
+    first = world.accepted(world.cmu(mw=100), new_mw=40, factor="0.5", max_duration_years=10)
+    second = world.accepted(world.cmu(mw=30))
+    content = world.client("provider").get(f"/auctions/{auction.pk}/offer-sheet/").getvalue()
+    rows = rows_of(content)["Offers"]
+    limits = ("cmu", "most_mw", "of_which_existing_mw", "most_years_if_new", "cap_for_existing")
+    assert [[row[name] for name in limits] for row in rows] == [
+        [first.cmu.code, 50, 30, 10, 40_000],
+        [second.cmu.code, 30, 30, 1, 40_000],
+    ]
+    with refused("with a price and a quantity"):
+        offer_files.upload_offers(world["provider"], auction, file=ContentFile(content, "o.xlsx"))
+    rows[1] |= {"price": 100, "quantity_mw": 30}
+    (offer,) = offer_files.upload_offers(world["provider"], auction, file=workbook(offers=rows))
+    assert offer.application == second
+    rows[0] |= {"price": 100}
+    with refused("row 2", "quantity_mw", "empty"):
+        offer_files.upload_offers(world["provider"], auction, file=workbook(offers=rows))

@@ -29,9 +29,10 @@ from registry.models import (
     Obligation,
     Unit,
 )
-from registry.operations import holdings, mechanisms, units, verification
+from registry.operations import corrections, holdings, mechanisms, units, verification
 from registry.queries.positions import unused_mw
-from settlement.models import AvailabilityCheck
+from settlement.models import AvailabilityCheck, Termination
+from settlement.operations import terminations
 from settlement.queries.checks import with_commitments
 from tests.books.market import START, breaches, curve
 from tests.books.model import Books, by_day, cells, kw, nothing
@@ -47,6 +48,9 @@ WEIGHTS = {
     "cancel_auction": 1,
     "trade": 6,
     "terminate": 2,
+    "reverse_termination": 1,
+    "correct_contract": 2,
+    "void_contract": 1,
     "transfer": 2,
     "give_back": 1,
     "change_maximum": 2,
@@ -347,6 +351,57 @@ class Steps:
             with self.attempt("terminate", must_work=contract.first_day <= end):
                 self.market.terminate(contract, last_day)
                 self.model.terminate(contract.pk, last_day)
+
+    def reverse_termination(self):
+        if not (end := self.any_of(Termination.objects.exclude(obligation=None))):
+            return self.terminate()
+        contract = end.obligation
+        with self.attempt("reverse a termination"):
+            operator = self.market.operator_of(contract.period)
+            terminations.reverse_termination(operator, end, reason="A slip")
+            self.model.reinstate(contract.pk)
+        return None
+
+    def correct_contract(self):
+        recorded = CommitmentEntry.objects.filter(cause="recording").values("obligation")
+        if not (
+            own := self.any_of(Obligation.objects.filter(pk__in=recorded, agreed_last_day=None))
+        ):
+            return self.record_contract()
+        operator, last_day = (
+            self.market.operator_of(own.period),
+            max(own.last_day, own.period.last_day),
+        )
+        days = self.dice.choice(
+            [(own.first_day, own.last_day), self.some_days(own.period.first_day, last_day)]
+        )
+        mw = self.dice.choice([own.quantity_mw, self.amount()])
+        price = self.dice.choice([own.price, D(self.dice.randint(1, 99) * 1000)])
+        values = {"quantity_mw": mw, "price": price, "first_day": days[0], "last_day": days[1]}
+        with self.attempt("correct a contract"):
+            corrections.correct_obligation(
+                operator, own, **values, origin="A test", reason="A slip"
+            )
+            self.model.correct(own.pk, *days, mw, price)
+        if self.model.zone[own.cmu_id] == own.period.mechanism.zone.code == "MK":
+            self.correct_area(own.cmu.applications.get(period=own.period))
+        return None
+
+    def correct_area(self, application):
+        names = ("derating_factor", "new_capacity_mw", "max_duration_years", "is_clean")
+        values = {name: getattr(application, name) for name in names}
+        with self.attempt("correct a prequalification"):
+            area = None if application.area else self.market.city
+            corrections.correct_prequalification(
+                self.market["operator"], application, **values, area=area, reason="A slip"
+            )
+
+    def void_contract(self):
+        if contract := self.a_contract():
+            with self.attempt("void a trade" if contract.taken_from_id else "void a contract"):
+                operator = self.market.operator_of(contract.period)
+                corrections.void_obligation(operator, contract, reason="A slip")
+                self.model.void(contract.pk)
 
     def transfer(self):
         current = Holding.objects.filter(

@@ -75,6 +75,9 @@ class Market(World):
         results.publish(self.operator_of(auction.period), auction)
         return clearing
 
+    def area(self, name, parent=None):
+        return mechanisms.add_area(self["operator"], self.mechanism, name=name, parent=parent)
+
     def resize(self, unit, mw):
         owner = self.owner_of(unit)
         units.submit_unit(owner, units.change_unit(owner, unit, capacity_mw=D(mw)))

@@ -35,6 +35,9 @@ class Contract:
     mechanism: int
     cents: int
     owed: np.ndarray
+    source: int | None = None
+    sold: np.ndarray = field(default_factory=nothing)  # what it has passed on
+    ended: np.ndarray = field(default_factory=nothing)  # what its termination took
 
 
 @dataclass
@@ -85,8 +88,12 @@ class Books:
         """It changes neither what is bought nor what is paid."""
         seller, moved = self.contracts[source], by_day([(first_day, last_day, mw)])
         seller.owed -= moved
+        seller.sold += moved
         assert seller.owed.min() >= 0, "More was passed on than was owed."
-        self.contracts[pk] = Contract(buyer, seller.mechanism, seller.cents, moved)
+        self.contracts[pk] = Contract(buyer, seller.mechanism, seller.cents, moved, source)
+        self._loosen(seller, moved)
+
+    def _loosen(self, seller, moved):
         for (mechanism, zone, _), border in self.borders.items():
             if (mechanism, zone) == (seller.mechanism, self.zone[seller.cmu]):
                 border.loose_kw += moved[border.days].max()
@@ -95,7 +102,35 @@ class Books:
         contract, after = self.contracts[pk], slice((last_day - DAY_0).days + 1, None)
         self.bought[contract.mechanism][after] -= contract.owed[after]
         self.paid[contract.mechanism][after] -= contract.owed[after] * contract.cents
-        contract.owed[after] = 0
+        contract.ended[after], contract.owed[after] = contract.owed[after], 0
+
+    def _restate(self, pk, owed, cents):
+        contract = self.contracts[pk]
+        assert owed.min() >= 0, "More was passed on than was owed."
+        self.bought[contract.mechanism] += owed - contract.owed
+        self.paid[contract.mechanism] += owed * cents - contract.owed * contract.cents
+        contract.owed, contract.cents = owed, cents
+        for other, bought in self.contracts.items():
+            if bought.source == pk:
+                self._restate(other, bought.owed, cents)
+
+    def reinstate(self, pk):
+        contract = self.contracts[pk]
+        self._restate(pk, contract.owed + contract.ended, contract.cents)
+        contract.ended = nothing()
+
+    def correct(self, pk, first_day, last_day, mw, price):
+        agreed = by_day([(first_day, last_day, mw)])
+        self._restate(pk, agreed - self.contracts[pk].sold, int(price * 100))
+
+    def void(self, pk):
+        contract = self.contracts[pk]
+        assert not contract.sold.any()
+        if seller := self.contracts.get(contract.source):
+            seller.sold -= contract.owed
+            self._loosen(contract, contract.owed)
+            self._restate(contract.source, seller.owed + contract.owed, seller.cents)
+        self._restate(pk, nothing(), contract.cents)
 
     def set_figure(self, mechanism, zone, period, days, mw):
         is_first = (mechanism, zone, period) not in self.borders

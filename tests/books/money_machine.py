@@ -330,7 +330,7 @@ class MoneySteps(Steps):
         for period in (each for own in market.periods.values() for each in own):
             days, mechanism = (period.first_day, period.last_day), period.mechanism_id
             charges, contracts = model.entry_charges(mechanism, days), self.contracts_in(period)
-            if contracts or charges or period.settlements.exists():
+            if contracts or charges or period.statements.exists():
                 market.settle(period)
             for cmu, amount in charges.items():
                 earned[mechanism, provider[cmu]] -= amount

@@ -85,6 +85,20 @@ class MoneyBooks(Books):
         facts.fee = final_day, half_up(mean_kw * FEE_CENTS_PER_MW / 1000)
         super().terminate(pk, last_day)
 
+    def reinstate(self, pk):
+        super().reinstate(pk)
+        self.facts[pk].fee = None
+        for result in self.results.values():
+            result.kept[pk] = 0
+
+    def correct(self, pk, first_day, last_day, mw, price):
+        super().correct(pk, first_day, last_day, mw, price)
+        self.facts[pk].agreed = by_day([(first_day, last_day, F(1, 1000))])
+
+    def void(self, pk):
+        super().void(pk)
+        self.facts[pk].agreed = nothing()
+
     def judged(self, key):
         """By contract, the kW that its CMU owed the mechanism; and all that the plant owed."""
         (cmu, mechanism, day), plant = key, self.plant(key[0])

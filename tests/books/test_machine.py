@@ -25,6 +25,7 @@ def test_a_dozen_years_of_two_mechanisms(unchecked):
         *("resize a unit", "sell a plant", "move a contract with its plant", "check an hour"),
         *("correct a result", "settle", "issue a draft", "correct a statement", "pay a run"),
         *("charge a penalty", "charge a payback", "charge entry capacity", "void a payment"),
+        *("correct a contract", "void a contract", "reverse a termination"),
         *("split revenue", "hold revenue against the model", "pay a share"),
     ):
         assert tally[name], f"No step could {name}."

@@ -116,10 +116,11 @@ def test_an_empty_installation_says_where_to_start(db):
         (
             "registry",
             [
+                "Choose from Europe's zones",
                 "Admit the first TSO",
                 "Admit the first NRA",
-                "Add the first zone",
                 "Add the first control area",
+                "Or move in from a workbook",
             ],
         ),
         ("operator", ["Define your mechanism"]),

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from datetime import date
 from decimal import Decimal as D
@@ -188,3 +189,81 @@ def test_the_other_real_lists_are_understood(world, shared, file, rows, first):
         listed.rows,
         tuple(sample[key] for key in ("name", "capacity_mw", "fuel", "production_from")),
     ) == (rows, first)
+
+
+def act(world, listed, slug, **values):
+    url = f"/api/v1/unit-imports/{listed.pk}/{slug}/"
+    response = world.client("provider").post(url, values, "application/json")
+    listed.refresh_from_db()
+    return response
+
+
+@pytest.mark.parametrize(
+    ("content", "row"),
+    [
+        ("Ref,Class,Size\nC1,Engines,20\nC2,Storage (Duration 2h),46.7\nC3,DSR,5", 1),
+        ("Register of 2028\n\nRef;Class;Size\nUnit;Fuel;20\nC2;DSR;5", 3),
+        ("Ref,Class,Site\nC1,Storage,Leeds\nC2,Storage,York", 1),
+        ("Ref,Class,,Size\nC1,DSR,North,20", 1),
+        ("About,this,file\nName,Capacity,Fuel\nC1,20,Gas", 2),
+    ],
+)
+def test_a_row_of_data_is_not_taken_for_the_header(world, content, row):
+    listed = upload(world, content)
+    assert listed.headings[0] == re.split("[,;]", content.splitlines()[row - 1])[0]
+
+
+def test_the_user_can_choose_the_header_row(world):
+    listed = upload(
+        world, "Name,Capacity,Fuel\nOf the site,Of all,Main\nUnit,Capacity,Kind\nA,5,Gas"
+    )
+    assert listed.headings[0] == "Name" and listed.fault_count
+    assert act(world, listed, "header", header_row=3).status_code == 200
+    assert (listed.headings, listed.rows, listed.fault_count) == (
+        ["Unit", "Capacity", "Kind"],
+        1,
+        0,
+    )
+    assert match(world, listed, column_fuel="Kind").preview["sample"][0]["fuel"] == "gas"
+    assert "Row 9 is empty" in act(world, listed, "header", header_row=9).json()["detail"]
+
+
+def test_words_are_matched_once_and_named_rows_are_left_out(world):
+    content = (
+        "name,technology,capacity\nA,Boiler,1\nB,boiler,0\nC,Cable,3\n"
+        "D,Boiler,0\nE,Solar,0\nF,Solar,6"
+    )
+    listed = upload(world, content)
+    words = [
+        {"field": "technology", "word": "Boiler", "meaning": "steam"},
+        {"field": "technology", "word": "cable", "meaning": "leave_out"},
+    ]
+    wrong = [{"field": "technology", "word": "Boiler", "meaning": "gas"}]
+    assert "“gas” is not a technology" in act(world, listed, "words", words=wrong).json()["detail"]
+    act(world, listed, "words", words=words)
+    assert (
+        "Rows with a fault: 3, 5, 6."
+        in world.client("provider").get(f"/unit-imports/{listed.pk}/edit/").text
+    )
+    assert "“g”" in match(world, listed, leave_out="b, 5-6, G").preview["faults"][0]["message"]
+    imports.import_units(world["provider"], match(world, listed, leave_out="b, 5-6"))
+    assert list(Unit.objects.values_list("name", "technology")) == [("A", "steam"), ("F", "solar")]
+    assert upload(world, "name,technology\nZ,BOILER").preview["sample"][0]["technology"] == "steam"
+
+
+def test_great_britains_register(world, shared):
+    header_first = (shared / "cases/faults/units/header-not-first-choice.csv").read_bytes()
+    assert upload(world, header_first).rows == 3
+    listed = upload(world, (shared / "data/units/gb_cm_components_t4_2028.csv").read_bytes())
+    rows = [each["row"] for each in listed.preview["faults"]]
+    assert (listed.rows, len(rows)) == (1663, 5)
+    imports.import_units(
+        world["provider"], match(world, listed, leave_out=", ".join(map(str, rows)))
+    )
+    known = Counter(Unit.objects.values_list("technology", flat=True))
+    # Waste, biomass and coal name a fuel and no technology, and 11 rows are interconnectors.
+    # Two stores do not say of which kind they are.
+    assert (known.total(), known[""]) == (1658, 33 + 12 + 2 + 11 + 2)
+    assert (known["pumped_hydro"], known["ccgt"]) == (10, 45)
+    battery = Unit.objects.filter(technology="battery", capacity_mw=149).first()
+    assert battery.storage_mwh == 298

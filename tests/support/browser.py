@@ -116,3 +116,12 @@ def downloaded(page, link):
     with page.expect_download() as download:
         follow(page, link)
     return download.value
+
+
+def in_bulk(page, title, fields, *, rows):
+    """On a list: act on all rows that match, and confirm the preview."""
+    page.get_by_label(f"all {rows} that match").check()
+    page.get_by_role("button", name=title).click()
+    send(page, fields)
+    page.get_by_role("button", name=f"Confirm for {rows} rows").click()
+    sees(page, f"It is done for {rows} rows")

@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 from decimal import Decimal as D
 from functools import partial
+from pathlib import Path
 
 from django.core.files.base import ContentFile
 from django.db import connection
@@ -33,6 +34,7 @@ from registry.operations import (
     imports,
     mechanisms,
     messages,
+    moves,
     sales,
     stress,
     trades,
@@ -44,6 +46,7 @@ from settlement.operations import (
     checks,
     costs,
     excuses,
+    outages,
     prices,
     revenue,
     statements,
@@ -51,6 +54,8 @@ from settlement.operations import (
 )
 from tests.afrr.market import CODES, Market
 from tests.support.world import PASSWORD, system_zip
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def _of_settlement(world, cmu):
@@ -206,6 +211,8 @@ def one_of_each(world):
         allocation="explicit", entry_gate_closes_at=world.now + timedelta(hours=1)
     )
     receiver = world.accepted(world.cmu("receiver")).cmu
+    second_cmu = f"cmu,provider,units\nBoth,Org provider,{unit.eic} {world.unit().eic}".encode()
+    outage = (EXAMPLES / "outage.xml").read_bytes()
     things = [
         trades.propose_trade(
             provider,
@@ -258,6 +265,9 @@ def one_of_each(world):
             available_mw=D(1),
         ),
         revenue.split_revenue(operator, outcome=clearing.borders.get(full=True)),
+        world.finish(world.bulk("provider", "unit", "bulk-cmus", [unit]).job),
+        world.finish(moves.upload_move(provider, file=ContentFile(second_cmu, "cmus.csv")).job),
+        world.finish(outages.upload_outages(world["tso_gr"], file=ContentFile(outage, "a.xml"))),
         account.create_token(provider, name="Script", days=1),
         people.invite(provider, email="colleague@test.example"),
         admission.confirm_sign_up(provider, AccessRequest.objects.get(), password=PASSWORD),

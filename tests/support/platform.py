@@ -19,7 +19,7 @@ from django.conf import settings
 from django.db import connection
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
-from tests.support.world import PASSWORD
+from tests.support.world import PASSWORD, lift_audit_guard
 
 ROOT = Path(__file__).parent.parent.parent
 
@@ -104,12 +104,23 @@ def machines(committed_world, tmp_path):
     platform.stop()
 
 
-@pytest.fixture
-def platform(machines):
+def _serving(machines):
     machines.start("serve", f"--port={machines.port}", "--workers=1")
     machines.start("worker", "--concurrency=1")
     eventually(lambda: listens(machines.port))
     return machines
+
+
+@pytest.fixture
+def platform(machines):
+    return _serving(machines)
+
+
+@pytest.fixture
+def empty_platform(transactional_db, sent, tmp_path):
+    yield (platform := _serving(Platform(tmp_path)))
+    platform.stop()
+    lift_audit_guard()
 
 
 class Api:

@@ -22,8 +22,10 @@ from adequacy.operations import recommendations, studies
 from auctions.operations import gate, offers, results, setup
 from core import jobs
 from core.actor import Actor
+from core.bulk import steps
 from core.errors import Fault, Refused
 from core.models import Appointment, Border, ControlArea, Job, Membership, Organisation, User, Zone
+from core.sections import resource_named
 from core.tables import Source
 from core.tables.sources import zipped
 from demo.fleet import demo_eic
@@ -240,6 +242,20 @@ class World:
         if job.state != "done":
             raise Refused(Fault(**fault) for fault in job.faults)
         return apps.get_model(job.result_type).objects.get(pk=job.result_id)
+
+    def bulk(self, party, kind, slug, rows, is_confirmed=False, **values):
+        """Start a bulk action. Its job has not run yet."""
+        resource = resource_named(kind)
+        (door,) = (each for each in resource.in_bulk if each.slug == slug)
+        ids = [row.pk for row in rows]
+        return steps.start(
+            self[party],
+            resource=resource,
+            door=door,
+            ids=ids,
+            values=values,
+            is_confirmed=is_confirmed,
+        )
 
     def check_terms(self, period=None, **values):
         period = period or self.period

@@ -14,6 +14,7 @@ from registry.queries.positions.borders import (
 from registry.queries.positions.commitments import Commitments
 from registry.queries.positions.contracts import (
     Contracted,
+    area_of,
     bought,
     contracted,
     new_contracts,
@@ -26,6 +27,7 @@ from registry.queries.positions.plants import (
     entries_by_plant,
     mw_at,
     same_plant,
+    unit_capacities_at,
 )
 from registry.queries.positions.years import Year, area_years, border_years, cmu_years, required_mw
 
@@ -33,6 +35,7 @@ __all__ = [
     "Commitments",
     "Contracted",
     "Year",
+    "area_of",
     "area_years",
     "border_position",
     "border_years",
@@ -52,5 +55,6 @@ __all__ = [
     "required_mw",
     "same_plant",
     "uncovered",
+    "unit_capacities_at",
     "unused_mw",
 ]

@@ -12,6 +12,7 @@ from registry.models import (
     CommitmentEntry,
     DeliveryPeriod,
     Mechanism,
+    Obligation,
 )
 from registry.queries.eligibility import unit_bars
 from registry.queries.positions import borders
@@ -24,10 +25,12 @@ from registry.rules.profile import NOTHING, Profile
 class Commitments:
     """All that the units of some CMUs owe, in any CMU and mechanism, read once.
 
-    With `since`, it knows nothing of earlier days.
+    With `since`, it knows nothing of earlier days. With `but`, it knows nothing of that one.
     """
 
-    def __init__(self, cmus: Iterable[Cmu], since: date = date.min) -> None:
+    def __init__(
+        self, cmus: Iterable[Cmu], since: date = date.min, but: Obligation | None = None
+    ) -> None:
         sharing = same_plant({cmu.pk for cmu in cmus})
         self._units: dict[int, set[str]] = defaultdict(set)
         self._cmus: dict[str, set[int]] = defaultdict(set)
@@ -36,14 +39,17 @@ class Commitments:
             self._units[cmu].add(eic)
             self._cmus[eic].add(cmu)
         entries = CommitmentEntry.objects.filter(last_day__gte=since)
+        owing = entries.exclude(obligation=but) if but else entries
         self._owed: dict[int, dict[int, Profile]] = defaultdict(dict)
         for (cmu, mechanism), owed in profiles(
-            entries.filter(cmu__in=sharing), "cmu", "mechanism"
+            owing.filter(cmu__in=sharing), "cmu", "mechanism"
         ).items():
             self._owed[cmu][mechanism] = owed
         # Whoever owes them now, new MW are used up by the plant that was first contracted.
         new = entries.filter(contract__cmu__in=sharing, is_new=True)
-        self._new = profiles(new, "contract__cmu", "mechanism")
+        self._new = profiles(
+            new.exclude(contract=but) if but else new, "contract__cmu", "mechanism"
+        )
 
     def _plant(self, cmu: Cmu) -> list[int]:
         return sorted({other for eic in self._units[cmu.pk] for other in self._cmus[eic]})
@@ -88,7 +94,13 @@ class Commitments:
     def bars(
         self, cmu: Cmu, mechanism: Mechanism, days: Days, seller: Cmu | None = None
     ) -> list[str]:
-        """Why a CMU may not take on a new obligation for these days.
+        """Why a CMU may not take on a new obligation for these days."""
+        return [*unit_bars(cmu, mechanism, days), *self.conflicts(cmu, mechanism, days, seller)]
+
+    def conflicts(
+        self, cmu: Cmu, mechanism: Mechanism, days: Days, seller: Cmu | None = None
+    ) -> list[str]:
+        """Why its units would count twice.
 
         In one mechanism it may share those units with other CMUs that its seller has too.
         """
@@ -99,7 +111,7 @@ class Commitments:
             if each.mechanism != mechanism.pk or not (each.units & cmu.eics) <= sellers
         )
         conflict = aggregation_conflict(str(cmu.pk), cmu.eics, mechanism.pk, days, others)
-        return [*unit_bars(cmu, mechanism, days), *([conflict] if conflict else [])]
+        return [conflict] if conflict else []
 
     uncovered = staticmethod(borders.uncovered)
     unused_mw = staticmethod(borders.unused_mw)

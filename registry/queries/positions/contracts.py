@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import F, Max, QuerySet
 
 from core.quantities import ZERO
-from registry.models import Application, CommitmentEntry, Mechanism, Obligation
+from registry.models import Application, CommitmentEntry, LocationalArea, Mechanism, Obligation
 from registry.queries.positions.entries import profiles, touching
 from registry.queries.positions.plants import same_plant
 from registry.rules.participation import Days
@@ -20,15 +21,20 @@ def owed_under(obligation: Obligation) -> dict[bool, Profile]:
     return {False: NOTHING, True: NOTHING} | profiles(obligation.entries.all(), "is_new")
 
 
+def area_of(obligation: Obligation) -> LocationalArea | None:
+    """Where its MW count. A correction may have moved them since they were entered."""
+    return obligation.entries.latest("pk").area
+
+
 def remaining(obligation: Obligation) -> Profile:
     return Profile.total(owed_under(obligation).values())
 
 
 def passed_on(obligation: Obligation) -> list[tuple[Days, Decimal]]:
     """Each trade that relieved it, as negative MW. Prefetch `entries` for many obligations."""
-    sold = defaultdict(list)
+    sold: dict[Any, list[tuple[Days, Decimal]]] = defaultdict(list)
     for entry in obligation.entries.all():
-        if entry.trade_id and entry.change_mw < 0:
+        if entry.trade_id not in (None, obligation.pk):  # a voided trade adds up to nothing
             sold[entry.trade_id].append((entry.days, entry.change_mw))
     return [span for trade in sorted(sold) for span in Profile.of(sold[trade]).spans()]
 
@@ -45,8 +51,10 @@ def new_contracts(application: Application) -> list[Obligation]:
 
 def bought() -> QuerySet[CommitmentEntry]:
     """The entries whose sum is what mechanisms bought, as of each contract's first day."""
-    on_first_day = CommitmentEntry.objects.filter(first_day=F("contract__first_day"))
-    return on_first_day.exclude(cause=CommitmentEntry.Cause.TRADE)
+    first_day = F("contract__first_day")
+    return CommitmentEntry.objects.filter(
+        first_day__lte=first_day, last_day__gte=first_day, trade=None
+    )
 
 
 @dataclass(frozen=True)

@@ -32,14 +32,18 @@ def mw_at(hour: str, cmu: str, mechanism: str = "", before: str = "") -> Round:
     """A subquery on those fields of a row: what its CMU owes that mechanism in that hour.
 
     With no mechanism, it is what the whole plant owes to all of them (Art. 23(3)).
-    The field `before` may name an entry. Terminations from that entry on are left out.
+    The field `before` may name an entry. Terminations from that entry on are left out, with their
+    reversals.
     """
     running = CommitmentEntry.objects.filter(
         starts_at__lte=OuterRef(hour), ends_at__gt=OuterRef(hour)
     )
     if before:
-        is_earlier = Q(pk__lt=Coalesce(OuterRef(before), _NO_ENTRY, output_field=BigIntegerField()))
-        running = running.filter(~Q(cause=CommitmentEntry.Cause.TERMINATION) | is_earlier)
+        limit = Coalesce(OuterRef(before), _NO_ENTRY, output_field=BigIntegerField())
+        running = running.filter(
+            ~Q(cause=CommitmentEntry.Cause.TERMINATION) | Q(pk__lt=limit),
+            Q(reverses=None) | Q(reverses__lt=limit),
+        )
     if mechanism:
         # With + 0, SQLite takes the CMU's index, and does not read all the mechanism's entries.
         own = running.filter(cmu=OuterRef(cmu)).alias(owed_to=F("mechanism") + 0)
@@ -54,7 +58,7 @@ def entries_by_plant(cmus: "Iterable[int] | QuerySet[Any]") -> dict[int, list[An
     entries, eics_of, cmus_of = defaultdict(list), defaultdict(set), defaultdict(set)
     fields = ("cmu", "mechanism", "obligation", "starts_at", "ends_at", "change_mw", "cause", "id")
     rows = CommitmentEntry.objects.filter(cmu__in=sharing).order_by("pk")
-    for row in rows.values_list(*fields, named=True).iterator():
+    for row in rows.values_list(*fields, "reverses", named=True).iterator():
         entries[row.cmu].append(row)
     for cmu, eic in _MEMBERS.filter(cmu__in=sharing).values_list("cmu", "unit__eic"):
         eics_of[cmu].add(eic)
@@ -67,26 +71,37 @@ def entries_by_plant(cmus: "Iterable[int] | QuerySet[Any]") -> dict[int, list[An
     }
 
 
+def _approved(cmu: Cmu) -> dict[str, tuple[list[Any], list[Decimal]]]:
+    """By EIC: the times at which a capacity was approved, and those capacities."""
+    states = (UnitVersion.State.APPROVED, UnitVersion.State.SUPERSEDED)
+    versions = UnitVersion.objects.filter(eic__in=cmu.eics, state__in=states)
+    found: dict[str, tuple[list[Any], list[Decimal]]] = defaultdict(lambda: ([], []))
+    for eic, at, mw in versions.order_by("decided_at", "pk").values_list(
+        "eic", "decided_at", "capacity_mw"
+    ):
+        found[eic][0].append(at)
+        found[eic][1].append(mw or ZERO)
+    return found
+
+
+def _size_mw(times: list[Any], sizes_mw: list[Decimal], hour: datetime) -> Decimal:
+    first = max(bisect_right(times, hour) - 1, 0)
+    return max(sizes_mw[first : max(bisect_left(times, hour + HOUR), first + 1)])
+
+
 def capacity_at(cmu: Cmu) -> Callable[[datetime], Decimal]:
     """A function that gives the CMU's approved capacity in an hour (law MW 7).
 
     Before a unit's first approval, that one holds. In the hour of a change, the higher does.
     """
-    states = (UnitVersion.State.APPROVED, UnitVersion.State.SUPERSEDED)
-    versions = UnitVersion.objects.filter(eic__in=cmu.eics, state__in=states)
-    times: dict[str, list[Any]] = defaultdict(list)
-    sizes_mw = defaultdict(list)
-    for eic, at, mw in versions.order_by("decided_at", "pk").values_list(
-        "eic", "decided_at", "capacity_mw"
-    ):
-        times[eic].append(at)
-        sizes_mw[eic].append(mw or ZERO)
-    if all(len(set(own)) == 1 for own in sizes_mw.values()):
+    units = _approved(cmu).values()
+    if all(len(set(sizes_mw)) == 1 for _, sizes_mw in units):
         capacity_mw = cmu.capacity_mw
         return lambda _hour: capacity_mw
+    return lambda hour: sum((_size_mw(*each, hour) for each in units), ZERO)
 
-    def unit_mw(eic: str, hour: datetime) -> Decimal:
-        first = max(bisect_right(times[eic], hour) - 1, 0)
-        return max(sizes_mw[eic][first : max(bisect_left(times[eic], hour + HOUR), first + 1)])
 
-    return lambda hour: sum((unit_mw(eic, hour) for eic in sizes_mw), ZERO)
+def unit_capacities_at(cmu: Cmu) -> Callable[[datetime], dict[str, Decimal]]:
+    """Like `capacity_at`, for each of its units by EIC."""
+    units = _approved(cmu)
+    return lambda hour: {eic: _size_mw(*each, hour) for eic, each in units.items()}
