@@ -45,7 +45,7 @@ def test_the_readme_leads_to_every_page():
 
 def test_the_tour_and_the_guides_name_links_and_buttons_that_exist():
     resources = [each for section in sections() for each in section.resources]
-    doors = [door for each in resources for door in (*each.on_list, *each.on_one)]
+    doors = [door for each in resources for door in (*each.on_list, *each.on_one, *each.in_bulk)]
     links = [link for section in sections() for link in (*section.links, *section.shortcuts)]
     titles = {each.title for each in (*sections(), *resources, *doors, *links, *REPORTS)}
     for template in ("base", "welcome"):

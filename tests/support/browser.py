@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
+from django.db import connections
 
-PATIENCE_MS = 60_000
+PATIENCE_MS = int(os.environ.get("FIRMCAP_TEST_PATIENCE_MS", 60_000))
 _NAMES = ("chromium-headless-shell", "chromium", "chromium-browser")  # the lightest first
 _OPTIONS = ["--disable-background-networking", "--disable-gpu"]
 
@@ -66,7 +67,10 @@ def browsing(chromium, url, sign_in):
             pages[party].goto("/")
             return pages[party]
 
-        yield page_of
+        with pytest.MonkeyPatch.context() as patch:  # Playwright's loop is no reason to refuse SQL
+            patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+            yield page_of
+            connections.close_all()
         browser.close()
     assert problems == []
 
@@ -78,7 +82,7 @@ def follow(page, *links):
 
 def fill(page, fields):
     for label, value in fields.items():
-        field = page.get_by_label(label).first
+        field = page.locator("main").get_by_label(label).first
         if value is True:
             field.check()
         elif field.evaluate("element => element.tagName") == "SELECT":
