@@ -149,7 +149,8 @@ class Journey:
 
     def settle_and_pay(self, page_of):
         follow(page := page_of("operator"), "Settlement", "Terms of payment")
-        act(page, "Publish terms of payment", {"Valid from": FIRST_DAY, "Rate": 2000})
+        rate = {"Kind of rate": "EUR per MWh", re.compile(r"^\s*Rate\s*$"): 2000}
+        act(page, "Publish terms of payment", {"Valid from": FIRST_DAY, **rate})
         act(page := page_of("operator"), "Run a settlement")
         follow(page, "See the result")
         act(page, "Issue")
