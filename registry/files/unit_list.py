@@ -221,7 +221,7 @@ def read_units(
     table.refuse_repeats([unit["eic"] or at for at, unit in enumerate(units)], "eic", "EIC")
     if stores:
         layout.options.note(
-            f"For {counted(stores, 'store')}, the MWh are its MW times the duration of its class."
+            f"For {counted(stores, 'store')}, the MWh are taken as the MW times the class's duration."
         )
     return UnitList(table, units, left_empty)
 
@@ -233,7 +233,7 @@ def _complete_store(data: dict[str, Any], said: Mapping[str, str]) -> bool:
     """
     if (hours := storage_hours_of(said["technology"])) is None:
         return False
-    data["technology"] = data["technology"] or technology_of(said["fuel"])
+    data["technology"] = technology_of(said["fuel"]) or data["technology"]
     if data["storage_mwh"] is not None or not data["capacity_mw"]:
         return False
     data["storage_mwh"] = (hours * data["capacity_mw"]).quantize(Decimal("0.001"), ROUND_UP)

@@ -54,7 +54,11 @@ class WordsForm(ActionForm):
                     **{name: _label(name) for name in ("technology", "fuel", "control_area")},
                 },
             ),
-            "word": forms.CharField(label="The list says", max_length=200),
+            "word": forms.CharField(
+                label="The list says",
+                max_length=200,
+                widget=forms.TextInput({"class": "words", "size": 40}),
+            ),
             "meaning": CodeField(label="It means", required=False),
         },
         count=2,
