@@ -218,10 +218,10 @@ class ReferencePriceSerializer(serializers.ModelSerializer[models.ReferencePrice
 class OutageFileSerializer(serializers.ModelSerializer[models.OutageFile]):
     class Meta:
         model = models.OutageFile
-        exclude = ("proposals",)
+        exclude = ("proposals", "revisions", "plants")
 
 
 class OutageFileDetailSerializer(serializers.ModelSerializer[models.OutageFile]):
     class Meta:
         model = models.OutageFile
-        fields = "__all__"
+        exclude = ("revisions", "plants")

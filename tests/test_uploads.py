@@ -123,10 +123,8 @@ def test_every_upload_of_tables_has_a_preview_that_stores_nothing(world):
         for door in (*resource.on_list, *resource.on_one)
         if hasattr(door, "form") and "file" in door.form.base_fields and not door.preview
     }
-    assert with_files == {
-        "unit-attach",
-        "unitimport-new",
-    }  # not a table; and its own, fuller preview
+    # Two are no tables, and two have a fuller preview of their own.
+    assert with_files == {"unit-attach", "outagefile-upload", "unitimport-new", "move-new"}
 
 
 def test_what_firmcap_exports_it_imports(world):

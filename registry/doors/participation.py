@@ -134,7 +134,7 @@ APPLICATIONS = Resource(
                 " capacity as approved now. An offer that no longer fits is cut."
             ),
             done="The result is corrected, and those concerned have been told.",
-            offered=lambda application: application.state == State.ACCEPTED,
+            offered=lambda application: application.state in corrections.FINAL,
             outcome=_corrected_result,
             overwrites=True,
         ),

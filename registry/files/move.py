@@ -92,6 +92,7 @@ TABLES: Mapping[str, tuple[Column, ...]] = {
         *_texts("mechanism", "period", "zone"),
         _optional("cmu"),
         _mw("unused_mw", required=True),
+        *(_optional(each.name, Kind.DATE) for each in _DAYS),
     ),
 }
 _ADVICE = {

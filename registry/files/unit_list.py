@@ -221,7 +221,7 @@ def read_units(
     table.refuse_repeats([unit["eic"] or at for at, unit in enumerate(units)], "eic", "EIC")
     if stores:
         layout.options.note(
-            f"For {counted(stores, 'store')}, the MWh are taken as the MW times the class's duration."
+            f"For {counted(stores, 'store')}, the MWh are the MW times the class's duration."
         )
     return UnitList(table, units, left_empty)
 

@@ -53,8 +53,9 @@ class Move(models.Model):
         return self.name
 
     def is_done(self, part: dict[str, Any]) -> bool:
-        """A TSO may also decide on the units in its own list."""
-        if part["is_done"] or part["step"] != Step.APPROVAL or self.state != self.State.BEGUN:
+        """A TSO may also decide on the units in its own list, unless its part has a note."""
+        is_plain_approval = part["step"] == Step.APPROVAL and not part["notes"]
+        if part["is_done"] or not is_plain_approval or self.state != self.State.BEGUN:
             return bool(part["is_done"])
         here = self.units.filter(control_area__tso=part["party_id"])
         return not here.filter(state=Unit.State.SUBMITTED).exists()

@@ -13,18 +13,19 @@ from core.quantities import ZERO, show_mw
 from core.queries import regulators_of
 from core.times import show_day
 from registry.models import Application, LocationalArea, Obligation, Trade, Unit
-from registry.operations import restating
+from registry.operations import restating, trades
 from registry.operations.applications import is_its_operator, qualify
 from registry.operations.ledger import Cause, Kinds, lock_plants, new_part_mw
 from registry.operations.mechanisms import operates_period
 from registry.operations.obligations import qualification_faults
 from registry.queries.eligibility import admission_bars
-from registry.queries.positions import Commitments, owed_under, remaining
+from registry.queries.positions import Commitments, area_of, is_brought_in, owed_under, remaining
 from registry.queries.positions.entries import profiles
 from registry.rules.profile import NOTHING, Profile
 from registry.signals import unit_can_offer_less
 
 State = Application.State
+FINAL = (State.ACCEPTED, State.REJECTED)
 _RESULT = (
     *("state", "derating_factor", "new_capacity_mw", "qualified_mw", "existing_mw"),
     *("max_duration_years", "area", "is_clean"),
@@ -49,10 +50,10 @@ def correct_prequalification(
     is_clean: bool,
     result: str = State.ACCEPTED,
 ) -> Application:
-    """Give an accepted CMU another result. Its MW follow from its capacity as approved now."""
+    """Change a final result. Its MW follow from its capacity as approved now."""
     _require_reason(reason)
-    if application.state != State.ACCEPTED or result not in (State.ACCEPTED, State.REJECTED):
-        raise Refused("Only an accepted result is corrected, to an acceptance or a rejection.")
+    if application.state not in FINAL or result not in FINAL:
+        raise Refused("Only a final result is corrected, to an acceptance or a rejection.")
     lock_plants([application.cmu_id])
     before, faults, cmu = copy(application), Faults(), application.cmu
     application.state, application.qualified_mw = result, None
@@ -74,12 +75,20 @@ def correct_prequalification(
     audit.record(actor, application, "corrected", f"Corrected: {outcome}. {reason}", changes)
     told = [cmu.provider, cmu.control_area.tso, *regulators_of(application.period.mechanism.zone)]
     inbox.notify(actor, told, f"Corrected to {outcome}: {application}", reason, about=application)
-    for obligation in (
-        cmu.obligations.filter(period=application.period) if "area" in changes else ()
-    ):
+    for obligation in _placed_by(before) if "area" in changes else ():
         restating.move_to_area(actor, obligation, area, reason)
     unit_can_offer_less.send(Unit, actor=actor, unit=cmu.units.first())
     return application
+
+
+def _placed_by(result: Application) -> Iterator[Obligation]:
+    """The obligations whose area is that result's. One that was brought in has any period."""
+    period = result.period
+    for each in result.cmu.obligations.filter(period__mechanism=period.mechanism_id):
+        if each.period_id == period.pk or (
+            each.days & period.days and is_brought_in(each) and area_of(each) == result.area
+        ):
+            yield each
 
 
 def _result_faults(before: Application, after: Application) -> Iterator[Fault]:
@@ -108,8 +117,6 @@ def why_it_stands(obligation: Obligation) -> str:
         return "It has been terminated. Reverse that first."
     if cause_of(obligation) == Cause.AWARD:
         return "It is an award of a published auction, so it can only be terminated."
-    if obligation.taken_from_id and Trade.objects.filter(result=obligation).exists():
-        return "Its parties agreed this trade, so only another trade undoes it."
     return ""
 
 
@@ -228,4 +235,7 @@ def void_obligation(actor: Actor, obligation: Obligation, *, reason: str) -> Obl
     else:
         restating.restate(actor, obligation, {False: NOTHING, True: NOTHING}, event)
     restating.strike_out(obligation, actor)
+    for agreed in Trade.objects.filter(result=obligation):
+        agreed.reason = reason
+        trades.tell(actor, agreed, Trade.State.REJECTED, f"Voided by the operator. {reason}")
     return obligation

@@ -18,7 +18,14 @@ from core.times import DAY, show_day, span_of
 from registry.models import Application, Cmu, CommitmentEntry, LocationalArea, Obligation
 from registry.operations import cover
 from registry.operations.ledger import Cause, Kinds, entries_changing, negated
-from registry.queries.positions import Commitments, area_of, owed_under, same_plant
+from registry.queries.positions import (
+    Commitments,
+    area_of,
+    is_brought_in,
+    owed_under,
+    remaining,
+    same_plant,
+)
 from registry.queries.positions.entries import profiles, touching
 from registry.rules.profile import Profile
 from registry.signals import commitments_corrected
@@ -99,18 +106,36 @@ def move_to_area(
         _enter(obligation, owed, event, area_id=area.pk if area else None)
 
 
+def _corrected_result(obligation: Obligation, since: CommitmentEntry) -> Application | None:
+    results = obligation.cmu.applications.filter(period=obligation.period)
+    return results.filter(decided_at__gt=since.entered_at).first()
+
+
+def _catch_up_on_area(actor: Actor, obligation: Obligation, since: CommitmentEntry) -> None:
+    """While it owed nothing, it could not follow a corrected area."""
+    if result := _corrected_result(obligation, since):
+        move_to_area(actor, obligation, result.area, "Its result was corrected meanwhile.")
+
+
 def _require_room_again(
-    obligation: Obligation, back: Profile, since_entry: int, giver: Cmu | None = None
+    obligation: Obligation, back: Profile, since: CommitmentEntry, giver: Cmu | None = None
 ) -> None:
     """MW come back to an obligation, unless its plant has sold them again since that entry."""
     cmu, mechanism = obligation.cmu, obligation.period.mechanism
     owed = Commitments([cmu, *filter(None, [giver])])
-    later = mechanism.commitments.filter(cmu__in=same_plant([cmu.pk]), pk__gt=since_entry)
+    later = mechanism.commitments.filter(cmu__in=same_plant([cmu.pk]), pk__gt=since.pk)
+    result = None if is_brought_in(obligation) else _corrected_result(obligation, since)
     for days, mw in back.spans():
         if giver:
             owed.add(giver, mechanism.pk, days, -mw)
         if conflicts := owed.conflicts(cmu, mechanism, days, giver):
             raise Refused(map(Fault, conflicts))
+        needed_mw = owed.owed_mw(cmu, days & obligation.period.days, mechanism) + mw
+        if result and needed_mw > result.usable_mw:
+            raise Refused(
+                f"{cmu.code} would owe {show_mw(needed_mw)}, and its result now qualifies it for"
+                f" {show_mw(result.usable_mw)}. Correct that first."
+            )
         accepted = cmu.applications.filter(
             state=Application.State.ACCEPTED,
             period__in=mechanism.periods.filter(touching(days)),
@@ -129,9 +154,8 @@ def undo_trade(actor: Actor, source: Obligation, bought: Obligation, event: Audi
     sold = source.entries.filter(trade=bought)
     kinds = negated(profiles(sold, "is_new"))
     traded = Profile.total(kinds.values())
-    _require_room_again(
-        source, traded, bought.entries.filter(trade=bought).latest("pk").pk, bought.cmu
-    )
+    since, owed_nothing = bought.entries.filter(trade=bought).latest("pk"), not remaining(source)
+    _require_room_again(source, traded, since, bought.cmu)
     if source.cmu.control_area.zone_id == bought.cmu.control_area.zone_id:
         cover.pass_on(actor, bought, source.cmu, traded)
     else:
@@ -140,6 +164,8 @@ def undo_trade(actor: Actor, source: Obligation, bought: Obligation, event: Audi
     summary = f"It owes {show_mw(bought.quantity_mw)} again, since {bought.reference} is void."
     _enter(bought, negated(owed_under(bought)), event, trade_id=bought.pk)
     _enter(source, kinds, announce(actor, source, "corrected", summary), trade_id=bought.pk)
+    if owed_nothing:
+        _catch_up_on_area(actor, source, since)
     _tell_later_apps([source, bought], [traded])
 
 
@@ -147,10 +173,10 @@ def resume(actor: Actor, obligation: Obligation, reason: str) -> None:
     """Reverse its termination: it runs to its agreed end again."""
     assert obligation.agreed_last_day
     ended = obligation.entries.filter(cause=Cause.TERMINATION, reversals=None).order_by("pk")
-    entries = list(ended)
+    entries, owed_nothing = list(ended), not remaining(obligation)
     back = Profile.of((each.days, -each.change_mw) for each in entries)
     if entries:
-        _require_room_again(obligation, back, entries[-1].pk)
+        _require_room_again(obligation, back, entries[-1])
     cover.take_on(actor, obligation, {obligation.cmu: back}, needs_figure=False)
     agreed = obligation.agreed_days
     set_days(obligation, agreed.first, agreed.last, agreed_last_day=None, agreed_ends_at=None)
@@ -159,6 +185,8 @@ def resume(actor: Actor, obligation: Obligation, reason: str) -> None:
     for each in entries:
         changes = {each.is_new: Profile.flat(each.days, -each.change_mw)}
         _enter(obligation, changes, event, reverses_id=each.pk)
+    if entries and owed_nothing:
+        _catch_up_on_area(actor, obligation, entries[-1])
     _tell_later_apps([obligation], [back])
 
 

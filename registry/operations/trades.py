@@ -9,13 +9,13 @@ from core.errors import Fault, Faults, Refused
 from core.operation import faults_of, operation
 from core.quantities import show_mw
 from core.times import DAY, day_of, show_day
-from registry.models import Application, Cmu, Obligation, PlantSale, Trade
+from registry.models import Application, Cmu, DeliveryPeriod, Obligation, PlantSale, Trade
 from registry.operations.applications import take_over
 from registry.operations.deals import advance, is_rejected, require_choice, require_state
 from registry.operations.mechanisms import operates_period
 from registry.operations.obligations import enter_checked, qualification_faults
 from registry.operations.units import provides
-from registry.queries.positions import Commitments, remaining
+from registry.queries.positions import Commitments, is_brought_in, remaining
 from registry.queries.trading import buyers_application, source_faults
 from registry.rules.participation import Days
 from registry.rules.profile import Profile
@@ -95,10 +95,10 @@ def _require_source(trade: Trade) -> None:
         raise Refused(Fault(f"{source.reference}: {each}") for each in found)
 
 
-def _draft(trade: Trade, application: Application) -> Obligation:
+def _draft(trade: Trade, period: DeliveryPeriod) -> Obligation:
     return Obligation(
         cmu=trade.buyer,
-        period=application.period,
+        period=period,
         quantity_mw=trade.quantity_mw,
         price=trade.obligation.price,
         agreed_price=trade.agreed_price,
@@ -130,7 +130,7 @@ def answer_trade(actor: Actor, trade: Trade, *, answer: str) -> Trade:
     application, seller = _application_in_time(actor, trade), trade.obligation.cmu
     _require_source(trade)
     faults = Faults()
-    faults.extend(qualification_faults(_draft(trade, application), application))
+    faults.extend(qualification_faults(_draft(trade, application.period), application))
     bars = Commitments([trade.buyer]).bars(
         trade.buyer, application.period.mechanism, trade.days, seller
     )
@@ -160,7 +160,7 @@ def decide_trade(
         draft, application = _draft(trade, _follow_the_plant(actor, trade)), None
     else:
         application = _application_in_time(actor, trade)
-        draft = _draft(trade, application)
+        draft = _draft(trade, application.period)
     trade.result = enter_checked(actor, draft, application, accept_shortfall=accept_shortfall)
     summary = f"Recorded by the operator, as {draft.reference}: {terms_of(trade)} {reason}"
     return tell(actor, trade, State.RECORDED, summary)
@@ -198,20 +198,24 @@ def _fit_to_what_is_left(actor: Actor, trade: Trade, sale: PlantSale) -> None:
     agree_with_sale(actor, sale, trade.obligation, trade.buyer, later)
 
 
-def _follow_the_plant(actor: Actor, trade: Trade) -> Application:
-    """Give a sold plant's new CMU the old one's prequalifications, and return the one in use."""
+def _follow_the_plant(actor: Actor, trade: Trade) -> DeliveryPeriod:
+    """Give a sold plant's new CMU the old one's prequalifications. Returns the period in use."""
     source = trade.obligation
     accepted = source.cmu.applications.filter(
         state=Application.State.ACCEPTED, period__mechanism=source.period.mechanism_id
     )
     begun = accepted.filter(period__first_day__lte=trade.first_day).order_by("period__first_day")
-    if not (in_use := begun.last()):
+    if not (in_use := begun.last()) and not is_brought_in(source):
         raise Refused(f"{source.cmu.code} is no longer prequalified, so its buyer must apply.")
-    for application in [in_use, *accepted.filter(period__first_day__gt=trade.first_day)]:
+    for application in filter(
+        None, [in_use, *accepted.filter(period__first_day__gt=trade.first_day)]
+    ):
         take_over(actor, application, trade.buyer)
+    if not in_use:
+        return source.period
     own = trade.buyer.applications.get(period=in_use.period)
     if own.state != Application.State.ACCEPTED:
         raise Refused(
             f"The buyer has applied itself, for {own.period}. Accept {own.cmu.code} first."
         )
-    return own
+    return own.period

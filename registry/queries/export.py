@@ -208,14 +208,17 @@ def _holdings(scope: _Scope, borders: QuerySet[EntryCapacity]) -> Rows:
     seen = scope.of(Holding, participation.holdings).filter(cmu__in=scope.cmus())
     for border in borders:
         position = border_position(border)
-        unused_mw = position.unused_mw()
-        own = seen.filter(entry_capacity=border).values_list("cmu", "cmu__code")
-        held = [(code, unused_mw.get(cmu)) for cmu, code in own]
         where = {
             "mechanism": border.period.mechanism,
             "period": border.period.name,
             "zone": border.zone,
         }
-        for code, mw in (*held, (None, position.held_back_mw)):
-            if mw:
-                yield where | {"cmu": code, "unused_mw": mw}
+        unused = position.unused()
+        for cmu, code in seen.filter(entry_capacity=border).values_list("cmu", "cmu__code"):
+            for days, mw in unused.get(cmu, NOTHING).spans():
+                ends = {"first_day": days.first, "last_day": days.last}
+                yield (
+                    where | {"cmu": code, "unused_mw": mw} | (ends if days != position.days else {})
+                )
+        if position.held_back_mw:
+            yield where | {"unused_mw": position.held_back_mw}

@@ -11,13 +11,14 @@ from core.jobs import JobKind, Progress, upload_of
 from core.models import Job
 from core.operation import store
 from core.quantities import counted
+from registry.models import Unit
 from registry.queries.positions import unit_capacities_at
 from registry.rules.participation import Days
 from settlement.files.outages import read_messages
 from settlement.models import OutageFile
 from settlement.models.checks import Method
 from settlement.queries.checks import open_checks
-from settlement.rules.outages import Outages, Proposal, in_force
+from settlement.rules.outages import Outages, Proposal, in_force, revisions
 
 
 def _propose(job: Job, progress: Progress) -> OutageFile:
@@ -31,7 +32,16 @@ def _propose(job: Job, progress: Progress) -> OutageFile:
     if asked["complete"]:
         file.complete_from, file.complete_until = map(date.fromisoformat, asked["complete"])
     progress(0.5, "Going through the open checks")
-    file.proposals = list(_proposals(job, file, Outages(messages)))
+    earlier = OutageFile.objects.filter(tso=job.organisation).values_list("plants", flat=True)
+    outages = Outages(messages, earlier.first())
+    file.proposals = list(_proposals(job, file, outages))
+    file.plants, file.revisions = outages.plants, revisions(messages)
+    eics = Unit.objects.filter(control_area__tso=job.organisation).values_list("eic", flat=True)
+    if file.complete_from and (strangers := outages.strangers(set(eics))):
+        notes.append(
+            "These are no registered units, so their messages count for none. Before you confirm,"
+            f" check that none is a registered unit's plant: {', '.join(strangers)}."
+        )
     file.message_count = len(in_force(messages))
     file.proposed_count = sum(each["available_mw"] is not None for each in file.proposals)
     return file

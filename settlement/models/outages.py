@@ -37,6 +37,10 @@ class OutageFile(models.Model):
     proposed_count = models.PositiveIntegerField("results proposed")
     # For each open check: planned, cmu, mechanism, hour, available_mw (or null) and why.
     proposals = models.JSONField(encoder=DjangoJSONEncoder, blank=True)
+    # By sender and mRID: the latest revision, and whether it is cancelled.
+    revisions = models.JSONField(default=dict, blank=True)
+    # Each unit's plant by EIC, as this file and the TSO's earlier ones name it.
+    plants = models.JSONField(default=dict, blank=True)
     notes = models.JSONField(default=list, blank=True)
     results = models.OneToOneField(
         CheckFile, models.PROTECT, null=True, blank=True, related_name="+"

@@ -51,10 +51,22 @@ def _require_proposed(file: OutageFile) -> None:
         raise Refused(f"These proposals have been {file.state} already.")
 
 
+def _require_latest(file: OutageFile) -> None:
+    others = OutageFile.objects.filter(tso=file.tso_id).exclude(state=State.DISCARDED)
+    for name, revisions in others.values_list("name", "revisions").iterator(20):
+        for message in file.revisions.keys() & revisions.keys():
+            if revisions[message] > file.revisions[message]:
+                raise Refused(
+                    f"{name} has a later revision of the message {message}. Discard these"
+                    " proposals, and upload the messages as they are now."
+                )
+
+
 @_by_its_tso
 def confirm_proposals(actor: Actor, file: OutageFile) -> OutageFile:
     """Store the proposed results. A check that has got a result since keeps it."""
     _require_proposed(file)
+    _require_latest(file)
     proposed = {each["planned"]: each["available_mw"] for each in file.proposals}
     results, faults = defaultdict(list), Faults()
     for planned in open_checks(actor.party, actor.now).iterator(2000):

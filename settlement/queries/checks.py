@@ -147,7 +147,11 @@ def open_checks(tso: Organisation, now: datetime) -> QuerySet[Any]:
 def outage_files(actor: Actor) -> QuerySet[OutageFile]:
     confirmed = Q(tso__country=actor.country, state=OutageFile.State.CONFIRMED)
     seen = actor.view(tso=Q(tso=actor.organisation), nra=confirmed)
-    return OutageFile.objects.filter(seen).select_related("tso").defer("proposals")
+    return (
+        OutageFile.objects.filter(seen)
+        .select_related("tso")
+        .defer("proposals", "revisions", "plants")
+    )
 
 
 def suspensions(_actor: Actor) -> QuerySet[Suspension]:

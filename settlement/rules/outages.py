@@ -1,7 +1,7 @@
 """What outage messages say of a unit's availability (cross-border rules, Art. 18(6)(a), (7))."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -55,11 +55,11 @@ class Availability:
 
 def in_force(messages: Iterable[Message]) -> list[Message]:
     """The latest revision of each message, unless that one is cancelled. The oldest come first."""
-    revisions = defaultdict(list)
+    versions = defaultdict(list)
     for each in dict.fromkeys(messages):
-        revisions[each.sender, each.mrid].append(each)
+        versions[each.sender, each.mrid].append(each)
     found = []
-    for own in revisions.values():
+    for own in versions.values():
         *earlier, latest = sorted(own, key=_recency)
         if earlier and not latest.is_cancelled and _recency(earlier[-1]) == _recency(latest):
             raise Refused(
@@ -73,6 +73,22 @@ def in_force(messages: Iterable[Message]) -> list[Message]:
 def _recency(message: Message) -> tuple[int, bool, datetime]:
     """A message may be cancelled with no new revision."""
     return message.revision, message.is_cancelled, message.created_at
+
+
+def revisions(messages: Iterable[Message]) -> dict[str, list[int]]:
+    """Each message's latest state. Of two such lists, the greater is the later."""
+    in_order = sorted(messages, key=_recency)
+    return {f"{each.sender} {each.mrid}": [each.revision, each.is_cancelled] for each in in_order}
+
+
+def plants(messages: Iterable[Message]) -> dict[str, str]:
+    """The plant of each generation unit that is named, by EIC."""
+    return {
+        outage.subject_eic: outage.plant_eic
+        for each in messages
+        for outage in each.outages
+        if outage.plant_eic not in ("", outage.subject_eic)
+    }
 
 
 def availability(outages: Iterable[Outage], nominal_mw: Decimal, hour: datetime) -> Availability:
@@ -101,15 +117,25 @@ class Proposal:
 class Outages:
     """Those in force, by the EICs that they name."""
 
-    def __init__(self, messages: Sequence[Message]) -> None:
+    def __init__(
+        self, messages: Sequence[Message], known_plants: Mapping[str, str] | None = None
+    ) -> None:
         self.of: dict[str, list[Outage]] = defaultdict(list)
         self._kin: dict[str, set[str]] = defaultdict(set)  # a unit's plant, and a plant's units
         for outage in (outage for each in in_force(messages) for outage in each.outages):
             self.of[outage.subject_eic].append(outage)
-        for outage in (outage for each in messages for outage in each.outages):
-            if outage.plant_eic not in ("", outage.subject_eic):
-                self._kin[outage.subject_eic].add(outage.plant_eic)
-                self._kin[outage.plant_eic].add(outage.subject_eic)
+        self.plants = {**(known_plants or {}), **plants(messages)}
+        for unit, plant in self.plants.items():
+            self._kin[unit].add(plant)
+            self._kin[plant].add(unit)
+
+    def strangers(self, eics: Container[str]) -> list[str]:
+        """The subjects that are none of these units, and are not known to be of their plants."""
+        return [
+            f"{own[0].name} ({eic})"
+            for eic, own in sorted(self.of.items())
+            if own and not any(each in eics for each in (eic, *self._kin[eic]))
+        ]
 
     def kin_out(self, eic: str, span: Span) -> list[str]:
         """Its plant, or its own units, where a message names them in that time."""

@@ -4,9 +4,10 @@ from datetime import date, timedelta
 from decimal import Decimal as D
 
 import pytest
+from django.core.files.base import ContentFile
 
-from registry.models import Obligation
-from registry.operations import corrections
+from registry.models import Obligation, Trade
+from registry.operations import corrections, mechanisms
 from registry.queries.positions import area_years, remaining
 from settlement.models import CheckTally, Statement
 from settlement.operations import terminations
@@ -205,16 +206,60 @@ def test_a_trade_is_not_voided_once_its_seller_has_sold_the_mw_again(market, con
         void(market, bought)
 
 
-def test_an_award_and_an_agreed_trade_are_not_the_operators_to_correct(market):
+def test_an_award_stands_and_an_agreed_trade_is_voided_with_both_parties_told(market):
     auction, _, home = market.full_border_auction()
     market.publish(auction)
     award = home.cmu.obligations.get()
     with refused("award of a published auction"):
         void(market, award)
     buyer = market.accepted(market.cmu("rival", zone="MK")).cmu
-    bought = market.trade(award, buyer, 10, date(2031, 3, 1), date(2031, 3, 31))
-    with refused("parties agreed"):
-        void(market, bought)
+    void(market, market.trade(award, buyer, 10, date(2031, 3, 1), date(2031, 3, 31)))
+    assert remaining(award).least_mw(award.days) == award.quantity_mw
+    assert (Trade.objects.get().state, Trade.objects.get().reason) == ("rejected", "A slip")
+    for party in ("home", "rival"):
+        assert market.org(party).notices.first().body == "Voided by the operator. A slip"
+
+
+def test_a_contract_that_followed_its_plant_can_go_back_and_be_corrected(market, contract):
+    market.sell(contract.cmu.units.get(), "rival", with_contracts=True)
+    void(market, market.record(Trade.objects.get()))
+    assert remaining(correct(market, contract, quantity_mw=D(10))).most_mw() == 10
+
+
+@pytest.mark.parametrize("slip", [{"derating_factor": D("0.5")}, {"result": "rejected"}])
+def test_mw_do_not_come_back_to_a_cmu_whose_result_was_lowered_since(market, contract, slip):
+    application = contract.cmu.applications.get()
+    market.terminate(contract, date(2030, 9, 30))
+    requalify(market, application, **slip)
+    with refused("would owe 100 MW", "now qualifies it for"):
+        reverse(market, contract)
+    assert requalify(market, application, derating_factor=D("0.7")).qualified_mw == 105
+    reverse(market, contract)
+    assert remaining(contract).most_mw() == 100
+
+
+def test_a_contract_that_owed_nothing_comes_back_in_the_corrected_area(market):
+    market.payment_terms()
+    wrong, right = market.area("Wrong"), market.area("Right")
+    results = [market.accepted(market.cmu("home"), area=wrong) for _ in range(2)]
+    ended, sold = (market.obligation(each, mw) for each, mw in zip(results, (100, 70), strict=True))
+    market.terminate(ended, date(2030, 9, 30))
+    buyer = market.accepted(market.cmu("rival", zone="MK"))
+    bought = trade(market, sold, buyer, 70, first_day=sold.first_day, last_day=sold.last_day)
+    for each in results:
+        requalify(market, each, area=right)
+    reverse(market, ended)
+    void(market, bought)
+    assert [area_years(each)[0].least_mw for each in (wrong, right)] == [0, 170]
+
+
+def test_the_form_warns_where_the_periods_factor_is_another(market):
+    application = market.accepted(market.cmu("home"), factor="0.5")
+    table = ContentFile(b"technology,factor\nccgt,0.9\n", "factors.csv")
+    mechanisms.upload_derating_table(market["operator"], market.period, file=table)
+    page = market.client("operator").get(f"/applications/{application.pk}/correct/")
+    assert "factor for it is now 0.9" in page.text
+    assert requalify(market, application, derating_factor=None).qualified_mw == 90
 
 
 def test_a_reversed_termination_pays_its_days_and_returns_its_fee(market):

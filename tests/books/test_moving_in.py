@@ -12,12 +12,21 @@ from core.actor import Actor
 from core.errors import NotAllowed
 from core.models import Letter, Membership, Organisation, User, Zone
 from core.operations import admission
-from registry.models import Application, Cmu, CommitmentEntry, EntryCapacity, Obligation, Unit
+from registry.models import (
+    Application,
+    Cmu,
+    CommitmentEntry,
+    EntryCapacity,
+    Obligation,
+    Trade,
+    Unit,
+)
 from registry.operations import corrections, moves, verification
-from registry.queries.positions import border_position
+from registry.queries.positions import area_years, border_position
 from registry.queries.positions.entries import profiles
 from settlement.models import Statement
 from tests.books.market import START, Market, breaches
+from tests.books.test_corrections import requalify, void
 from tests.support.commands import output, refusal
 from tests.support.moving import contract_row, rows_of, unit_row, workbook, zip_of
 from tests.support.world import refused
@@ -215,10 +224,84 @@ def test_a_row_never_changes_what_is_here(market):
         {"name": "Org home", "country": "MK", "roles": "provider", "admin_email": "x@y.example"}
     ]
     found = faults(upload(market, workbook(**rows)))
-    assert "with “100”" in found["Sheet units", 2, "capacity_mw"]
-    assert "with “48000”" in found["Sheet contracts", 2, "price"]
+    assert "with another value" in found["Sheet units", 2, "capacity_mw"]
+    assert "with another value" in found["Sheet contracts", 2, "price"]
     assert "with “Europe/Athens”" in found["Sheet zones", 2, "timezone"]
     assert "not one of its people" in found["Sheet organisations", 2, "admin_email"]
+
+
+def test_only_those_who_may_see_a_contract_learn_of_it_from_an_upload(market):
+    moved_in(market)
+    row = contract_row("A-1", Cmu.objects.get(name="H").code, price=1)
+    found = faults(upload(market, workbook(contracts=[row]), "operator"))
+    assert "with “48000”" in found["Sheet contracts", 2, "price"]
+    found = faults(upload(market, workbook(contracts=[row])))
+    assert list(found) == [("Sheet contracts", 2, "cmu")]
+
+
+def test_a_unit_that_is_not_eligible_loses_that_wherever_it_was_approved(market):
+    rows = tables()
+    rows["units"][1]["eligible"] = "no"
+    move = confirm(market, upload(market, workbook(**rows)), "registry", "tso_mk")
+    greek = Unit.objects.get(name="Plant 2")
+    verification.decide_registration(market["tso_gr"], greek, decision="approved")
+    with refused("waits for Org tso_gr"):
+        confirm(market, move, "operator")
+    confirm(market, move, "tso_gr", "operator")
+    assert Unit.objects.get(name="Plant 2").state == "lost"
+    rows["units"][0]["eligible"] = "no"
+    assert list(faults(upload(market, workbook(**rows)))) == [("Sheet units", 2, "eligible")]
+
+
+def test_a_contract_with_no_prequalification_follows_its_plant(market):
+    moved_in(market)
+    market.sell(Unit.objects.get(name="Plant 2"), "rival", with_contracts=True)
+    bought = market.record(Trade.objects.get())
+    assert (bought.cmu.provider.name, bought.quantity_mw) == ("Org rival", 80)
+    assert bought.last_day == date(2033, 9, 30)
+
+
+def test_a_contract_takes_and_follows_the_area_of_a_later_periods_result(market):
+    market.year(2)
+    wrong, right = market.area("Wrong"), market.area("Right")
+    result = tables()["prequalifications"][0] | {"period": "Y2", "area": "Wrong"}
+    moved_in(market, prequalifications=[result])
+    assert [area_years(each)[1].least_mw for each in (wrong, right)] == [80, 0]
+    requalify(market, Application.objects.get(), area=right)
+    assert [area_years(each)[1].least_mw for each in (wrong, right)] == [0, 80]
+
+
+def test_the_preview_warns_of_a_contract_that_was_voided(market):
+    moved_in(market)
+    void(market, Obligation.objects.get(external_reference="A-1"))
+    assert "was voided" in upload(market, workbook(**tables())).parts[0]["notes"][0]
+
+
+def test_holdings_by_day_must_add_up(market):
+    moved_in(market, contracts=[contract_row("A-2", "G", last_day=date(2030, 12, 31))])
+    border = market.figure(market.period, 100)
+    where = {
+        "mechanism": "MK-CM",
+        "period": "Y1",
+        "zone": "GR",
+        "cmu": Cmu.objects.get(name="G").code,
+    }
+
+    def uploaded(*spans):
+        keys = ("unused_mw", "first_day", "last_day")
+        rows = [where | dict(zip(keys, each, strict=True)) for each in spans]
+        return upload(market, workbook(holdings=rows), "operator")
+
+    end, start = date(2030, 12, 31), date(2031, 1, 1)
+    for words, spans in (
+        ("give from 70 MW to 80 MW", [(70, start, None)]),
+        ("20 MW are free", [(21, None, end), (101, start, None)]),
+        ("must lie within", [(80, start, date(2031, 10, 1))]),
+        ("here already", [(80, start, None)]),
+    ):
+        assert words in uploaded(*spans).faults[0]["message"]
+    confirm(market, uploaded((10, None, end), (90, start, None)), "operator")
+    assert border_position(border).free_mw == 10
 
 
 def test_others_than_the_registry_operator_upload_only_what_is_their_own(market):
@@ -319,6 +402,10 @@ def lived_in(market):
     verification.verify_again(market["tso_gr"], buyer.cmu.units.get(), result="lost", reason="No")
     market.figure(y2, 100)  # below the contract that stands
 
+    market.figure(market.period, 200, "BG")  # two holdings that no day needs together
+    market.obligation(market.accepted(market.cmu(zone="BG")), 80, last_day=date(2030, 11, 30))
+    market.obligation(market.accepted(market.cmu(zone="BG")), 100, first_day=date(2031, 2, 1))
+
     market.figure(y2, 40, "BG")
     bulgarian = market.accepted(market.cmu(zone="BG"), y2)
     sale = market.opened(y2, allocation="explicit", entry_gate_closes_at=START + timedelta(hours=1))
@@ -351,7 +438,7 @@ def test_the_export_moves_into_an_empty_installation_with_the_same_positions(
         for party in ("operator", "tso_gr", "rival", "registry"):
             exports[party] = market.client(party).get("/moves/registry/").getvalue()
         transaction.set_rollback(True)
-    assert len(before["owed"]) == 4 and not Zone.objects.exists()
+    assert len(before["owed"]) == 6 and not Zone.objects.exists()
     assert rows_of(exports["tso_gr"])["contracts"] == rows_of(exports["registry"])["units"] == []
     assert [row["provider"] for row in rows_of(exports["rival"])["units"]] == ["Org rival"]
     assert {row["admin_email"] for row in rows_of(exports["operator"])["organisations"]} == {None}

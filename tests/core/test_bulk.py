@@ -248,3 +248,9 @@ def test_queries_grow_no_faster_than_the_rows_and_progress_is_shown(db, sent, mo
     assert counts[3000] <= 10 * counts[300]
     assert len(set(shown)) > 5 and shown == sorted(shown) and shown[-1] > 80
     assert progress.percent_of(Job(pk=job.pk, state="running")) == 0  # its marks are gone
+
+
+@pytest.mark.parametrize("path", ["units/", "units/bulk-verify/", "auctions/1/publish/"])
+def test_the_api_answers_options(world, path):
+    answer = world.client("tso_mk").options(f"/api/v1/{path}")
+    assert answer.status_code == 200 and "OPTIONS" in answer["Allow"]

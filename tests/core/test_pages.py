@@ -27,7 +27,11 @@ def texts(response, path):
     ("party", "menu", "tasks"),
     [
         ("bsp", "aFRR, aFRR rules", {"Bid for a trading day", "Send a CIM document"}),
-        ("registry", "Organisations, aFRR rules, Zones", {"Admit an organisation", "Add a zone"}),
+        (
+            "registry",
+            "Organisations, Registry, aFRR rules, Zones",
+            {"Admit an organisation", "Add a zone"},
+        ),
         ("acer", "Mechanisms, Auctions, Reports, Zones", {"Read the reports"}),
         ("rcc", "Mechanisms, Entry capacity, Auctions, Books, Zones", {"Upload a study"}),
         (

@@ -265,5 +265,5 @@ def test_great_britains_register(world, shared):
     # Two stores do not say of which kind they are.
     assert (known.total(), known[""]) == (1658, 33 + 12 + 2 + 11 + 2)
     assert (known["pumped_hydro"], known["ccgt"]) == (10, 45)
-    battery = Unit.objects.filter(technology="battery", capacity_mw=149).first()
-    assert battery.storage_mwh == 298
+    battery = Unit.objects.filter(technology="battery", capacity_mw=D("46.7")).first()
+    assert battery.storage_mwh == D("93.4")  # BBESS2, in the class of 2 hours

@@ -212,3 +212,24 @@ def test_results_count_once_confirmed_and_one_reported_meanwhile_stays(year, che
         outages.discard_proposals(year["tso_mk"], file)
     with refused("No check that is still open"):
         outages.confirm_proposals(year["tso_mk"], proposed(year, TRIP, **COMPLETE))
+
+
+def test_a_units_plant_is_known_from_an_earlier_file_or_else_named_in_a_note(year, checks):
+    of_plant = message(
+        "2031-01-05T12:00", "2031-01-05T13:00", (1, 0), mrid="B", kind="A77", eic=PLANT_EIC
+    )
+    (note,) = proposed(year, of_plant, **COMPLETE).notes
+    assert PLANT_EIC in note and "no registered units" in note
+    assert proposed(year, TRIP, **COMPLETE).notes == []
+    file = proposed(year, of_plant, **COMPLETE)
+    assert (figures(file), file.notes) == ([350, 350, None], [])
+
+
+@pytest.mark.parametrize("later", [{"revision": 2}, {"status": "A09"}])
+def test_proposals_are_not_confirmed_while_another_file_has_a_later_revision(year, checks, later):
+    old = proposed(year, TRIP, **COMPLETE)
+    new = proposed(year, message("2031-01-05T06:30", "2031-01-05T07:00", (1, 0), **later))
+    with refused("has a later revision"):
+        outages.confirm_proposals(year["tso_mk"], old)
+    outages.discard_proposals(year["tso_mk"], new)
+    assert outages.confirm_proposals(year["tso_mk"], old).results.added == 3

@@ -19,6 +19,7 @@ from registry.operations.ledger import Purchase, enter_standing, lock_plants
 from registry.operations.moving.walk import NotNow, Walk, given, require_same
 from registry.queries.eligibility import admission_bars
 from registry.queries.positions import Commitments
+from registry.queries.positions.entries import touching
 from registry.rules.participation import Days
 
 State = Application.State
@@ -40,7 +41,7 @@ def prequalification(walk: Walk, row: Row) -> None:
     figures = given(row, "qualified_mw", "existing_mw")
     if found := cmu.applications.filter(period=period).first():
         said = given(row, "derating_factor", *_TERMS) | figures | ({"area": area} if area else {})
-        raise require_same(found, {"state": State.ACCEPTED, **said})
+        raise require_same(found, {"state": State.ACCEPTED, **said}, is_secret=walk.is_for_all)
     application, faults = (
         Application(cmu=cmu, period=period, area=area, **given(row, *_TERMS)),
         Faults(),
@@ -99,7 +100,7 @@ def contract(walk: Walk, row: Row) -> None:
     values = {"cmu": cmu, "price": row["price"]}
     terms = {"quantity_mw": row["quantity_mw"], "first_day": days.first, "last_day": days.last}
     if found := _entered_before(mechanism, cmu, row["reference"]):
-        raise require_same(found, values | terms)
+        raise require_same(found, values | terms, is_secret=walk.is_for_all)
     draft = Obligation(
         period=_period_for(walk, mechanism, days),
         external_reference=row["reference"],
@@ -109,7 +110,10 @@ def contract(walk: Walk, row: Row) -> None:
         **terms,
     )
     lock_plants([cmu.pk])
-    application = cmu.applications.filter(period=draft.period, state=State.ACCEPTED).first()
+    results = cmu.applications.filter(
+        state=State.ACCEPTED, period__in=mechanism.periods.filter(touching(days))
+    )
+    application = results.order_by("period__first_day").first()
     area = walk.area(row) or (application.area if application else None)
     faults = Faults()
     faults.extend([*faults_of(draft, exclude=("starts_at", "ends_at")), *_faults(draft, row)])
@@ -141,6 +145,11 @@ def _faults(draft: Obligation, row: Row) -> Iterator[Fault]:
 
 def _warnings(contract: Obligation, row: Row, today: date) -> Iterator[str]:
     yield from admission_bars(contract.cmu, contract.period.mechanism, contract.days)
+    namesakes = Obligation.objects.filter(
+        period__mechanism=contract.period.mechanism_id, external_reference=row["reference"]
+    )
+    if namesakes.exclude(voided_at=None).exists():
+        yield "A contract with this reference was voided. This row brings it in anew."
     paid_from = max(contract.first_day, contract.period.first_day)
     if not row["paid_until"] and paid_from < today.replace(day=1):
         yield (

@@ -6,18 +6,16 @@ from core import audit
 from core.errors import Refused
 from core.models import Role
 from core.operation import store
-from core.quantities import ZERO, show_mw
+from core.quantities import show_mw
 from core.tables import Row
 from registry.files.move import TABLES
 from registry.models import DeliveryPeriod, EntryCapacity, LocationalArea, Mechanism
 from registry.operations import entry, mechanisms
-from registry.operations.border_book import Account, Cause, border_book, lock_ledger
-from registry.operations.moving.walk import KnownAlready, Walk, given, listed, require_same
-from registry.queries.positions import border_position
+from registry.operations.border_book import lock_ledger
+from registry.operations.moving.walk import Walk, given, listed, require_same
 
 _NOT_TERMS = ("code", "name", "zone", "operator", "tso", "direct_interconnectors")
 _TERMS = [column.name for column in TABLES["mechanisms"] if column.name not in _NOT_TERMS]
-_WHY = "brought in"
 
 
 def mechanism(walk: Walk, row: Row) -> None:
@@ -72,22 +70,3 @@ def entry_capacity(walk: Walk, row: Row) -> None:
     audit.record(actor, border, "set", f"Set to {show_mw(maximum_mw)}. {reason}")
     if border.excess_mw:
         walk.notes.append(f"Contracts exceed it by {show_mw(border.excess_mw)}. Nothing is free.")
-
-
-def holding(walk: Walk, row: Row) -> None:
-    own, zone, mw = walk.period(row), walk.zone(row), row["unused_mw"]
-    actor, cmu = walk.turn(walk.mechanism(row).operator), row["cmu"] and walk.cmu(row)
-    if not (border := own.entry_capacities.filter(zone=zone).first()):
-        raise Refused(f"There is no entry capacity from {zone} for {own}.", field="zone")
-    if cmu and cmu.control_area.zone != zone:
-        raise Refused(f"{cmu} does not stand in {zone}.", field="cmu")
-    position = border_position(border)
-    now_mw = position.unused_mw().get(cmu.pk, ZERO) if cmu else position.held_back_mw
-    if now_mw == mw:
-        raise KnownAlready
-    if now_mw > mw or mw - now_mw > position.free_mw:
-        message = f"{show_mw(now_mw)} are here already, and {show_mw(position.free_mw)} are free."
-        raise Refused(message, field="unused_mw")
-    with border_book(actor, border) as book:
-        target = cmu.pk if cmu else Account.HELD_BACK
-        book.move(Account.FREE, target, mw - now_mw, Cause.ALLOCATION, _WHY)

@@ -13,7 +13,7 @@ from core.operation import one_step
 from core.tables import Row, Table
 from core.tables.columns import key_of
 from registry.models.moves import Step
-from registry.operations.moving import contracts, mechanisms, places, units
+from registry.operations.moving import contracts, holdings, mechanisms, places, units
 from registry.operations.moving.walk import KnownAlready, NotNow, Walk
 
 Part = dict[str, Any]
@@ -36,7 +36,7 @@ STEPS: dict[Step, dict[str, Callable[[Walk, Row], None]]] = {
         "contracts": contracts.contract,
     },
     Step.ENTRY_CAPACITY: {"entry_capacity": mechanisms.entry_capacity},
-    Step.HOLDINGS: {"holdings": mechanisms.holding},
+    Step.HOLDINGS: {"holdings": holdings.holding},
 }
 # The columns that tell a table's rows apart.
 _KEYS = {
@@ -51,7 +51,7 @@ _KEYS = {
     "prequalifications": ("mechanism", "period", "cmu"),
     "contracts": ("mechanism", "reference"),
     "entry_capacity": ("mechanism", "period", "zone"),
-    "holdings": ("mechanism", "period", "zone", "cmu"),
+    "holdings": ("mechanism", "period", "zone", "first_day", "cmu"),
 }
 
 
@@ -61,7 +61,8 @@ def refuse_repeats(name: str, table: Table) -> None:
             row.number
             if name == "units" and not row["eic"]
             else tuple(
-                (tidy_identifier if each == "eic" else key_of)(row[each] or "") for each in columns
+                (tidy_identifier if each == "eic" else key_of)(str(row[each] or ""))
+                for each in columns
             )
             for row in table
         ]

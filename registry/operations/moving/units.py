@@ -38,7 +38,9 @@ def unit(walk: Walk, row: Row) -> None:
     found, tso = walk.find_unit(provider, data["eic"]), data["control_area"].tso
     if found and found.state != Unit.State.DRAFT:
         walk.units += [found] * (found.state == Unit.State.SUBMITTED)
-        raise require_same(found, data)
+        if row["eligible"] is False and found.state == Unit.State.ELIGIBLE:
+            raise Refused(f"{found} is here already, and is eligible.", field="eligible")
+        raise require_same(found, data, is_secret=walk.is_for_all)
     walk.require_uploader(provider, tso)
     actor = walk.turn(walk.uploader.party)
     if provider.units.filter(eic=data["eic"]).exists():
@@ -65,14 +67,21 @@ def cmu(walk: Walk, row: Row) -> None:
 def approval(walk: Walk, row: Row) -> None:
     """Approve a unit that awaits it. One that is not `eligible` then loses that at once."""
     found = walk.find_unit(walk.organisation(row, "provider", Role.PROVIDER), row["eic"])
-    if not (found and found.control_area and found.state == Unit.State.SUBMITTED):
+    if not (found and found.control_area):
+        raise NotNow
+    is_submitted, loses = found.state == Unit.State.SUBMITTED, row["eligible"] is False
+    # Its TSO may have approved it in the list of units, where nothing tells of the loss.
+    if not (is_submitted or (walk.performer and loses and found.state == Unit.State.ELIGIBLE)):
         raise NotNow
     actor = walk.turn(found.control_area.tso)
-    if walk.performer and eic_check_fault(found.eic):
-        raise Refused(f"The EIC of {found} fails its check. Decide on that unit on its own page.")
-    require_same(found.latest, _data(walk, row))  # its provider may have changed it since
-    approved = UnitVersion.State.APPROVED
-    verification.decide_registration(actor, found, decision=approved, eic_reason="A preview")
-    if row["eligible"] is False:
+    if is_submitted:
+        if walk.performer and eic_check_fault(found.eic):
+            raise Refused(f"The EIC of {found} fails its check. Decide on it on its own page.")
+        # Its provider may have changed it since.
+        require_same(found.latest, _data(walk, row), is_secret=not walk.performer)
+        approved = UnitVersion.State.APPROVED
+        verification.decide_registration(actor, found, decision=approved, eic_reason="A preview")
+    if loses:
         reason = "It was not eligible when it was brought in."
         verification.verify_again(actor, found, result=Unit.State.LOST, reason=reason)
+        walk.notes.append("It is approved for its contracts, and then loses its eligibility.")

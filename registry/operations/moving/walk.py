@@ -10,7 +10,7 @@ from django.db.models import Model, QuerySet
 
 from core.actor import Actor
 from core.countries import COUNTRIES
-from core.errors import Fault, Refused
+from core.errors import Faults, Refused
 from core.identifiers import tidy_identifier
 from core.models import ControlArea, Organisation, Role, Zone
 from core.tables import Row, Table
@@ -48,17 +48,18 @@ def given(row: Row, *columns: str) -> dict[str, Any]:
     return {name: row[name] for name in columns if row[name] not in (None, "")}
 
 
-def require_same(found: Model, values: Mapping[str, Any]) -> KnownAlready:
+def require_same(
+    found: Model, values: Mapping[str, Any], *, is_secret: bool = False
+) -> KnownAlready:
     """A row never changes what is here. Returns what to raise if it says the same."""
-    if differing := [name for name, value in values.items() if getattr(found, name) != value]:
-        raise Refused(
-            Fault(
-                f"{found} is here already, with “{plain_text(getattr(found, name))}”. Change the"
-                " row, or correct it on its page.",
-                name,
-            )
-            for name in differing
+    faults = Faults()
+    for name in (name for name, value in values.items() if getattr(found, name) != value):
+        here = "another value" if is_secret else f"“{plain_text(getattr(found, name))}”"
+        message = (
+            f"{found} is here already, with {here}. Change the row, or correct it on its page."
         )
+        faults.add(message, field=name)
+    faults.raise_if_any()
     return KnownAlready()
 
 
@@ -73,11 +74,13 @@ class Walk:
         self.notes: list[str] = []  # on the present row
         self.units: list[Unit] = []  # that await approval
         self.known = Counter[str]()
+        self.borders_by_day: set[int] = set()  # whose holdings have come in, all at once
         self.has_faults = False
         self._by_key: dict[Any, dict[str, Any]] = {}
 
     @property
     def is_for_all(self) -> bool:
+        """The registry operator. It is not shown what the others have stored (Art. 28)."""
         return self.uploader.has(Role.REGISTRY)
 
     def require_uploader(self, *owners: Organisation) -> None:
@@ -214,12 +217,13 @@ class Walk:
 
     def cmu(self, row: Row) -> Cmu:
         """By its code in the table of CMUs, or else by firmcap's code."""
-        rows = Cmu.objects.all() if self.is_for_all else queries.cmus(self.uploader)
+        rows = queries.cmus(self.uploader)
         if own := self._cmu_rows.get(key_of(row["cmu"])):
             try:
                 made = cmu_made_of(self.members(own)) if own["provider"] and own["units"] else None
             except Refused:
                 made = None
+            rows = Cmu.objects.all() if self.is_for_all else rows
             rows = rows.filter(pk=made.pk) if made else rows.none()
         else:
             rows = rows.filter(code=row["cmu"].upper())

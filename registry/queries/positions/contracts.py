@@ -26,6 +26,11 @@ def area_of(obligation: Obligation) -> LocationalArea | None:
     return obligation.entries.latest("pk").area
 
 
+def is_brought_in(obligation: Obligation) -> bool:
+    """Whether its MW come from a contract made before the registry, which needs no result."""
+    return obligation.entries.filter(contract__entries__cause=CommitmentEntry.Cause.MOVE).exists()
+
+
 def remaining(obligation: Obligation) -> Profile:
     return Profile.total(owed_under(obligation).values())
 
