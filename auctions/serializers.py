@@ -108,9 +108,9 @@ class AreaOutcomeSerializer(serializers.Serializer[Any]):
 
 
 class ClearingSerializer(serializers.ModelSerializer[models.Clearing]):
-    is_rehearsal = serializers.BooleanField()
     """It names no CMU, so the public may see it once it is published."""
 
+    is_rehearsal = serializers.BooleanField()
     auction_name = serializers.CharField(source="auction.name")
     state = serializers.CharField(source="auction.state")
     seed = serializers.CharField(source="auction.revealed_seed")
