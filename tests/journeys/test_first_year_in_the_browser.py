@@ -122,7 +122,7 @@ class Journey:
             follow(page := page_of(party), f"Offer in {name}")
             (rows,) = rows_of(downloaded(page, "as a template").path().read_bytes()).values()
             for row in (each for each in rows if each["most_mw"]):
-                row |= {"price": 24_000 + int(row["cmu"][4:]), "quantity_mw": row["most_mw"]}
+                row |= {"price": 24_000 + int(row["name"]) + 1, "quantity_mw": row["most_mw"]}
             act(page, "Upload offers", {"File": self.file("offers.xlsx", workbook(offers=rows))})
         follow(page := page_of("operator"), "is taking offers")
         act(page, "Close the gate now", {"Reason": "All offers are in."})
@@ -177,7 +177,7 @@ def test_a_first_year_takes_at_most_40_forms(chromium, empty_platform, tmp_path)
         follow(page := page_of("north"), "Settlement")
         sees(page, "Paid")
 
-    # 40 contracts at 48,000, and ten awards at the price of CMU 50, all of 18 MW.
+    # 40 contracts at 48,000, and ten awards at the price of the 50th CMU, all of 18 MW.
     assert (
         sum(Statement.objects.values_list("amount", flat=True))
         == 18 * (40 * 48_000 + 10 * 24_050) // 12
