@@ -146,6 +146,7 @@ def book_of(auction: Auction) -> StoredBook:
         allocation=Allocation(auction.allocation),
         limits=limits,
         entry_bids=entry_bids_of(auction)[1],
+        nearly_full_is_full=auction.nearly_full_is_full,
     )
     return StoredBook(book, rows, exclusions, cuts)
 
@@ -207,6 +208,7 @@ def result_of(clearing: Clearing, stored: StoredBook) -> Result:
                 each.full,
                 each.price,
                 each.revenue,
+                each.revenue_at_stake,
             )
             for each in clearing.borders.select_related("border__entry_capacity__zone")
         },
@@ -214,4 +216,5 @@ def result_of(clearing: Clearing, stored: StoredBook) -> Result:
             row.accepted_mw or ZERO for row in entry_bids_of(clearing.auction)[0]
         ),
         rule_version=clearing.rule_version,
+        gap=clearing.gap,
     )

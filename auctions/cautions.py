@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from auctions.models import Auction, AuctionBorder
+from auctions.files.results import gap_warnings, nearly_full_warning
+from auctions.models import Auction, AuctionBorder, Clearing
 from core.quantities import show_mw
 from core.times import day_of, show_day
 from registry.queries.positions import contracted
@@ -33,6 +34,23 @@ def warnings_of(auction: Auction, now: datetime) -> list[str]:
         *_on_offer_elsewhere(auction),
         *_long_offers_elsewhere(auction),
     ]
+
+
+def border_warnings(clearing: Clearing) -> list[str]:
+    """Only for the operator and the NRA, since the revenue gives an offer away."""
+    return [
+        nearly_full_warning(
+            each.border.zone_code, each.border.offered_mw - each.allocated_mw, each.revenue_at_stake
+        )
+        for each in clearing.borders.all()
+        if each.revenue_at_stake is not None
+    ]
+
+
+def result_warnings(auction: Auction, now: datetime) -> list[str]:
+    clearings = auction.clearings.filter(is_current=True).defer("folder")
+    own = (text for each in clearings for text in (*gap_warnings(each.gap), *border_warnings(each)))
+    return [*own, *warnings_of(auction, now)]
 
 
 def _late_start(auction: Auction, now: datetime) -> Iterator[str]:

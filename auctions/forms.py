@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from auctions import queries
 from auctions.books import Terms
-from auctions.cautions import warnings_of
+from auctions.cautions import result_warnings, warnings_of
 from auctions.models import Auction, Concession
 from auctions.rules.book import Limits
 from auctions.rules.offers import LONGEST_YEARS, MOST_PAIRS
@@ -14,7 +14,7 @@ from core.actor import Actor
 from core.models import Zone
 from core.quantities import show_mw
 from core.web.fields import MomentField, WholeField, euros, megawatts
-from core.web.forms import ActionForm, chosen, chosen_many, decimal_mark, one_of, reason
+from core.web.forms import ActionForm, ReasonForm, chosen, chosen_many, decimal_mark, one_of, reason
 from core.web.rows import RowsField
 from registry.models import Application, LocationalArea, Mechanism
 from registry.queries.mechanisms import periods
@@ -28,6 +28,7 @@ _PARAMETERS = (
     "allocation",
     "entry_gate_closes_at",
     "revenue_reference",
+    "nearly_full_is_full",
     "notes",
     "is_rehearsal",
 )
@@ -166,6 +167,13 @@ class CautionsForm(ActionForm):
         self.warnings = partial(warnings_of, self.target, actor.now)
 
 
+class ResultCautionsForm(CautionsForm):
+    """It also shows those of the result, to the NRA and the operator."""
+
+    def prepare(self, actor: Actor) -> None:
+        self.warnings = partial(result_warnings, self.target, actor.now)
+
+
 class PostponeForm(ActionForm):
     gate_closes_at = MomentField(label="New gate closure")
     reason = reason("Participants and the NRA will see it.")
@@ -268,6 +276,14 @@ class EntryBidForm(WithLimitsForm):
         self.show_limits(self.target, list(foreign.prefetch_related("cmu__units")))
 
 
+class ClearAgainForm(ReasonForm):
+    accept_unproven = forms.BooleanField(
+        label="If time runs out, put the best result found before the NRA",
+        required=False,
+        help_text="It keeps every rule, states its proven gap, and is marked as unproven.",
+    )
+
+
 class WhatIfForm(CurveAndAreasForm):
     name = forms.CharField(max_length=150, help_text="Such as “200 MW more in Dublin”.")
     entry_capacity = RowsField(
@@ -281,6 +297,11 @@ class WhatIfForm(CurveAndAreasForm):
         label="CMUs that are exempt under F.4.1.9",
         required=False,
         help_text="Only those that offered for more than a year are listed.",
+    )
+    without_duration = forms.BooleanField(
+        label="Clear without the price x duration of F.8.4.3A",
+        required=False,
+        help_text="Exempt offers for several years then compete at their offered price.",
     )
     field_order = ("name",)
 

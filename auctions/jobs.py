@@ -6,8 +6,9 @@ from dataclasses import asdict
 from django.conf import settings
 
 from auctions.books import StoredBook, book_of
+from auctions.cautions import border_warnings
 from auctions.files.folder import input_hash, published_result, read_own_book, replay_zip
-from auctions.files.results import result_as_json
+from auctions.files.results import gap_warnings, result_as_json
 from auctions.models import Auction, BorderOutcome, Clearing, PairOutcome, WhatIf
 from auctions.rules.book import Book
 from auctions.rules.checker import verify
@@ -25,14 +26,17 @@ from core.queries import regulators_of
 def _clear(job: Job, progress: Progress) -> tuple[StoredBook, Result]:
     progress(0.05, "Reading the offers")
     stored = book_of(Auction.objects.get(pk=job.parameters["auction"]))
-    return stored, _checked_result(stored.book, progress)
+    accepts = job.parameters.get("accept_unproven", False)
+    return stored, _checked_result(stored.book, progress, accept_unproven=accepts)
 
 
-def _checked_result(book: Book, progress: Progress) -> Result:
+def _checked_result(book: Book, progress: Progress, *, accept_unproven: bool = False) -> Result:
     from auctions.rules.clearing import clear
 
     progress(0.2, f"Clearing {len(book.pairs):,} pairs")
-    result = clear(book, time_limit_seconds=settings.FIRMCAP_SOLVER_SECONDS)
+    result = clear(
+        book, time_limit_seconds=settings.FIRMCAP_SOLVER_SECONDS, accept_unproven=accept_unproven
+    )
     progress(0.9, "Checking the result independently")
     verify(book, result)
     return result
@@ -53,6 +57,8 @@ def _keep(actor: Actor, job: Job, computed: tuple[StoredBook, Result]) -> Auctio
         areas={name: asdict(area) for name, area in result.areas.items()},
         exclusions=stored.exclusions,
         cuts=stored.cuts,
+        violation_cost_gap=result.gap.violation_cost if result.gap else None,
+        net_social_welfare_gap=result.gap.net_social_welfare if result.gap else None,
         rule_version=result.rule_version,
         input_hash=input_hash(stored.book),
         folder=replay_zip(stored.book, result),
@@ -74,17 +80,23 @@ def _keep(actor: Actor, job: Job, computed: tuple[StoredBook, Result]) -> Auctio
         figures = asdict(result.borders[border.zone_code])
         del figures["entry_capacity_mw"]
         BorderOutcome.objects.create(clearing=clearing, border=border, **figures)
-    store(auction, state=Auction.State.PROVISIONAL)
+    store(auction, state=Auction.State.PROVISIONAL, is_unproven=not clearing.is_proven)
 
     system = Actor(actor.now)
     audit.record(
         system,
         auction,
         "cleared",
-        "Cleared, and independently checked. The result awaits the NRA's approval.",
+        " ".join(
+            [
+                "Cleared, and independently checked. The result awaits the NRA's approval.",
+                *gap_warnings(result.gap),
+            ]
+        ),
     )
     told = [auction.mechanism.operator, *regulators_of(auction.mechanism.zone)]
-    inbox.notify(system, told, f"{auction} has a provisional result", about=auction)
+    body = "\n\n".join([*gap_warnings(result.gap), *border_warnings(clearing)])
+    inbox.notify(system, told, f"{auction} has a provisional result", body, about=auction)
     _tell_of_cuts(system, auction, stored)
     return auction
 

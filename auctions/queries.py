@@ -14,6 +14,7 @@ from auctions.models import (
     PairOutcome,
     WhatIf,
 )
+from auctions.rules.costs import cost_by_year
 from core.actor import Actor
 from registry.models import Application
 from registry.queries.mechanisms import operated, regulated
@@ -96,6 +97,18 @@ def revenue_seen(actor: Actor | None, outcome: BorderOutcome) -> Decimal | None:
         nra=Q(**{f"{zone}__country": actor.country}),
     )
     return outcome.revenue if BorderOutcome.objects.filter(concerned, pk=outcome.pk) else None
+
+
+def costs_of(clearing: Clearing) -> list[Decimal]:
+    """What its awards cost in each year. Not scoped: a late year can show one winner's price."""
+    won = clearing.pairs.filter(cleared_mw__gt=0)
+    return cost_by_year(won.values_list("cleared_mw", "paid_price", "pair__duration_years"))
+
+
+def oversees_result(actor: Actor | None, clearing: Clearing) -> bool:
+    if not (actor and actor.organisation):
+        return False
+    return Clearing.objects.filter(overseen(actor), pk=clearing.pk).exists()
 
 
 def published_results() -> QuerySet[Clearing]:

@@ -4,8 +4,9 @@ from typing import Any
 from rest_framework import serializers
 
 from auctions import models
-from auctions.cautions import warnings_of
-from auctions.queries import revenue_seen
+from auctions.cautions import border_warnings, warnings_of
+from auctions.files.results import gap_warnings
+from auctions.queries import costs_of, oversees_result, revenue_seen
 
 _AT_THE_GATE = "Null until the gate closes. Only then are gross quantities made net."
 
@@ -94,7 +95,7 @@ class BorderOutcomeSerializer(serializers.ModelSerializer[models.BorderOutcome])
 
     class Meta:
         model = models.BorderOutcome
-        exclude = ("clearing", "border")
+        exclude = ("clearing", "border", "revenue_at_stake")
 
     def get_revenue(self, outcome: models.BorderOutcome) -> Decimal | None:
         return revenue_seen(self.context.get("actor"), outcome)
@@ -116,10 +117,21 @@ class ClearingSerializer(serializers.ModelSerializer[models.Clearing]):
     seed = serializers.CharField(source="auction.revealed_seed")
     areas = serializers.DictField(child=AreaOutcomeSerializer())
     borders = BorderOutcomeSerializer(many=True)
+    is_proven = serializers.BooleanField()
+    warnings = serializers.SerializerMethodField()
+    cost_by_year = serializers.SerializerMethodField(help_text="Null, but for operator and NRA.")
 
     class Meta:
         model = models.Clearing
         exclude = ("folder", "exclusions", "cuts", "is_current")
+
+    def get_warnings(self, clearing: models.Clearing) -> list[str]:
+        borders = border_warnings(clearing)
+        is_shown = bool(borders) and oversees_result(self.context.get("actor"), clearing)
+        return [*gap_warnings(clearing.gap), *(borders if is_shown else ())]
+
+    def get_cost_by_year(self, clearing: models.Clearing) -> list[Decimal] | None:
+        return costs_of(clearing) if oversees_result(self.context.get("actor"), clearing) else None
 
 
 class PairOutcomeSerializer(serializers.ModelSerializer[models.PairOutcome]):

@@ -81,7 +81,7 @@ class BorderTable(Table):
     scarcity_hours = Number("Scarcity hours", accessor="result__scarcity_hours")
     recommended_mw = Number("Recommended (MW)", accessor="border__recommended_mw")
     maximum_mw = Number("Entry capacity (MW)", accessor="border__maximum_mw")
-    auction = Text("Auction", accessor="outcome__border__auction__name")
+    auction = Text("Auction", accessor="outcome__border__auction__title")
     allocated_mw = Number("Allocated (MW)", accessor="outcome__allocated_mw")
     revenue = money("Revenue (EUR)", accessor="revenue")
     stress_percent = Number("Concurrent stress (%)", accessor="split__stress_percent")

@@ -5,7 +5,7 @@ from django.http import Http404, HttpResponseBase
 from django.utils import timezone
 
 from auctions import forms, lists, queries, serializers
-from auctions.cautions import contracted_now, warnings_of
+from auctions.cautions import border_warnings, contracted_now, warnings_of
 from auctions.doors import charts
 from auctions.doors.offer_sheet import offer_sheet
 from auctions.files.columns import PAIR, is_unfilled
@@ -62,7 +62,11 @@ def _page(actor: Actor, auction: Auction) -> dict[str, Any]:
     if auction.is_gross and auction.state in (State.DRAFT, State.OPEN):
         auction.contracted = contracted_now(auction)  # only to show it
     return {
-        "warnings": warnings_of(auction, actor.now),
+        "warnings": [
+            *warnings_of(auction, actor.now),
+            *(border_warnings(clearing) if clearing and oversees else ()),
+        ],
+        "costs": clearing and oversees and queries.costs_of(clearing),  # they can show a price
         "clearing": clearing,
         "gauges": clearing and charts.gauges(clearing),
         "merit_order": clearing and oversees and charts.merit_order(clearing),  # it shows offers
@@ -208,6 +212,7 @@ AUCTIONS = Resource(
             "approve",
             "Approve the result",
             results.approve_result,
+            forms.ResultCautionsForm,
             intro="The operator can then publish it.",
             done="The operator has been told.",
             offered=_when(State.PROVISIONAL),
@@ -236,7 +241,7 @@ AUCTIONS = Resource(
             "publish",
             "Publish the result",
             results.publish,
-            forms.CautionsForm,
+            forms.ResultCautionsForm,
             intro=(
                 "The result is checked once more. Unless it is a rehearsal, the awards become"
                 " obligations in the registry."
@@ -249,7 +254,7 @@ AUCTIONS = Resource(
             "clear",
             "Clear again",
             results.clear_again,
-            ReasonForm,
+            forms.ClearAgainForm,
             intro=(
                 "Any result so far is set aside. Offers are cut to what can still be met, and gross"
                 " quantities are made net again."

@@ -12,6 +12,7 @@ from typing import Any
 from auctions.files import columns
 from auctions.files.parameters import read_parameters, write_parameters
 from auctions.files.results import result_as_json
+from auctions.files.selection import selection_files
 from auctions.rules.book import Allocation, Book, EntryBid, Limits, Pair
 from auctions.rules.entry import sell_entry_capacity
 from auctions.rules.offers import offer_faults
@@ -148,7 +149,9 @@ def input_hash(book: Book) -> str:
 
 def replay_zip(book: Book, result: Result) -> bytes:
     published = json.dumps(result_as_json(book, result), default=float, indent=1)
-    return zipped([*write_book(book), Source("result.json", published.encode())])
+    return zipped(
+        [*write_book(book), *selection_files(result), Source("result.json", published.encode())]
+    )
 
 
 def read_own_book(archive: bytes) -> Book:

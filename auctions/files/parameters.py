@@ -23,6 +23,8 @@ _KEYS = (
     "revenue_reference",
     "allocation",
     "rule_version",
+    "nearly_full_is_full",
+    "price_x_duration",
     "name",
 )
 
@@ -37,6 +39,10 @@ def _price(name: str, *, optional: bool = False) -> Column:
 
 def _choice(name: str, choices: list[str]) -> Column:
     return Column(name, choices=tuple(choices), default=choices[0], may_be_absent=True)
+
+
+def _switch(name: str, *, default: bool) -> Column:
+    return Column(name, Kind.YES_NO, default=default, may_be_absent=True)
 
 
 def read_parameters(source: Source, faults: Faults, options: Options) -> Book:
@@ -59,6 +65,8 @@ def read_parameters(source: Source, faults: Faults, options: Options) -> Book:
         revenue_reference=RevenueReference(reference or RevenueReference.DEAREST_CLEARED),
         allocation=Allocation(allocation or Allocation.IMPLICIT),
         rule_version=version,
+        nearly_full_is_full=bool(top.get(_switch("nearly_full_is_full", default=False))),
+        price_x_duration=bool(top.get(_switch("price_x_duration", default=True))),
     )
 
 
@@ -117,6 +125,8 @@ def write_parameters(book: Book) -> str:
         f"demand_curve = [{points}]",
         *lines(price_cap=book.price_cap, existing_price_cap=book.existing_price_cap),
         *lines(allocation=book.allocation, revenue_reference=book.revenue_reference),
+        *["nearly_full_is_full = true"] * book.nearly_full_is_full,
+        *["price_x_duration = false"] * (not book.price_x_duration),
     ]
     for area in book.areas:
         text += ["", "[[area]]", *lines(**vars(area))]

@@ -89,6 +89,14 @@ class Auction(models.Model):
             " operator saves on the border."
         ),
     )
+    nearly_full_is_full = models.BooleanField(
+        "A nearly full border counts as full",
+        default=False,
+        help_text=(
+            "That is one which turns away an inflexible offer in merit, for lack"
+            " of room. By the letter of Art. 13(1)(a) it is not full, and has no revenue."
+        ),
+    )
     notes = models.TextField("notes for participants", blank=True)
     seed = models.CharField(max_length=64, blank=True)  # secret until the gate closes
     opened_at = models.DateTimeField("opened", null=True, blank=True)
@@ -102,6 +110,7 @@ class Auction(models.Model):
             " and is in no report. It can be deleted."
         ),
     )
+    is_unproven = models.BooleanField("its result is unproven", default=False, editable=False)
     job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
 
     class Meta:
@@ -124,7 +133,8 @@ class Auction(models.Model):
 
     def marked(self, title: str) -> str:
         """A title of something in this auction, as every page and e-mail shows it."""
-        return f"{title} (rehearsal)" if self.is_rehearsal else title
+        marks = ["rehearsal"] * self.is_rehearsal + ["unproven result"] * self.is_unproven
+        return f"{title} ({', '.join(marks)})" if marks else title
 
     @property
     def mechanism(self) -> Mechanism:

@@ -5,7 +5,7 @@ from django.db import models
 
 from auctions.models.auctions import Auction, AuctionBorder, InAuction
 from auctions.models.offers import OfferPair
-from auctions.rules.result import Cause, OfferType
+from auctions.rules.result import Cause, Gap, OfferType
 from core.models import Organisation
 from core.models.fields import EuroField, MegawattField, unique
 from core.quantities import round_eur
@@ -22,6 +22,9 @@ class Clearing(InAuction, models.Model):
     areas = models.JSONField(encoder=DjangoJSONEncoder)
     exclusions = models.JSONField(default=dict)  # offer's id: why it could not take part
     cuts = models.JSONField(default=dict)  # offer's id: why only part of it could
+    # If time ran out: the most by which another result can be better. Both are 0 if only in ties.
+    violation_cost_gap = models.DecimalField(max_digits=20, decimal_places=2, null=True)
+    net_social_welfare_gap = models.DecimalField(max_digits=20, decimal_places=2, null=True)
     rule_version = models.CharField(max_length=10)
     input_hash = models.CharField(max_length=64)
     folder = models.BinaryField()  # the zip that `clear_auction` replays, with the result
@@ -32,6 +35,16 @@ class Clearing(InAuction, models.Model):
 
     def __str__(self) -> str:
         return f"Result of {self.auction}"
+
+    @property
+    def gap(self) -> Gap | None:
+        if self.violation_cost_gap is None or self.net_social_welfare_gap is None:
+            return None
+        return Gap(self.violation_cost_gap, self.net_social_welfare_gap)
+
+    @property
+    def is_proven(self) -> bool:
+        return self.gap is None or self.gap.is_only_in_ties
 
 
 class PairOutcome(InAuction, models.Model):
@@ -64,6 +77,7 @@ class BorderOutcome(models.Model):
     full = models.BooleanField()
     price = EuroField()
     revenue = EuroField()
+    revenue_at_stake = EuroField(null=True)  # if it is nearly full, and does not count as full
 
     class Meta:
         ordering = ("border",)

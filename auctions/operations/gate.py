@@ -129,11 +129,12 @@ def _close(actor: Actor, auction: Auction) -> Job:
     return start_clearing(actor, auction)
 
 
-def start_clearing(actor: Actor, auction: Auction) -> Job:
-    job = CLEAR_AUCTION.start(
-        actor, f"Clear {auction}", {"auction": auction.pk}, owner=auction.mechanism.operator
+def start_clearing(actor: Actor, auction: Auction, *, accept_unproven: bool = False) -> Job:
+    asked = {"auction": auction.pk} | ({"accept_unproven": True} if accept_unproven else {})
+    job = CLEAR_AUCTION.start(actor, f"Clear {auction}", asked, owner=auction.mechanism.operator)
+    store(
+        auction, state=State.CLOSED, is_unproven=False, job=job, contracted=contracted_now(auction)
     )
-    store(auction, state=State.CLOSED, job=job, contracted=contracted_now(auction))
     return job
 
 

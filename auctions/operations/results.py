@@ -2,6 +2,7 @@
 
 from auctions.books import result_of, stored_book
 from auctions.cautions import warnings_of
+from auctions.files.results import gap_warnings
 from auctions.models import Auction
 from auctions.operations import borders
 from auctions.operations.announcing import announce
@@ -20,14 +21,20 @@ State = Auction.State
 
 
 @operation(by=runs, does_task=True)
-def clear_again(actor: Actor, auction: Auction, *, reason: str) -> Job:
-    """After a failed job, a result that the NRA sent back, or one that no longer fits."""
+def clear_again(
+    actor: Actor, auction: Auction, *, reason: str, accept_unproven: bool = False
+) -> Job:
+    """After a failed job, a result that the NRA sent back, or one that no longer fits.
+
+    With `accept_unproven`, the NRA gets the best result found if time runs out.
+    """
     require_state(auction, State.CLOSED, State.PROVISIONAL, State.APPROVED)
     if auction.job and auction.job.is_active:
         raise Refused("It is being cleared now.")
     auction.clearings.update(is_current=False)
-    audit.record(actor, auction, "cleared_again", f"Sent to be cleared again. {reason}")
-    return start_clearing(actor, auction)
+    even = ", and to give the best result found if time runs out" * accept_unproven
+    audit.record(actor, auction, "cleared_again", f"Sent to be cleared again{even}. {reason}")
+    return start_clearing(actor, auction, accept_unproven=accept_unproven)
 
 
 @operation(by=regulates, does_task=True)
@@ -63,7 +70,7 @@ def send_back(actor: Actor, auction: Auction, *, reason: str) -> Auction:
         f"The reason given to the operator: {reason}",
         private=True,
     )
-    return store(auction, state=State.CLOSED)
+    return store(auction, state=State.CLOSED, is_unproven=False)
 
 
 @operation(by=runs, locks="period.mechanism", does_task=True)
@@ -82,7 +89,7 @@ def publish(actor: Actor, auction: Auction) -> Auction:
         f"Published: {show_mw(result.cleared_mw)} cleared, at a clearing price of"
         f" {show_eur(result.clearing_price)}."
     )
-    summary = " ".join([summary, *warnings_of(auction, actor.now)])
+    summary = " ".join([summary, *gap_warnings(result.gap), *warnings_of(auction, actor.now)])
     announce(actor, auction, "published", "has a final result", summary)
     if not auction.is_rehearsal:
         borders.pass_to_open_auctions(actor, auction)

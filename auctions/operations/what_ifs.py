@@ -34,6 +34,7 @@ def ask(
     requirements: Rows,
     entry_capacity: Rows,
     exempt: Iterable[Application],
+    without_duration: bool = False,
 ) -> Job:
     clearing = auction.clearings.filter(is_current=True).first()
     if clearing is None:
@@ -52,6 +53,7 @@ def ask(
         demand_curve=net_curve(curve, auction.deducted_mw()),
         areas=areas.in_book(auction),
         entry_capacity_mw=capacity_mw,
+        price_x_duration=not without_duration,
         pairs=tuple(
             replace(pair, area=areas.name_for(area_of[pair.cmu]), exempt=pair.cmu in exempted)
             for pair in official.pairs
@@ -93,6 +95,7 @@ def _assumptions(official: Book, book: Book) -> list[str]:
             ("locational constraints", official.areas != book.areas),
             ("entry capacity", official.entry_capacity_mw != book.entry_capacity_mw),
             ("exemptions", _exempt(official) != _exempt(book)),
+            ("F.8.4.3A, with no price x duration", not book.price_x_duration),
         )
         if differs
     ]

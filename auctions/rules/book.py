@@ -9,7 +9,8 @@ from functools import cached_property
 from auctions.rules.curve import DemandCurve
 
 # Add one when the same book could clear differently. A book is cleared by its own version.
-RULE_VERSIONS = ("1",)
+# 2: a pair that clears nothing sets no price, and solutions are compared with no tolerance.
+RULE_VERSIONS = ("1", "2")
 RULE_VERSION = RULE_VERSIONS[-1]
 
 
@@ -85,6 +86,8 @@ class Book:
     limits: Mapping[str, Limits] = field(default_factory=dict)
     entry_bids: tuple[EntryBid, ...] = ()
     rule_version: str = RULE_VERSION
+    nearly_full_is_full: bool = False  # a border that has turned away a pair for lack of room
+    price_x_duration: bool = True  # False clears as before the modification that added F.8.4.3A
 
     @cached_property
     def lineage(self) -> dict[str, tuple[str, ...]]:

@@ -2,7 +2,7 @@
 
 It derives every constraint, price and sum again from the rules, and shares only the dataclasses
 with the clearing (import-linter holds that). It shows that a result is allowed and rightly priced;
-that no other is better is the solver's proof.
+that no other is better is the solver's proof, of which it tests only the nearest cases.
 """
 
 from collections import defaultdict
@@ -14,10 +14,12 @@ from hashlib import sha256
 from itertools import pairwise
 
 from auctions.rules.book import Area, Book, Pair
+from auctions.rules.neighbours import better_neighbours, curve_value, price_counted
 from auctions.rules.result import PairResult, Result
 from core.errors import Fault, Refused
 
 _ZERO = Decimal(0)
+_HALF_A_KW_MW = Decimal("0.0005")
 _HALF_CENT = Fraction(1, 200)
 
 
@@ -57,6 +59,8 @@ def objections(book: Book, result: Result) -> Iterator[str]:
     yield from _areas(book, result, lines)
     yield from _borders_and_pay(book, result, lines, clearing_price)
     yield from _totals(book, result, lines)
+    if book.rule_version != "1":  # its results had a tolerance
+        yield from better_neighbours(book, result, [line.entered_mw for line in lines])
 
 
 def _differs(what: str, stated: object, derived: object) -> Iterator[str]:
@@ -94,10 +98,12 @@ def _entered_mw(book: Book) -> list[Decimal]:
 
 def _curve_wants_more(book: Book, after_mw: Decimal, price: Decimal) -> bool:
     """Whether the curve is at or above a price for some stretch beyond a quantity."""
+    if book.rule_version != "1":
+        after_mw += _HALF_A_KW_MW  # the next kW is worth the price at its middle
     for (start, high), (end, low) in pairwise(book.demand_curve.points):
         if start <= after_mw < end:
             above = (high - price) * (end - start) - (high - low) * (after_mw - start)
-            return above > 0 or (above == 0 and high == low)
+            return above > 0 or (above == 0 and (high == low or book.rule_version != "1"))
     return False
 
 
@@ -187,25 +193,30 @@ def _borders_and_pay(
         stated = result.borders[zone]
         winners = [line for line in lines if line.mw and line.pair.zone == zone]
         cleared = allocated = sum((line.mw for line in winners), _ZERO)
-        price, revenue = clearing_price, _ZERO
+        price, revenue, is_full = clearing_price, _ZERO, False
+        turned_away = any(
+            line.pair.price <= clearing_price and line.pair.quantity_mw > capacity - cleared
+            for line in lines
+            if line.pair.zone == zone and not line.mw and not line.pair.flexible
+        )
         if book.allocation == "explicit":
             allocated, price, right = _explicit_sale(book, result, zone)
-            revenue = allocated * price
+            revenue, is_full = allocated * price, 0 < capacity == allocated
             if not right:
                 yield f"the wrong bids for entry capacity from {zone} are accepted."
-        elif winners and cleared == capacity:
+        elif winners and (cleared == capacity or (turned_away and book.nearly_full_is_full)):
             last_foreign = max(line.pair.price for line in winners)
             price = market_price[zone] = min(last_foreign, clearing_price)
             spread = clearing_price - price
             if book.revenue_reference == "dearest_cleared":
                 spread = max(line.pair.price for line in lines if line.mw) - last_foreign
-            revenue = spread * capacity
+            revenue, is_full = spread * cleared, True
         if cleared > min(capacity, allocated):
             yield f"{cleared} MW clear from {zone}, more than its entry capacity allows."
         yield from _differs(
             f"the border with {zone} (allocated, cleared, price, full)",
             (stated.allocated_mw, stated.cleared_mw, stated.price, stated.full),
-            (allocated, cleared, price, capacity > 0 and allocated == capacity),
+            (allocated, cleared, price, is_full),
         )
         yield from _money_differs(f"the revenue from {zone}", stated.revenue, revenue)
     for line in lines:
@@ -216,17 +227,7 @@ def _borders_and_pay(
 def _totals(book: Book, result: Result, lines: list[_Line]) -> Iterator[str]:
     total = sum((line.mw for line in lines), _ZERO)
     yield from _differs("the cleared total", result.cleared_mw, total)
-    welfare = -Fraction(
-        sum(
-            line.mw
-            * line.pair.price
-            * (line.pair.duration_years if line.outcome.type == "C" else 1)
-            for line in lines
-        )
+    welfare = curve_value(book, Fraction(total)) - sum(
+        Fraction(line.mw) * price_counted(book, line.pair, line.outcome) for line in lines
     )
-    for (start, high), (end, low) in pairwise(book.demand_curve.points):
-        if start < min(end, total):
-            width = Fraction(min(end, total) - start)
-            last = Fraction(high) - Fraction(high - low) * width / Fraction(end - start)
-            welfare += width * (Fraction(high) + last) / 2
     yield from _money_differs("Net Social Welfare", result.net_social_welfare, welfare)

@@ -4,19 +4,21 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from core.quantities import round_eur
+from auctions.rules.costs import cost_by_year
+from core.quantities import ZERO
 
 Document = Mapping[str, Any]  # a result as `clear_auction` prints it
 
 
 def _figures(result: Document) -> dict[str, Decimal]:
-    paid = sum(
-        (pair["cleared_mw"] * (pair["paid_price"] or 0) for pair in result["pairs"]), Decimal(0)
+    costs = cost_by_year(
+        (pair["cleared_mw"], pair["paid_price"], pair["duration_years"]) for pair in result["pairs"]
     )
     figures = {
         "Clearing price (EUR/MW/year)": result["clearing_price"],
         "Cleared (MW)": result["cleared_mw"],
-        "Paid in the first year (EUR)": round_eur(paid),
+        "Paid in the first year (EUR)": sum(costs[:1], ZERO),
+        "Paid over the lives of the contracts (EUR)": sum(costs, ZERO),
         "Net Social Welfare (EUR)": result["net_social_welfare"],
         "Violation cost (EUR)": result["violation_cost"],
     }

@@ -71,7 +71,15 @@ def _lots(
 ) -> tuple[Lot, ...]:
     """In rank order, so that the order of the rows never reaches the solver. Type D is left out."""
     ranked = sorted(
-        (rank(pair, price_in_clearing(pair, types[key]), book.seed), key, pair)
+        (
+            rank(
+                pair,
+                price_in_clearing(pair, types[key]) if book.price_x_duration else pair.price,
+                book.seed,
+            ),
+            key,
+            pair,
+        )
         for key, pair in enumerate(book.pairs)
         if types[key] is not OfferType.NOT_EXEMPT and admitted_mw[key]
     )

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from auctions.rules.book import Allocation, Book, EntryBid, RevenueReference
+from auctions.rules.book import Allocation, Book, EntryBid, Pair, RevenueReference
 from auctions.rules.ranking import lottery_ticket, rank
 from auctions.rules.result import BorderResult
 from core.quantities import ZERO, round_eur
@@ -61,27 +61,41 @@ def sell_entry_capacity(
 def border_results(
     book: Book, cleared_mw: Sequence[Decimal], clearing_price: Decimal, sale: Sale
 ) -> dict[str, BorderResult]:
-    winners = [(pair, mw) for pair, mw in zip(book.pairs, cleared_mw, strict=True) if mw]
-    dearest = max((pair.price for pair, _ in winners), default=ZERO)
+    outcomes = list(zip(book.pairs, cleared_mw, strict=True))
+    dearest = max((pair.price for pair, mw in outcomes if mw), default=ZERO)
     borders = {}
     for zone, capacity_mw in sorted(book.entry_capacity_mw.items()):
-        foreign = [(pair, mw) for pair, mw in winners if pair.zone == zone]
+        foreign = [(pair, mw) for pair, mw in outcomes if pair.zone == zone]
         from_zone_mw = sum((mw for _, mw in foreign), ZERO)
-        explicit = book.allocation is Allocation.EXPLICIT
-        allocated_mw = sale.sold_mw[zone] if explicit else from_zone_mw
-        full = 0 < capacity_mw == allocated_mw
-        price, revenue = clearing_price, ZERO
-        if explicit:
-            price = sale.price[zone]
-            revenue = price * allocated_mw
-        elif full:
-            dearest_foreign = max(pair.price for pair, _ in foreign)
-            price = min(dearest_foreign, clearing_price)
-            if book.revenue_reference is RevenueReference.CLEARING_PRICE:
-                revenue = (clearing_price - price) * capacity_mw
-            else:
-                revenue = (dearest - dearest_foreign) * capacity_mw  # Art. 13(1)(a)
-        borders[zone] = BorderResult(
-            capacity_mw, allocated_mw, from_zone_mw, full, price, round_eur(revenue)
+        if book.allocation is Allocation.EXPLICIT:
+            sold_mw, price = sale.sold_mw[zone], sale.price[zone]
+            full, revenue = 0 < capacity_mw == sold_mw, round_eur(price * sold_mw)
+            borders[zone] = BorderResult(capacity_mw, sold_mw, from_zone_mw, full, price, revenue)
+            continue
+        border = BorderResult(
+            capacity_mw, from_zone_mw, from_zone_mw, False, clearing_price, round_eur(ZERO)
         )
+        is_full = 0 < capacity_mw == from_zone_mw
+        if is_full or _is_nearly_full(foreign, capacity_mw, clearing_price):
+            last_foreign = max(pair.price for pair, mw in foreign if mw)
+            price, spread = min(last_foreign, clearing_price), dearest - last_foreign
+            if book.revenue_reference is RevenueReference.CLEARING_PRICE:
+                spread = clearing_price - price
+            revenue = round_eur(spread * from_zone_mw)  # Art. 13(1)(a)
+            if is_full or book.nearly_full_is_full:
+                border = replace(border, full=True, price=price, revenue=revenue)
+            else:
+                border = replace(border, revenue_at_stake=revenue)
+        borders[zone] = border
     return borders
+
+
+def _is_nearly_full(
+    foreign: Sequence[tuple[Pair, Decimal]], capacity_mw: Decimal, clearing_price: Decimal
+) -> bool:
+    """MW cleared, and an inflexible pair in merit is too large for what is left."""
+    left_mw = capacity_mw - sum(mw for _, mw in foreign)
+    return left_mw < capacity_mw and any(
+        not (mw or pair.flexible) and pair.price <= clearing_price and pair.quantity_mw > left_mw
+        for pair, mw in foreign
+    )

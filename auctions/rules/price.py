@@ -8,13 +8,15 @@ from auctions.rules.book import Book, Pair
 from auctions.rules.result import OfferType
 from core.quantities import ZERO
 
+_HALF_A_KW_MW = Fraction(1, 2000)
+
 
 def clearing_price(book: Book, pairs: Iterable[Pair]) -> Decimal:
     """The dearest pair that the curve takes, were all flexible and there were no areas."""
     room_mw = dict(book.entry_capacity_mw)
     taken_mw = price = ZERO
     for pair in sorted(pairs, key=lambda pair: pair.price):
-        if book.demand_curve.reach_mw(Fraction(pair.price)) <= taken_mw:
+        if not _is_wanted(book, pair.price, taken_mw):
             break
         quantity_mw = pair.quantity_mw
         if pair.zone:
@@ -25,6 +27,12 @@ def clearing_price(book: Book, pairs: Iterable[Pair]) -> Decimal:
             taken_mw += quantity_mw
             price = pair.price
     return price
+
+
+def _is_wanted(book: Book, price: Decimal, after_mw: Decimal) -> bool:
+    """From rule version 2 on, the curve must take a whole kW, which is worth its middle's price."""
+    beyond_mw = book.demand_curve.reach_mw(Fraction(price)) - Fraction(after_mw)
+    return beyond_mw > 0 if book.rule_version == "1" else beyond_mw >= _HALF_A_KW_MW
 
 
 def offer_type(pair: Pair, clearing_price: Decimal) -> OfferType:

@@ -152,6 +152,7 @@ class Explainer:
                         Cause.ONE_YEAR_PRIMACY,
                         f"it is held back by the primacy of one-year offers in {area} (F.8.4.4(f))",
                     )
+        if lot.exempt and self.book.price_x_duration:
             return (
                 Cause.OUT_OF_MERIT,
                 (

@@ -61,6 +61,20 @@ class BorderResult:
     full: bool
     price: Decimal
     revenue: Decimal
+    # Set if it is nearly full and does not count as full: the revenue that it would then have.
+    revenue_at_stake: Decimal | None = None
+
+
+@dataclass(frozen=True)
+class Gap:
+    """What is left open when time ran out. No other result is better by more than these."""
+
+    violation_cost: Decimal
+    net_social_welfare: Decimal
+
+    @property
+    def is_only_in_ties(self) -> bool:
+        return not (self.violation_cost or self.net_social_welfare)
 
 
 @dataclass(frozen=True)
@@ -74,3 +88,12 @@ class Result:
     borders: Mapping[str, BorderResult]
     entry_bids_accepted_mw: tuple[Decimal, ...]
     rule_version: str
+    gap: Gap | None = None  # None if it is the proven optimum, with its ties settled
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The MW that clear, by pair, in a result that another run might not find again."""
+
+    cleared_mw: tuple[Decimal, ...]
+    gap: Gap

@@ -1,10 +1,12 @@
 from django import template
 
+from auctions.files.results import gap_warnings
 from auctions.models import BorderOutcome
 from auctions.queries import revenue_seen
 from core.quantities import show_eur
 
 register = template.Library()
+register.filter("gap_warnings", gap_warnings)
 
 
 @register.simple_tag(takes_context=True)

@@ -29,7 +29,10 @@ class BorderYear:
 
     @property
     def is_fully_allocated(self) -> bool:
-        return 0 < self.border.maximum_mw <= self.border.allocated_mw
+        """What an auction left on a border that it counted as full does not matter."""
+        full = published_borders().filter(border__entry_capacity=self.border, full=True)
+        left_mw = max((each.border.offered_mw - each.allocated_mw for each in full), default=ZERO)
+        return 0 < self.border.maximum_mw <= self.border.allocated_mw + left_mw
 
     @cached_property
     def neighbours_periods(self) -> list[DeliveryPeriod]:

@@ -1,6 +1,7 @@
 """Books for tests: small ones written out, and random ones."""
 
 import random
+from dataclasses import replace
 from decimal import Decimal as D
 
 from auctions.rules.book import Area, Book, Pair
@@ -74,6 +75,28 @@ def tiny_book(seed):
     return book(*pairs[:7], points=points, borders=borders, areas=areas, seed=str(seed)), step
 
 
+def extreme_book(seed):
+    """Up to eight inflexible pairs, with figures from the least to the most that are allowed."""
+    rng = random.Random(seed)
+    most_kw, most_cents = rng.choice([10**3, 10**6, 10**9]), rng.choice([2 * 10**7, 10**10])
+
+    def amount():
+        return D(max(int(most_kw ** rng.uniform(0.5, 1)), 1)) / 1000
+
+    areas = tuple(
+        replace(each, violation_price=D(rng.choice([1, 1, 7, 10**4, 10**8 - 1, 10**8])))
+        for each in random_areas(rng, amount)
+    )
+    places = [("", ""), ("", "FR"), *((each.name, "") for each in areas * 3)]
+    pairs = []
+    for number in range(rng.randint(3, 7)):
+        prices = {D(rng.randint(0, most_cents)) / 100 for _ in range(rng.choice([1, 1, 2]))}
+        pairs += random_offer(rng, f"U{number}", prices, amount, places, flexible_share=0)
+    knee, top = amount(), D(most_cents) / 100
+    points = [(0, top), (knee, top), (knee + amount(), 0)]
+    return book(*pairs[:8], points=points, borders={"FR": amount()}, areas=areas, seed=str(seed))
+
+
 def realistic_book(seed, units, *, price_step=10, flexible_share=0.5):
     rng = random.Random(seed)
     areas = random_areas(rng, lambda: D(rng.randint(0, units * 25_000)) / 1000)
@@ -102,3 +125,78 @@ def realistic_book(seed, units, *, price_step=10, flexible_share=0.5):
     ]
     points.append((knee + 10 * units, 0))
     return book(*pairs, points=points, borders=borders, areas=areas, seed=str(seed))
+
+
+_FLEET = (  # kind, count, least and most MW
+    *(("CCGT", 11, 300, 420), ("IC", 2, 180, 200), ("PEAK", 24, 25, 105), ("HYD", 14, 4, 65)),
+    *(("DSU", 38, 1, 28), ("BESS", 14, 1, 22), ("WIND", 10, 0.4, 8), ("NEWGAS", 13, 100, 420)),
+    *(("NEWBESS", 15, 4, 56), ("NEWDSU", 10, 1, 15)),
+)
+_EXISTING_CAP, _CAP = 46_150, 138_450
+
+
+def _offer_at_the_caps(rng, kind, cmu, size_mw, flexible_share, places):
+    facts = {
+        "area": rng.choice(["Dublin", "NI", "Rest", "Rest"]),
+        "clean": kind not in ("CCGT", "IC", "PEAK", "NEWGAS"),
+        "flexible": rng.random() < flexible_share,
+    }
+
+    def mw(share):
+        return max(round(D(size_mw * share), places), D(10) ** -places)
+
+    if kind.startswith("NEW"):
+        price = rng.choice([_CAP, D(rng.randint(_EXISTING_CAP * 100, _CAP * 100)) / 100])
+        years = 1 if kind == "NEWDSU" else 10
+        return [pair(cmu, price, mw(1), years, exempt=years > 1 and rng.random() < 0.6, **facts)]
+    between = D(rng.randint(1_200_000, 4_300_000)) / 100
+    price = (
+        0 if kind in ("IC", "WIND") else rng.choice([0, 0, _EXISTING_CAP, _EXISTING_CAP, between])
+    )
+    if kind in ("CCGT", "PEAK") and price < _EXISTING_CAP and rng.random() < 0.4:
+        share = rng.uniform(0.4, 0.6)
+        return [
+            pair(cmu, price, mw(share), **facts),
+            pair(cmu, _EXISTING_CAP, mw(1 - share), **facts),
+        ]
+    return [pair(cmu, price, mw(1), **facts)]
+
+
+def book_at_the_caps(seed, band_mw, flexible_share, places=3):
+    """151 CMUs as in a SEM auction, most at 0 or at a cap. An area's maximum is `band_mw` above."""
+    rng = random.Random(seed)
+    pairs = [
+        each
+        for kind, count, least_mw, most_mw in _FLEET
+        for number in range(count)
+        for each in _offer_at_the_caps(
+            rng, kind, f"{kind}{number}", rng.uniform(least_mw, most_mw), flexible_share, places
+        )
+    ]
+    existing = [each for each in pairs if not each.cmu.startswith("NEW")]
+    required = {
+        name: int(
+            float(sum(e.quantity_mw for e in existing if e.area == name)) * rng.uniform(0.7, 1.05)
+        )
+        for name in ("Dublin", "Rest", "NI")
+    }
+    required["Ireland"] = required["Dublin"] + required["Rest"] + rng.choice([0, 40, 120])
+    areas = tuple(
+        area(
+            name,
+            mw,
+            20_000_000 if (is_inner := name in ("Dublin", "Rest")) else 10_000_000,
+            "Ireland" * is_inner,
+            None if band_mw is None else mw + band_mw,
+        )
+        for name, mw in required.items()
+    )
+    target = int((required["Ireland"] + required["NI"]) * rng.uniform(0.92, 1.06))
+    points = [(0, _CAP), (target * 37 // 40, _CAP), (target, 92_300), (target * 23 // 20, 0)]
+    return book(*pairs, points=points, areas=areas, seed=str(seed))
+
+
+def hard_book(number):
+    """Bands from 0 MW to none, and from no flexible pair to half."""
+    band_mw, share = (0, 0, 1, 5, 20, 100, None)[number % 7], (0, 0, 0.05, 0.2, 0.5)[number % 5]
+    return book_at_the_caps(number, band_mw, share)

@@ -19,7 +19,7 @@ class Rules:
         self.acp = self.clearing_price()
         self.types = [self.type_of(pair) for pair in self.pairs]
         self.prices = [
-            F(pair.price) * (pair.duration_years if type_ == "C" else 1)
+            F(pair.price) * (pair.duration_years if type_ == "C" and book.price_x_duration else 1)
             for pair, type_ in zip(self.pairs, self.types, strict=True)
         ]
         self.must, self.areas = set(), []
@@ -70,7 +70,7 @@ class Rules:
                 elif y0 >= price:
                     wanted = x0 + (x1 - x0) * (y0 - price) / (y0 - y1)
             mw = min(F(pair.quantity_mw), wanted - taken, room.get(pair.zone, wanted))
-            if mw > 0:
+            if mw > 0 and (self.book.rule_version == "1" or wanted - taken >= F(1, 2000)):
                 taken, acp = taken + mw, pair.price
                 if pair.zone:
                     room[pair.zone] -= mw
@@ -168,8 +168,12 @@ def scip(book, gap_eur=1.0, limit_seconds=600):
                 model.addCons(sign * quicksum(x[i] for i in members) + slack >= sign * float(limit))
                 breaches.append(float(area.violation_price) / 1e6 * slack)
     model.setParam("numerics/feastol", 1e-8)
+    model.setParam("limits/time", limit_seconds)
     model.setObjective(quicksum(breaches))
     model.optimize()
+    if model.getStatus() == "timelimit":
+        return rules, None
+    limit_seconds -= model.getSolvingTime()
     least = model.getObjVal()
     model.freeTransform()
     if breaches:
@@ -186,7 +190,7 @@ def scip(book, gap_eur=1.0, limit_seconds=600):
     cost = quicksum(float(price) / 1e3 * mw for price, mw in zip(rules.prices, x, strict=True))
     model.setObjective(quicksum(worth) - cost, "maximize")
     model.setParam("limits/absgap", gap_eur / 1e3)
-    model.setParam("limits/time", limit_seconds)
+    model.setParam("limits/time", max(limit_seconds, 0))
     model.optimize()
     if model.getStatus() == "timelimit":
         return rules, None

@@ -10,8 +10,7 @@ import pytest
 
 from auctions.rules.checker import objections
 from auctions.rules.clearing import clear
-from auctions.rules.solver import bundles, search
-from tests.auctions.books import area, pair, realistic_book, tiny_book
+from tests.auctions.books import area, extreme_book, pair, realistic_book, tiny_book
 from tests.auctions.books import book as book_of
 from tests.auctions.oracles import Rules, brute_force, scip
 
@@ -19,32 +18,65 @@ from tests.auctions.oracles import Rules, brute_force, scip
 HARD_SEEDS = (6905, 22318)
 
 
-@pytest.fixture(params=[1, 24], ids=["narrow first", "as shipped"])
-def first_open_lots(request, monkeypatch):
-    """Small books fit the first guess whole, so narrow it to make the search widen it."""
-    monkeypatch.setattr(search, "_FIRST_OPEN_LOTS", request.param)
-    if request.param == 1:
-        monkeypatch.setattr(bundles, "FEWEST_LOTS", 2)  # and let them have bundles
-    return request.param
+# Small books would never reach the parts of a solver that are for large ones.
+SOLVERS = {
+    "as shipped": ("2", 24_000, {}),
+    "sweeps at once": ("2", 2000, {"exact.search.PLAIN_BOXES": 0}),
+    "small tables": (
+        "2",
+        3000,
+        {
+            "exact.search.PLAIN_BOXES": 0,
+            "exact.search.FIRST_PAIRS": 8,
+            "exact.adding._FEW_PAIRS": 0,
+        },
+    ),
+    "version 1": ("1", 24_000, {}),
+    "version 1, narrow first": (
+        "1",
+        1000,
+        {"solver.search._FIRST_OPEN_LOTS": 1, "solver.bundles.FEWEST_LOTS": 2},
+    ),
+}
 
 
-def test_tiny_books_clear_exactly_as_brute_force_ties_included(first_open_lots):
-    for seed in (*range(first_open_lots * 1000, first_open_lots * 1000 + 300), *HARD_SEEDS):
+@pytest.fixture(params=SOLVERS)
+def solver(request, monkeypatch):
+    """The rule version, and the first seed."""
+    version, first_seed, settings = SOLVERS[request.param]
+    for name, value in settings.items():
+        monkeypatch.setattr(f"auctions.rules.{name}", value)
+    return version, first_seed
+
+
+def test_tiny_books_clear_exactly_as_brute_force_ties_included(solver):
+    version, first_seed = solver
+    for seed in (*range(first_seed, first_seed + 300), *HARD_SEEDS):
         book, step = tiny_book(seed)
-        result = clear(book)
+        result = clear(book := replace(book, rule_version=version))
         cleared = tuple(pair.cleared_mw for pair in result.pairs)
         assert (result.clearing_price, cleared) == brute_force(book, step), seed
         assert list(objections(book, result)) == [], seed
 
 
-def test_realistic_books_match_scip_in_violation_and_welfare(first_open_lots):
-    violated = 0
-    for seed in range(first_open_lots * 1000, first_open_lots * 1000 + 100):
+@pytest.mark.parametrize("solver", ["as shipped", "sweeps at once"], indirect=True)
+def test_extreme_figures_and_unequal_violation_prices_clear_as_brute_force(solver):
+    for seed in range(solver[1], solver[1] + 200):
+        book = replace(extreme_book(seed), price_x_duration=seed % 4 > 0)
+        result = clear(book)
+        cleared = tuple(pair.cleared_mw for pair in result.pairs)
+        assert (result.clearing_price, cleared) == brute_force(book, 1), seed
+        assert list(objections(book, result)) == [], seed
+
+
+def test_realistic_books_match_scip_in_violation_and_welfare(solver):
+    violated, (version, first_seed) = 0, solver
+    for seed in range(first_seed, first_seed + 100):
         units, price_step = (4, 8, 15, 30)[seed % 4], (10, 20_000, 50_000)[seed % 3]
         book = realistic_book(
             seed, units, price_step=price_step, flexible_share=(0.5, 0.2)[seed % 5 == 0]
         )
-        result = clear(book)
+        result = clear(book := replace(book, rule_version=version))
         rules, quantities = scip(book)
         assert result.clearing_price == rules.acp, seed
         # One kW of violation costs EUR 1,000, and SCIP's tolerance a few euros.

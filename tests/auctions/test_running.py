@@ -354,6 +354,8 @@ def test_a_job_with_no_proven_checked_result_fails_and_says_so(world, settings, 
 
     auction, *_ = world.full_border_auction()
     if fault == "time":
+        world.offer(auction, world.accepted(world.cmu("home", mw=400)), (10_000, 400, 1, False))
+        world.offer(auction, world.accepted(world.cmu("home", mw=400)), (11_000, 399, 1, False))
         settings.FIRMCAP_SOLVER_SECONDS = 0
     else:
         honest = clearing.clear

@@ -33,6 +33,7 @@ def test_what_ifs_show_the_difference_and_leave_the_result_alone(world, tmp_path
         world, auction, entry_capacity=[{"zone": world.zones["GR"].pk, "quantity_mw": 150}]
     ) == {
         "Paid in the first year (EUR)": 50 * 30_000,
+        "Paid over the lives of the contracts (EUR)": 50 * 30_000,
         "Net Social Welfare (EUR)": -50 * 30_000,
         "Allocated from GR (MW)": -50,
         "Revenue from GR (EUR)": -50 * 30_000,
@@ -44,6 +45,10 @@ def test_what_ifs_show_the_difference_and_leave_the_result_alone(world, tmp_path
     assert what_if(world, auction, requirements=required, exempt=[new.pk])[
         "Net Social Welfare (EUR)"
     ] == -40 * (120_000 - 50_000)
+    unmodified = {"requirements": required, "exempt": [new.pk], "without_duration": True}
+    figures = what_if(world, auction, **unmodified)
+    assert figures["Net Social Welfare (EUR)"] == -40 * (60_000 - 50_000)
+    assert figures["Paid over the lives of the contracts (EUR)"] == 40 * (2 * 60_000 - 50_000)
     greek = {"zone": world.zones["GR"].pk, "quantity_mw": 1}
     assert "each once" in what_if(world, auction, entry_capacity=[greek, greek])
     assert "two points" in what_if(world, auction, demand_curve=curve[:1])

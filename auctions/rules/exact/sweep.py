@@ -1,0 +1,254 @@
+"""One pass of dynamic programming up the tree of places, over all that is within a given loss."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import gcd
+from typing import NamedTuple
+
+import numpy as np
+
+from auctions.rules.exact.adding import Adder
+from auctions.rules.exact.box import Box
+from auctions.rules.exact.chains import Chain, chains_of
+from auctions.rules.exact.network import WHOLE, Window
+from auctions.rules.exact.relaxation import Relaxation
+from auctions.rules.exact.summing import Nothing, Summing, total_span
+from auctions.rules.exact.tables import (
+    APART_KW,
+    KW,
+    KW_BITS,
+    LOSS,
+    RANK,
+    VIOLATION,
+    Table,
+    single,
+)
+
+MOST_LOSS = 1 << 60
+
+
+class Found(NamedTuple):
+    loss: int  # beyond the floors of the places within, in the demand's scale
+    kw: int
+    lumps: set[int]  # the inflexible lots that clear, of those open in the relaxation
+
+
+@dataclass
+class Pricing:
+    """A relaxation, and what each place is known to lose on top of the places within it."""
+
+    relaxation: Relaxation
+    most_violation: int | None
+    check_time: Callable[[], None]
+    floors: dict[int, int] = field(default_factory=dict)
+
+    @cached_property
+    def fits_a_table(self) -> bool:
+        """Whether all figures are safe in 64 bits. If not, branching does the work alone."""
+        network, relaxation = self.relaxation.network, self.relaxation
+        limits_kw = (abs(kw) for each in network.penalties for kw in (each.least_kw, each.most_kw))
+        most_kw = network.offered_kw + max(limits_kw)
+        steepest = max(map(abs, (*relaxation.prices, *relaxation.rates.values())))
+        steepest += sum(each.price for each in network.penalties)
+        return network.offered_kw < 1 << KW_BITS and 2 * steepest * most_kw < MOST_LOSS
+
+    def spare(self, limit: int | None) -> int:
+        """What the floors leave of the loss that a solution within this value may have."""
+        scale = self.relaxation.scale
+        if limit is None:
+            return MOST_LOSS * scale
+        return limit - self.relaxation.floor - sum(self.floors.values()) * scale
+
+    def narrowed(self, limit: int | None) -> Box | None:
+        """The part of the relaxation's box that can hold a solution within this value."""
+        if limit is None:
+            return self.relaxation.box
+        if (spare := self.spare(limit)) < 0:
+            return None
+        return self.relaxation.narrowed(self.relaxation.box, self.most_losses(WHOLE, spare))
+
+    def most_losses(self, top: int, loss: int) -> list[int | None]:
+        """By place within `top`: what its own lots and totals may lose, with their floors."""
+        return [
+            loss // self.relaxation.scale
+            + sum(self.floors.get(each, 0) for each in place.lineage[: place.lineage.index(top)])
+            if top in place.lineage
+            else None
+            for place in self.relaxation.network.places
+        ]
+
+
+class Sweep:
+    """`adder` tells afterwards whether anything was passed over."""
+
+    def __init__(
+        self, pricing: Pricing, top: int, loss: int, adder: Adder, ranks: Mapping[int, int]
+    ) -> None:
+        self.pricing, self.top, self.loss, self.adder, self.ranks = pricing, top, loss, adder, ranks
+        self.relaxation, self.network = pricing.relaxation, pricing.relaxation.network
+        self.most_losses = pricing.most_losses(top, loss)
+        self.chains: dict[int, list[Chain]] = {}
+        # By place, of its own decided lots.
+        self.base_kw, self.base_apart_kw, self.base_loss = (Counter[int]() for _ in range(3))
+        self.spans: dict[int, tuple[int, int, int]] = {}  # the least and most kW, and the spacing
+        self.apart: dict[int, Window] = {}  # the least and most kW of type C
+        self.arc_windows: dict[int, Window] = {}
+        self.crowded: int | None = None  # the first place whose table was not complete
+
+    def may_hold_any(self, box: Box) -> bool:
+        """A quick test, by the ranges and spacings of the totals alone."""
+        with suppress(Nothing):
+            self._prepare(box)
+            return True
+        return False
+
+    def best(self, box: Box) -> Found | None:
+        try:
+            self._prepare(box)
+            return self._best_of(self._table(self.top, self.spans[self.top][:2]))
+        except Nothing:
+            return None
+
+    def _prepare(self, wide: Box) -> None:
+        network, relaxation = self.network, self.relaxation
+        self.box = box = self._narrowed(wide)
+        lots = defaultdict(list)
+        for n in box.open:
+            lots[network.place_of[n]].append(n)
+        for (at, is_apart), arc in network.groups.items():
+            self.base_kw[at] += box.base_kw[arc]
+            self.base_apart_kw[at] += box.base_kw[arc] * is_apart
+        for n, rate in relaxation.rates.items():
+            kw = box.least_kw[n] if rate > 0 else box.most_kw[n]
+            self.base_loss[network.place_of[n]] += relaxation.lot_loss(n, kw)
+        for at in reversed(range(len(network.places))):
+            if self.most_losses[at] is not None:
+                self.chains[at] = chains_of(box, relaxation, lots[at], self.ranks)
+                self.spans[at] = self._span(at)
+
+    def _narrowed(self, wide: Box) -> Box:
+        """Also find each total's window."""
+        network, relaxation = self.network, self.relaxation
+        if not (box := relaxation.narrowed(wide, self.most_losses)):
+            raise Nothing
+        for place, most_loss in zip(network.places, self.most_losses, strict=True):
+            for arc in (place.total, place.primary):
+                if arc is not None and most_loss is not None:
+                    low_kw, high_kw = relaxation.window(arc, most_loss if arc else self.loss)
+                    least_kw, most_kw = box.windows[arc]
+                    self.arc_windows[arc] = max(low_kw, least_kw), min(high_kw, most_kw)
+        apart = (n for n in box.open if network.is_apart[n])
+        rooms = {n: (0, box.least_kw[n] + self._room_apart(network.place_of[n])) for n in apart}
+        if not (box := box.within(rooms)):
+            raise Nothing
+        return box
+
+    def _room_apart(self, at: int) -> int:
+        """How many kW of type C fit between the totals of its areas and their types A and B."""
+        places, windows = self.network.places, self.arc_windows
+        rooms_kw = (
+            windows[place.total][1] - windows[place.primary][0]
+            for place in (places[each] for each in places[at].lineage)
+            if place.primary is not None and place.total in windows
+        )
+        return min(rooms_kw, default=self.network.offered_kw)
+
+    def _span(self, at: int) -> tuple[int, int, int]:
+        place, chains = self.network.places[at], self.chains[at]
+        inner = [self.spans[child] for child in place.children]
+        low_kw = self.base_kw[at] + sum(each[0] for each in inner)
+        high_kw = self.base_kw[at] + sum(each[1] for each in inner) + sum(c.kw for c in chains)
+        spacing_kw = gcd(*(each[2] for each in inner), *(chain.spacing_kw for chain in chains)) or 1
+        least_kw, most_kw = self.arc_windows[place.total]
+        open_kw = sum(step.kw for chain in chains for step in chain.steps if step.is_apart)
+        own = self.base_apart_kw[at], self.base_apart_kw[at] + open_kw
+        self.apart[at] = apart = total_span([own, *(self.apart[child] for child in place.children)])
+        if place.primary is not None:
+            reach = total_span([self.arc_windows[place.primary], apart])
+            least_kw, most_kw = max(least_kw, reach[0]), min(most_kw, reach[1])
+        low_kw -= min(low_kw - least_kw, 0) // spacing_kw * spacing_kw
+        high_kw += min(most_kw - high_kw, 0) // spacing_kw * spacing_kw
+        if low_kw > high_kw or self.base_loss[at] > (self.most_losses[at] or 0):
+            raise Nothing
+        return low_kw, high_kw, spacing_kw * (low_kw < high_kw)
+
+    def _table(self, at: int, window: Window) -> Table:
+        """A place's table, with its floor taken off unless it is the top."""
+        place, chains = self.network.places[at], self.chains[at]
+        most_loss = min(self.most_losses[at] or 0, MOST_LOSS)
+        base = single(self.base_kw[at], self.base_apart_kw[at], self.base_loss[at])
+        spans = {child: self.spans[child][:2] for child in place.children}
+        spans[at] = base.span[0], base.span[0] + sum(chain.kw for chain in chains)
+        inner = []
+        for child in sorted(place.children, key=lambda each: spans[each][1] - spans[each][0]):
+            inner.append(self._table(child, _share(window, spans, child)))
+            spans[child] = inner[-1].span
+        aim_kw = sum(
+            self.relaxation.kw[step.lot] - self.box.least_kw[step.lot]
+            for chain in chains
+            if chain.is_tied
+            for step in chain.steps
+        )
+        summing = Summing(
+            self.adder, self.pricing.check_time, aim_kw, self.pricing.floors.get(at, 0)
+        )
+        table = summing.best_sums([base, *inner], chains, window, most_loss)
+        if self.crowded is None and not self.adder.is_complete:
+            self.crowded = at
+        return self._with_totals(at, table, most_loss)
+
+    def _with_totals(self, at: int, table: Table, most_loss: int) -> Table:
+        """Add what the place's own totals violate and lose."""
+        place, relaxation, values = self.network.places[at], self.relaxation, table.values.copy()
+        fits = np.ones(len(table), bool)
+        for arc, kw in ((place.total, values[KW]), (place.primary, values[KW] - values[APART_KW])):
+            if arc:
+                fits &= (kw >= self.arc_windows[arc][0]) & (kw <= self.arc_windows[arc][1])
+                penalty, flow_kw = self.network.penalties[arc], relaxation.flows[arc]
+                if relaxation.prices[arc]:
+                    values[LOSS] -= relaxation.prices[arc] * (kw - flow_kw)
+                if penalty.price and self.pricing.most_violation is None:
+                    values[LOSS] += penalty.of_each(kw) - penalty.of(flow_kw)
+                elif penalty.price:
+                    values[VIOLATION] += penalty.of_each(kw)
+        fits &= values[LOSS] <= most_loss
+        fits &= values[VIOLATION] <= min(self.pricing.most_violation or 0, MOST_LOSS)
+        if at != self.top:
+            values[LOSS] -= self.pricing.floors.get(at, 0)
+        if not (table := table.changed(values).only(fits)):
+            raise Nothing
+        if place.lineage[1:] == (WHOLE,) and table.values[APART_KW].any():
+            table.values[APART_KW] = 0  # no area is left to tell them apart
+            return table.distinct()
+        return table
+
+    def _best_of(self, table: Table) -> Found:
+        relaxation, (kw, _, _, loss, _) = self.relaxation, table.values
+        columns = np.lexsort((table.values[RANK], loss))
+        losses = [(int(loss[columns[0]]) * relaxation.scale, 0, int(columns[0]))]
+        if self.top == WHOLE and relaxation.weights.cost:
+            losses = []
+            for column in columns.tolist():
+                own = int(loss[column]) * relaxation.scale
+                rank = int(table.values[RANK, column])
+                if losses and (own, rank) >= losses[-1][:2]:
+                    break
+                found = own + relaxation.arc_loss(WHOLE, int(kw[column])), rank, column
+                losses += [found] * (not losses or found < losses[-1])
+        least, _, column = losses[-1]
+        sure = {n for n in relaxation.box.open_lumps if self.box.least_kw[n]}
+        return Found(least, int(kw[column]), table.taken(column) | sure)
+
+
+def _share(window: Window, spans: Mapping[int, Window], key: int) -> Window:
+    """What one part may add up to, so that all of them together can be within the window."""
+    low_kw, high_kw = (
+        sum(span[end] for span in spans.values()) - spans[key][end] for end in (0, 1)
+    )
+    found = max(window[0] - high_kw, spans[key][0]), min(window[1] - low_kw, spans[key][1])
+    if found[0] > found[1]:
+        raise Nothing
+    return found
