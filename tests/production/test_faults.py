@@ -82,13 +82,13 @@ def survives_kills(world, platform, tmp_path, *kinds):
     mark = tmp_path / "mark"
     worker = None
     for kind in kinds:
-        if worker:  # it would take the job before its undisturbed result is known
-            os.killpg(worker.pid, signal.SIGSTOP)
+        # It would take the job too early. It is not frozen, since it may hold a lock.
+        if worker:
+            os.killpg(worker.pid, signal.SIGKILL)
+            worker.wait()
         job, read = kind(world)
         expected = undisturbed(job, read)
-        if worker:
-            os.killpg(worker.pid, signal.SIGCONT)
-        worker = worker or pausing(platform, mark)
+        worker = pausing(platform, mark)
         eventually(mark.exists)
         assert read() == []
         os.killpg(worker.pid, signal.SIGKILL)
