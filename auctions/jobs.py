@@ -87,12 +87,7 @@ def _keep(actor: Actor, job: Job, computed: tuple[StoredBook, Result]) -> Auctio
         system,
         auction,
         "cleared",
-        " ".join(
-            [
-                "Cleared, and independently checked. The result awaits the NRA's approval.",
-                *gap_warnings(result.gap),
-            ]
-        ),
+        "Cleared, and independently checked. The result awaits the NRA's approval.",
     )
     told = [auction.mechanism.operator, *regulators_of(auction.mechanism.zone)]
     body = "\n\n".join([*gap_warnings(result.gap), *border_warnings(clearing)])
@@ -125,19 +120,20 @@ def _suppose(job: Job, progress: Progress) -> tuple[Book, Result]:
     upload = upload_of(job, "book")
     assert upload
     book = read_own_book(upload.content)
-    return book, _checked_result(book, progress)
+    return book, _checked_result(book, progress, accept_unproven=True)  # it awards nothing
 
 
 def _keep_what_if(actor: Actor, job: Job, computed: tuple[Book, Result]) -> WhatIf:
     clearing = Clearing.objects.get(pk=job.parameters["clearing"])
     comparison = compare(published_result(bytes(clearing.folder)), result_as_json(*computed))
+    warnings = {"warnings": list(gap_warnings(computed[1].gap))}
     what_if = WhatIf.objects.create(
         clearing=clearing,
         organisation=job.organisation,
         name=job.parameters["name"],
         created_at=actor.now,
         assumptions=job.parameters["assumptions"],
-        comparison=json.loads(json.dumps(comparison, default=float)),
+        comparison=json.loads(json.dumps(comparison | warnings, default=float)),
         folder=replay_zip(*computed),
     )
     audit.record(actor, what_if, "computed", "Cleared, and independently checked.")

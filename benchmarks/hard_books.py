@@ -65,9 +65,8 @@ def main():
             print_row(name, len(own), *figures, leads.count(None))
     if leads := [each[2] for each in runs if each[2]]:
         violation, welfare = zip(*leads, strict=True)
-        print(
-            f"\nSCIP's lead in EUR. Violation: {spread(violation, 2)}. Welfare: {spread(welfare, 2)}."
-        )
+        print(f"\nSCIP's lead in EUR: violation {spread(violation, 2)}", end="; ")
+        print(f"welfare {spread(welfare, 2)}")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from auctions.rules.book import Book
 from auctions.rules.result import Gap, Result, Selection
-from core.errors import Faults
+from core.errors import Faults, Refused
 from core.tables import Bundle, Column, Kind, Options, Source
 from core.tables.toml import Section
 
@@ -27,6 +27,8 @@ def selection_files(result: Result) -> list[Source]:
 def read_selection(bundle: Bundle, book: Book, options: Options) -> Selection | None:
     if not (path := bundle.locate(NAME)):
         return None
+    if book.rule_version == "1":
+        raise Refused("Rule version 1 has no selections. Remove this file.", file=NAME)
     top = Section.read(bundle.read(path), faults := Faults(), options)
     top.allow_only((*_GAPS, "cleared_mw"))
     gaps = [top.get(Column(key, Kind.NUMBER, minimum=0, places=2)) for key in _GAPS]

@@ -93,7 +93,7 @@ class Auction(models.Model):
         "A nearly full border counts as full",
         default=False,
         help_text=(
-            "That is one which turns away an inflexible offer in merit, for lack"
+            "That is one which turns away an inflexible offer below the clearing price, for lack"
             " of room. By the letter of Art. 13(1)(a) it is not full, and has no revenue."
         ),
     )

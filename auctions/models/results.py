@@ -77,7 +77,7 @@ class BorderOutcome(models.Model):
     full = models.BooleanField()
     price = EuroField()
     revenue = EuroField()
-    revenue_at_stake = EuroField(null=True)  # if it is nearly full, and does not count as full
+    revenue_at_stake = EuroField(null=True)  # if it turned offers away, and is not full
 
     class Meta:
         ordering = ("border",)

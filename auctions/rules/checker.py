@@ -195,7 +195,8 @@ def _borders_and_pay(
         cleared = allocated = sum((line.mw for line in winners), _ZERO)
         price, revenue, is_full = clearing_price, _ZERO, False
         turned_away = any(
-            line.pair.price <= clearing_price and line.pair.quantity_mw > capacity - cleared
+            line.pair.price < clearing_price
+            and capacity >= line.pair.quantity_mw > capacity - cleared
             for line in lines
             if line.pair.zone == zone and not line.mw and not line.pair.flexible
         )

@@ -38,14 +38,21 @@ def clear(
             " there is no result. Allow it more time, or accept the best result that it finds."
         )
     result = _result(book, clearing_price, types, constraints, outcome.kw)
-    return result if outcome.has_settled_ties else replace(result, gap=gap)
+    return result if outcome.has_settled_ties else _with_gap(result, gap)
 
 
 def replay(book: Book, selection: Selection) -> Result:
     """The result that a selection comes to. The caller checks that it keeps the rules."""
     clearing_price, types, constraints = _prepared(book)
     kw = dict(enumerate(map(to_kw, selection.cleared_mw)))
-    return replace(_result(book, clearing_price, types, constraints, kw), gap=selection.gap)
+    return _with_gap(_result(book, clearing_price, types, constraints, kw), selection.gap)
+
+
+def _with_gap(result: Result, gap: Gap) -> Result:
+    """A reason holds for this result, and perhaps not for the optimum."""
+    doubt = " The result is unproven, and a better one may differ." * (not gap.is_only_in_ties)
+    pairs = (replace(pair, reason=pair.reason + doubt) for pair in result.pairs)
+    return replace(result, pairs=tuple(pairs), gap=gap)
 
 
 def _rounded_up(eur: Fraction) -> Decimal:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from auctions.rules.book import Allocation, Book, EntryBid, Pair, RevenueReference
+from auctions.rules.book import Allocation, Book, EntryBid, RevenueReference
 from auctions.rules.ranking import lottery_ticket, rank
 from auctions.rules.result import BorderResult
 from core.quantities import ZERO, round_eur
@@ -75,27 +75,26 @@ def border_results(
         border = BorderResult(
             capacity_mw, from_zone_mw, from_zone_mw, False, clearing_price, round_eur(ZERO)
         )
-        is_full = 0 < capacity_mw == from_zone_mw
-        if is_full or _is_nearly_full(foreign, capacity_mw, clearing_price):
-            last_foreign = max(pair.price for pair, mw in foreign if mw)
-            price, spread = min(last_foreign, clearing_price), dearest - last_foreign
-            if book.revenue_reference is RevenueReference.CLEARING_PRICE:
-                spread = clearing_price - price
-            revenue = round_eur(spread * from_zone_mw)  # Art. 13(1)(a)
-            if is_full or book.nearly_full_is_full:
-                border = replace(border, full=True, price=price, revenue=revenue)
-            else:
-                border = replace(border, revenue_at_stake=revenue)
+        left_mw = capacity_mw - from_zone_mw
+        turned_away = [
+            pair
+            for pair, mw in foreign
+            if not (mw or pair.flexible)
+            and pair.price <= clearing_price
+            and pair.quantity_mw > left_mw
+        ]
+        # One that could never fit, or that gains nothing, says nothing of a scarce border.
+        is_nearly_full = any(
+            pair.quantity_mw <= capacity_mw and pair.price < clearing_price for pair in turned_away
+        )
+        last_foreign = max((pair.price for pair, mw in foreign if mw), default=dearest)
+        price, spread = min(last_foreign, clearing_price), dearest - last_foreign
+        if book.revenue_reference is RevenueReference.CLEARING_PRICE:
+            spread = clearing_price - price
+        revenue = round_eur(spread * from_zone_mw)  # Art. 13(1)(a)
+        if from_zone_mw and (not left_mw or (is_nearly_full and book.nearly_full_is_full)):
+            border = replace(border, full=True, price=price, revenue=revenue)
+        elif turned_away and capacity_mw:
+            border = replace(border, revenue_at_stake=revenue)
         borders[zone] = border
     return borders
-
-
-def _is_nearly_full(
-    foreign: Sequence[tuple[Pair, Decimal]], capacity_mw: Decimal, clearing_price: Decimal
-) -> bool:
-    """MW cleared, and an inflexible pair in merit is too large for what is left."""
-    left_mw = capacity_mw - sum(mw for _, mw in foreign)
-    return left_mw < capacity_mw and any(
-        not (mw or pair.flexible) and pair.price <= clearing_price and pair.quantity_mw > left_mw
-        for pair, mw in foreign
-    )

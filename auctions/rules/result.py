@@ -61,7 +61,7 @@ class BorderResult:
     full: bool
     price: Decimal
     revenue: Decimal
-    # Set if it is nearly full and does not count as full: the revenue that it would then have.
+    # If it has turned offers away and does not count as full: its revenue if it did.
     revenue_at_stake: Decimal | None = None
 
 

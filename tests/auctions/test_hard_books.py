@@ -134,6 +134,12 @@ def test_on_files_an_unproven_result_is_an_option_and_replays_by_its_selection(f
     ):
         (hard / "selection.toml").write_text(text)
         assert words in refusal("clear_auction", hard)
+    assert "has no selections" in refusal(
+        "clear_auction", folder(replace(hard_book(0), rule_version="1"))
+    )
+    assert all("is unproven" in each["reason"] for each in rough["pairs"])
+    compared = as_json("clear_auction", kept, "--without-duration")
+    assert compared["warnings"][0].startswith("With price x duration: This result is unproven")
 
 
 @pytest.mark.parametrize("counts", [False, True])
@@ -152,6 +158,28 @@ def test_a_nearly_full_border_warns_or_counts_as_full(folder, counts):
     )
     assert ["€20,423,978.75" in each for each in result["warnings"]] == [True] * (not counts)
     assert clear(replace(offered, pairs=offered.pairs[:-1])).borders["FR"].revenue_at_stake is None
+
+
+@pytest.mark.parametrize(
+    ("offers", "at_stake"),
+    [
+        ([(5000, 1), (6000, 501)], 41_150),
+        ([(5000, 501)], 0),
+        ([(5000, 400), (46_150, 200)], 16_460_000),
+    ],
+)
+def test_a_pair_that_never_fits_or_gains_nothing_warns_and_fills_no_border(offers, at_stake):
+    foreign = (pair(f"F{price}", price, size, flexible=False, zone="FR") for price, size in offers)
+    offered = book(
+        pair("Old", 46_150, 8000),
+        *foreign,
+        points=SEM,
+        borders={"FR": 500},
+        nearly_full_is_full=True,
+    )
+    border = (result := clear(offered)).borders["FR"]
+    assert (border.full, border.revenue_at_stake) == (False, at_stake)
+    assert list(objections(offered, result)) == []
 
 
 def test_without_price_x_duration_a_long_cheaper_offer_wins_and_costs_more(folder):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from auctions.models import Auction
+from auctions.models import Auction, WhatIf
 from auctions.operations import gate, results
 from settlement.queries.sharing import BorderYear
 from tests.support.commands import as_json
@@ -21,6 +21,13 @@ def test_the_best_result_found_goes_before_the_nra_and_stays_marked(world, setti
     world.run_jobs()
     assert "unproven" in world.org("nra_mk").notices.first().body
     assert "higher by up to" in world.client("nra_mk").get(f"{link}approve/").text
+    assert "higher by up to" not in world.client("home").get(link).text
+    world.client("nra_mk").post(f"/api/v1{link}what-if/", {"name": "Same"}, "application/json")
+    world.run_jobs()
+    assert (
+        "higher by up to"
+        in world.client("nra_mk").get(f"/what-ifs/{WhatIf.objects.get().pk}/").text
+    )
     results.approve_result(world["nra_mk"], auction)
     results.publish(world["operator"], auction)
 

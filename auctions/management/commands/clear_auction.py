@@ -13,6 +13,12 @@ from core.quantities import round_eur, show_eur, show_mw
 from core.tables import Bundle, Options
 
 
+def _proof(result: dict[str, Any]) -> str:
+    if result["gap"] is None:
+        return "yes"
+    return "as its selection states" if result["proven"] else "no"
+
+
 class Command(FileCommand):
     help = "Clear a capacity auction by section F.8.4 of the SEM Capacity Market Code."
     examples = ("clear_auction examples/auction",)
@@ -56,6 +62,7 @@ class Command(FileCommand):
             official, book = result_as_json(book, result), replace(book, price_x_duration=False)
             document = result_as_json(book, result := self._checked(book, None, arguments))
             document["comparison"] = compare(official, document)
+            document["warnings"] += [f"With price x duration: {e}" for e in official["warnings"]]
         for warning in document["warnings"]:
             self.note(warning)
         if path := arguments["out"]:
@@ -73,7 +80,7 @@ class Command(FileCommand):
         from auctions.rules.clearing import TIME_LIMIT_SECONDS, clear, replay
 
         if selection:
-            self.note("The folder holds a selection, which is checked and not searched for again.")
+            self.note("The selection is checked against the rules. Its gap is taken as stated.")
             result = replay(book, selection)
         else:
             self.progress(None, f"Clearing {len(book.pairs):,} pairs")
@@ -91,7 +98,7 @@ class Command(FileCommand):
                 "Clearing price": f"{show_eur(result['clearing_price'])} per MW per year",
                 "Cleared": show_mw(result["cleared_mw"]),
                 "Net Social Welfare": show_eur(result["net_social_welfare"]),
-                "Proven to be optimal": "yes" if result["proven"] else "no",
+                "Proven to be optimal": _proof(result),
             }
         )
         self.print_table(

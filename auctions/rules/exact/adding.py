@@ -7,6 +7,7 @@ import numpy as np
 from auctions.rules.exact.dense import dense_sums
 from auctions.rules.exact.network import Window
 from auctions.rules.exact.tables import KW, LOSS, Integers, Table, Trace
+from auctions.rules.exact.type_c import Premium, useful_sums
 
 _CELLS_PER_PAIR = 100  # a pair must be sorted, and costs as much as so many cells
 _FEW_PAIRS = 4000
@@ -32,13 +33,27 @@ class Adder:
             raise TooLarge
         self.is_complete = self.is_ranked = False
 
+    def add_type_c(
+        self, others: Table, type_c: Table, window: Window, most_loss: int, premium: Premium
+    ) -> Table:
+        if _Pairs(type_c, others, window, most_loss).count > self._few_pairs:
+            most_work = 2 * _CELLS_PER_PAIR * self.most_pairs
+            if (sums := useful_sums(others, type_c, window, premium, most_work)) is not None:
+                return sums.only(sums.values[LOSS] <= most_loss)
+        return self.add(others, type_c, window, most_loss)
+
+    @property
+    def _few_pairs(self) -> int:
+        """So many are added one by one, which keeps their ranks."""
+        wants_ranks = self.wants_ranks and self.is_ranked
+        return self.most_pairs if wants_ranks else min(_FEW_PAIRS, self.most_pairs // 4)
+
     def add(self, one: Table, other: Table, window: Window, most_loss: int) -> Table:
         small, large = sorted((one, other), key=len)
         pairs = _Pairs(small, large, window, most_loss)
         limit = self.most_pairs if self.is_complete else self.most_pairs // 4
         self.work += min(pairs.count, limit)
-        few = limit if self.wants_ranks and self.is_ranked else min(_FEW_PAIRS, limit)
-        if pairs.count <= few or len(small) == 1:
+        if pairs.count <= self._few_pairs or len(small) == 1:
             return pairs.sums()
         most_work = _CELLS_PER_PAIR * min(pairs.count // 2, 2 * limit)
         is_narrow = min(window[1] - window[0], np.ptp(large.span)) < most_work // 20

@@ -112,7 +112,7 @@ def chains_of(
         is_free = lot.flexible and box.is_unlocked(n)
         kw = box.most_kw[n] - box.least_kw[n]
         step = Step(n, kw, lot.flexible, is_apart, rate, ranks.get(n, 0))
-        found[(is_apart, not rate) if is_free else lot.cmu].append(step)
+        found[(is_apart, is_apart or not rate) if is_free else lot.cmu].append(step)
     return [Chain(tuple(steps)) for steps in found.values()]
 
 

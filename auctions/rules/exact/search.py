@@ -19,7 +19,7 @@ FIRST_PAIRS = 1 << 17
 PLAIN_BOXES = 200
 _FEW_RIVALS = 6
 _MOST_PAIRS = 1 << 22
-_BOXES_PER_DOUBLING = 3
+_BOXES_PER_DOUBLING = 1
 
 
 class Goal(Protocol):
@@ -196,9 +196,18 @@ def _lot_to_split(relaxation: Relaxation, box: Box, crowded: int) -> int:
     network, lumps, rates = box.network, box.open_lumps, relaxation.rates
     inside = [n for n in lumps if crowded in network.places[network.place_of[n]].lineage] or lumps
     rivals = Counter(network.arc_of[n] for n in lumps if not rates[n])
-    in_part = [n for n in inside if 0 < relaxation.kw[n] < box.most_kw[n]]
+    in_part = [
+        n
+        for n in lumps
+        if 0 < relaxation.kw[n] < box.most_kw[n] and (n in inside or _can_move_its_place(box, n))
+    ]
     alone = [n for n in in_part if rivals[network.arc_of[n]] <= _FEW_RIVALS]
     apart = [n for n in inside if network.is_apart[n]] if crowded != WHOLE else []
     if lots := alone or apart or [n for n in inside if not rates[n]]:
         return max(lots, key=lambda n: box.most_kw[n])
     return min(inside, key=lambda n: abs(rates[n]))
+
+
+def _can_move_its_place(box: Box, n: int) -> bool:
+    low_kw, high_kw = box.windows[box.network.places[box.network.place_of[n]].total]
+    return 8 * (high_kw - low_kw) > box.most_kw[n]

@@ -9,6 +9,7 @@ from auctions.rules.exact.adding import Adder
 from auctions.rules.exact.chains import Chain, tied_table
 from auctions.rules.exact.network import Window
 from auctions.rules.exact.tables import LOSS, Table, single
+from auctions.rules.exact.type_c import Premium
 
 _MOST_BITS = 1 << 30  # that the sets of totals of one place may hold together, which is 128 MB
 _MOST_TOTALS = 1 << 22
@@ -36,8 +37,31 @@ class Summing:
     check_time: Callable[[], None]
     aim_kw: int  # of the tied chains, in the relaxation
     floor: int  # what the place is known to lose
+    premium: Premium | None  # None if no solution with more of type C may be passed over
 
     def best_sums(
+        self, tables: list[Table], chains: list[Chain], window: Window, most_loss: int
+    ) -> Table:
+        """The place's table, before its own totals are priced."""
+        apart = [each for each in chains if any(step.is_apart for step in each.steps)]
+        is_mixed = any(not step.is_apart for each in apart for step in each.steps)
+        many = prod(each.count for each in chains) > self.adder.most_pairs // 8
+        if (
+            len(tables) > 1
+            or is_mixed
+            or not (self.premium and many and 0 < len(apart) < len(chains))
+        ):
+            return self._by_little_loss(tables, chains, window, most_loss)
+        rest = [each for each in chains if each not in apart]
+        reach = total_span([tables[0].span, (0, sum(each.kw for each in rest))])
+        type_c = self._sums([single(0)], apart, _less(window, reach), most_loss)
+        others = self._by_little_loss(tables, rest, _less(window, type_c.span), most_loss)
+        sums = self.adder.add_type_c(others, type_c, window, most_loss, self.premium)
+        if not sums:
+            raise Nothing
+        return sums
+
+    def _by_little_loss(
         self, tables: list[Table], chains: list[Chain], window: Window, most_loss: int
     ) -> Table:
         """Every total of the window is often reached at little loss. Then no more is tried."""
@@ -74,7 +98,7 @@ class Summing:
             lumpy += self._tied_tables(tied, _less(window, rest))
         # Long chains come last, since they would multiply every table on the way.
         first = self._by_halves(lumpy, _less(window, total_span(e.span for e in long)), most_loss)
-        return self._in_turn([first, *sorted(long, key=len, reverse=True)], window, most_loss)
+        return self.in_turn([first, *sorted(long, key=len, reverse=True)], window, most_loss)
 
     def _has_many_ways(self, tied: list[Chain], window: Window) -> bool:
         ways, limit = prod(chain.count for chain in tied), self.adder.most_pairs
@@ -110,11 +134,11 @@ class Summing:
             halves[side].append(at)
             sizes[side] += log2(len(parts[at]))
         one, other = ([parts[at] for at in sorted(half)] or [single(0)] for half in halves)
-        last = self._in_turn(other, _less(window, total_span(e.span for e in one)), most_loss)
-        first = self._in_turn(one, _less(window, last.span), most_loss)
-        return self._in_turn([first, last], window, most_loss)
+        last = self.in_turn(other, _less(window, total_span(e.span for e in one)), most_loss)
+        first = self.in_turn(one, _less(window, last.span), most_loss)
+        return self.in_turn([first, last], window, most_loss)
 
-    def _in_turn(self, parts: Sequence[Table], window: Window, most_loss: int) -> Table:
+    def in_turn(self, parts: Sequence[Table], window: Window, most_loss: int) -> Table:
         table, *rest = parts
         low_kw, high_kw = total_span(each.span for each in rest)
         for part in rest:

@@ -17,15 +17,16 @@ from auctions.rules.exact.network import WHOLE, Window
 from auctions.rules.exact.relaxation import Relaxation
 from auctions.rules.exact.summing import Nothing, Summing, total_span
 from auctions.rules.exact.tables import (
-    APART_KW,
     KW,
     KW_BITS,
     LOSS,
     RANK,
     VIOLATION,
+    Integers,
     Table,
     single,
 )
+from auctions.rules.exact.type_c import Premium
 
 MOST_LOSS = 1 << 60
 
@@ -140,21 +141,11 @@ class Sweep:
                     low_kw, high_kw = relaxation.window(arc, most_loss if arc else self.loss)
                     least_kw, most_kw = box.windows[arc]
                     self.arc_windows[arc] = max(low_kw, least_kw), min(high_kw, most_kw)
-        apart = (n for n in box.open if network.is_apart[n])
-        rooms = {n: (0, box.least_kw[n] + self._room_apart(network.place_of[n])) for n in apart}
+        windows = dict(enumerate(box.windows)) | self.arc_windows
+        rooms = {n: (0, _most_of_type_c(box, windows, n)) for n in box.open if network.is_apart[n]}
         if not (box := box.within(rooms)):
             raise Nothing
         return box
-
-    def _room_apart(self, at: int) -> int:
-        """How many kW of type C fit between the totals of its areas and their types A and B."""
-        places, windows = self.network.places, self.arc_windows
-        rooms_kw = (
-            windows[place.total][1] - windows[place.primary][0]
-            for place in (places[each] for each in places[at].lineage)
-            if place.primary is not None and place.total in windows
-        )
-        return min(rooms_kw, default=self.network.offered_kw)
 
     def _span(self, at: int) -> tuple[int, int, int]:
         place, chains = self.network.places[at], self.chains[at]
@@ -192,37 +183,51 @@ class Sweep:
             if chain.is_tied
             for step in chain.steps
         )
-        summing = Summing(
-            self.adder, self.pricing.check_time, aim_kw, self.pricing.floors.get(at, 0)
+        floor = self.pricing.floors.get(at, 0)
+        summing = Summing(self.adder, self.pricing.check_time, aim_kw, floor, self._premium(at))
+        # In an outermost area, tables of type C alone can come after primacy has been priced.
+        is_outermost = place.lineage[1:] == (WHOLE,)
+        last = [each for each in inner if is_outermost and each.is_type_c_alone]
+        first = [base, *(each for each in inner if not any(each is other for other in last))]
+        low_kw, high_kw = total_span(each.span for each in last)
+        table = summing.best_sums(
+            first, chains, (window[0] - high_kw, window[1] - low_kw), most_loss
         )
-        table = summing.best_sums([base, *inner], chains, window, most_loss)
+        if place.primary is not None:
+            more_kw = sum(int(each.primary_kw[0]) for each in last)
+            table = self._priced(place.primary, table, table.primary_kw + more_kw, most_loss)
+        if is_outermost:
+            table = summing.in_turn(
+                [each.as_one_kind() for each in (table, *last)], window, most_loss
+            )
         if self.crowded is None and not self.adder.is_complete:
             self.crowded = at
-        return self._with_totals(at, table, most_loss)
+        table = self._priced(place.total, table, table.values[KW], most_loss)
+        return table.with_added(LOSS, -floor) if at != self.top else table
 
-    def _with_totals(self, at: int, table: Table, most_loss: int) -> Table:
-        """Add what the place's own totals violate and lose."""
-        place, relaxation, values = self.network.places[at], self.relaxation, table.values.copy()
-        fits = np.ones(len(table), bool)
-        for arc, kw in ((place.total, values[KW]), (place.primary, values[KW] - values[APART_KW])):
-            if arc:
-                fits &= (kw >= self.arc_windows[arc][0]) & (kw <= self.arc_windows[arc][1])
-                penalty, flow_kw = self.network.penalties[arc], relaxation.flows[arc]
-                if relaxation.prices[arc]:
-                    values[LOSS] -= relaxation.prices[arc] * (kw - flow_kw)
-                if penalty.price and self.pricing.most_violation is None:
-                    values[LOSS] += penalty.of_each(kw) - penalty.of(flow_kw)
-                elif penalty.price:
-                    values[VIOLATION] += penalty.of_each(kw)
-        fits &= values[LOSS] <= most_loss
-        fits &= values[VIOLATION] <= min(self.pricing.most_violation or 0, MOST_LOSS)
-        if at != self.top:
-            values[LOSS] -= self.pricing.floors.get(at, 0)
-        if not (table := table.changed(values).only(fits)):
+    def _premium(self, at: int) -> Premium | None:
+        """By violation alone, less of type C is as good only while no window bounds the others."""
+        relaxation, network = self.relaxation, self.network
+        if not relaxation.weights.cost and relaxation.box.windows != network.windows:
+            return None
+        others, type_c = (network.groups.get((at, apart), WHOLE) for apart in (False, True))
+        per_kw = relaxation.prices[type_c] - relaxation.prices[others]
+        return Premium(per_kw, keeps_equals=bool(relaxation.weights.cost))
+
+    def _priced(self, arc: int, table: Table, kw: Integers, most_loss: int) -> Table:
+        """Add what one of a place's totals violates and loses. The curve comes at the end."""
+        penalty, flow_kw = self.network.penalties[arc], self.relaxation.flows[arc]
+        most_violation = self.pricing.most_violation
+        if arc != WHOLE and (price := self.relaxation.prices[arc]):
+            table = table.with_added(LOSS, price * (flow_kw - kw))
+        if penalty.price and most_violation is None:
+            table = table.with_added(LOSS, penalty.of_each(kw) - penalty.of(flow_kw))
+        elif penalty.price:
+            table = table.with_added(VIOLATION, penalty.of_each(kw))
+        fits = (kw >= self.arc_windows[arc][0]) & (kw <= self.arc_windows[arc][1])
+        fits &= table.values[VIOLATION] <= min(most_violation or 0, MOST_LOSS)
+        if not (table := table.only(fits & (table.values[LOSS] <= most_loss))):
             raise Nothing
-        if place.lineage[1:] == (WHOLE,) and table.values[APART_KW].any():
-            table.values[APART_KW] = 0  # no area is left to tell them apart
-            return table.distinct()
         return table
 
     def _best_of(self, table: Table) -> Found:
@@ -241,6 +246,24 @@ class Sweep:
         least, _, column = losses[-1]
         sure = {n for n in relaxation.box.open_lumps if self.box.least_kw[n]}
         return Found(least, int(kw[column]), table.taken(column) | sure)
+
+
+def _most_of_type_c(box: Box, windows: Mapping[int, Window], n: int) -> int:
+    """What fits between its areas' totals and their types A and B, and is of use in an optimum."""
+    network, lot, least_kw = box.network, box.network.lots[n], box.least_kw[n]
+    room_kw, short_kw = lot.size_kw, 0
+    for place in (network.places[each] for each in network.places[network.place_of[n]].lineage):
+        if place.primary is not None:
+            need, primary_kw = network.penalties[place.total], windows[place.primary][0]
+            room_kw = min(room_kw, windows[place.total][1] - primary_kw)
+            short_kw = max(short_kw, (need.least_kw - primary_kw) * bool(need.price))
+    offered_kw = sum(network.lots[each].size_kw for each in network.offer_of[n])
+    is_wanted = (
+        network.demand.half_cents(max(windows[WHOLE][0] - offered_kw, 0)) >= 2 * lot.cost_cents
+    )
+    if not is_wanted and (lot.flexible or not short_kw):
+        room_kw = min(room_kw, short_kw)
+    return max(least_kw, room_kw)
 
 
 def _share(window: Window, spans: Mapping[int, Window], key: int) -> Window:

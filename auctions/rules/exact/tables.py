@@ -37,6 +37,15 @@ class Table:
         """Whether its columns differ in their kW of type C."""
         return bool(np.ptp(self.values[APART_KW]))
 
+    @property
+    def primary_kw(self) -> Integers:
+        kw: Integers = self.values[KW] - self.values[APART_KW]
+        return kw
+
+    @property
+    def is_type_c_alone(self) -> bool:
+        return self.has_kinds and not np.ptp(self.primary_kw)
+
     def only(self, columns: NDArray[np.bool_] | Integers) -> "Table":
         if columns.dtype == bool:
             if columns.all():
@@ -44,9 +53,17 @@ class Table:
             columns = np.flatnonzero(columns)
         return Table(self.values.take(columns, axis=1), self.origins[columns], self.trace)
 
-    def changed(self, values: Integers) -> "Table":
-        """The same solutions with other figures, but the same kW."""
+    def with_added(self, row: int, figures: Integers | int) -> "Table":
+        if not np.any(figures):
+            return self
+        values = self.values.copy()
+        values[row] += figures
         return replace(self, values=values)
+
+    def as_one_kind(self) -> "Table":
+        """For when no area is left to tell type C apart."""
+        table = self.with_added(APART_KW, -self.values[APART_KW])
+        return table.distinct() if self.has_kinds else table
 
     def taken(self, column: int) -> set[int]:
         found, waiting = set[int](), [(self, column)]
