@@ -61,7 +61,7 @@ def main():
         if own:
             ours, theirs, leads = zip(*own, strict=True)
             ratios = [their / our for our, their in zip(ours, theirs, strict=True)]
-            figures = spread(ours, 2), spread(theirs, 2), spread(ratios, 1)
+            figures = spread(ours, 2), spread(theirs, 2), spread(ratios, 2)
             print_row(name, len(own), *figures, leads.count(None))
     if leads := [each[2] for each in runs if each[2]]:
         violation, welfare = zip(*leads, strict=True)

@@ -112,4 +112,5 @@ def _award(terms: Terms, application: Application, pair: Pair, outcome: PairResu
         first_day=days.first,
         last_day=days.last,
         origin=terms.auction.name,
+        warning="It was awarded in an unproven result." * terms.auction.is_unproven,
     )

@@ -7,7 +7,6 @@ that no other is better is the solver's proof, of which it tests only the neares
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from hashlib import sha256
@@ -19,19 +18,15 @@ from auctions.rules.result import PairResult, Result
 from core.errors import Fault, Refused
 
 _ZERO = Decimal(0)
+_KW_MW = Decimal("0.001")
 _HALF_A_KW_MW = Decimal("0.0005")
 _HALF_CENT = Fraction(1, 200)
 
 
-@dataclass(frozen=True)
 class _Line:
-    pair: Pair
-    outcome: PairResult
-    entered_mw: Decimal
-
-    @property
-    def mw(self) -> Decimal:
-        return self.outcome.cleared_mw
+    def __init__(self, pair: Pair, outcome: PairResult, entered_mw: Decimal) -> None:
+        self.pair, self.outcome = pair, outcome
+        self.entered_mw, self.mw = entered_mw, outcome.cleared_mw
 
     def __str__(self) -> str:
         return f"{self.pair.cmu} at {self.pair.price}"
@@ -52,7 +47,9 @@ def objections(book: Book, result: Result) -> Iterator[str]:
     if set(result.borders) != set(book.entry_capacity_mw):
         yield "the result does not list the auction's borders."
         return
-    lines = [_Line(*each) for each in zip(book.pairs, result.pairs, _entered_mw(book), strict=True)]
+    entered_mw = _entered_mw(book)
+    lines = [_Line(*each) for each in zip(book.pairs, result.pairs, entered_mw, strict=True)]
+    lines.sort(key=lambda line: line.pair.price)
     clearing_price = _clearing_price(book, lines)
     yield from _differs("the clearing price", result.clearing_price, clearing_price)
     yield from _pairs(lines, clearing_price)
@@ -60,7 +57,7 @@ def objections(book: Book, result: Result) -> Iterator[str]:
     yield from _borders_and_pay(book, result, lines, clearing_price)
     yield from _totals(book, result, lines)
     if book.rule_version != "1":  # its results had a tolerance
-        yield from better_neighbours(book, result, [line.entered_mw for line in lines])
+        yield from better_neighbours(book, result, entered_mw)
 
 
 def _differs(what: str, stated: object, derived: object) -> Iterator[str]:
@@ -110,11 +107,13 @@ def _curve_wants_more(book: Book, after_mw: Decimal, price: Decimal) -> bool:
 def _clearing_price(book: Book, lines: list[_Line]) -> Decimal:
     taken: dict[str, Decimal] = defaultdict(Decimal)
     price = _ZERO
-    for line in sorted(lines, key=lambda line: line.pair.price):
+    for line in lines:
         zone, mw = line.pair.zone, line.entered_mw
         if zone:
             mw = min(mw, book.entry_capacity_mw[zone] - taken[zone])
-        if mw > 0 and _curve_wants_more(book, sum(taken.values(), _ZERO), line.pair.price):
+        if mw > 0:
+            if not _curve_wants_more(book, sum(taken.values(), _ZERO), line.pair.price):
+                break
             taken[zone] += mw
             price = line.pair.price
     return price
@@ -122,12 +121,13 @@ def _clearing_price(book: Book, lines: list[_Line]) -> Decimal:
 
 def _pairs(lines: list[_Line], clearing_price: Decimal) -> Iterator[str]:
     unfilled: set[str] = set()
-    for line in sorted(lines, key=lambda line: line.pair.price):
+    for line in lines:
         pair = line.pair
         long_type = "B" if pair.price <= clearing_price else "C" if pair.exempt else "D"
         type_ = "A" if pair.duration_years == 1 else long_type
-        yield from _differs(f"the type of {line}", line.outcome.type, type_)
-        if not 0 <= line.mw <= line.entered_mw or line.mw % Decimal("0.001"):
+        if line.outcome.type != type_:
+            yield from _differs(f"the type of {line}", line.outcome.type, type_)
+        if not 0 <= line.mw <= line.entered_mw or line.mw % _KW_MW:
             yield f"{line} clears {line.mw} MW of the {line.entered_mw} MW that entered."
         if line.mw and type_ == "D":
             yield f"{line} is of type D, and clears."
@@ -222,13 +222,13 @@ def _borders_and_pay(
         yield from _money_differs(f"the revenue from {zone}", stated.revenue, revenue)
     for line in lines:
         paid = max(line.pair.price, market_price[line.pair.zone]) if line.mw else None
-        yield from _differs(f"the pay of {line}", line.outcome.paid_price, paid)
+        if line.outcome.paid_price != paid:
+            yield from _differs(f"the pay of {line}", line.outcome.paid_price, paid)
 
 
 def _totals(book: Book, result: Result, lines: list[_Line]) -> Iterator[str]:
     total = sum((line.mw for line in lines), _ZERO)
     yield from _differs("the cleared total", result.cleared_mw, total)
-    welfare = curve_value(book, Fraction(total)) - sum(
-        Fraction(line.mw) * price_counted(book, line.pair, line.outcome) for line in lines
-    )
+    cost = sum(line.mw * price_counted(book, line.pair, line.outcome) for line in lines if line.mw)
+    welfare = curve_value(book, Fraction(total)) - Fraction(cost)
     yield from _money_differs("Net Social Welfare", result.net_social_welfare, welfare)

@@ -61,10 +61,11 @@ def _rounded_up(eur: Fraction) -> Decimal:
 
 def _prepared(book: Book) -> tuple[Decimal, list[OfferType], Constraints]:
     admitted_mw = entry.admitted_mw(book)
-    clearing_price = price.clearing_price(
-        book,
-        (replace(pair, quantity_mw=mw) for pair, mw in zip(book.pairs, admitted_mw, strict=True)),
+    admitted = (
+        pair if mw == pair.quantity_mw else replace(pair, quantity_mw=mw)
+        for pair, mw in zip(book.pairs, admitted_mw, strict=True)
     )
+    clearing_price = price.clearing_price(book, admitted)
     types = [price.offer_type(pair, clearing_price) for pair in book.pairs]
     return clearing_price, types, constraints_of(book, types, admitted_mw)
 

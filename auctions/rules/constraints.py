@@ -25,6 +25,8 @@ class Constraints:
     duties: Mapping[int, Duty]
 
     def open_problem(self) -> Problem:
+        if not self.duties:
+            return self.problem
         lots = enumerate(self.problem.lots)
         return self.problem.deciding({n: lot.size_kw for n, lot in lots if lot.key in self.duties})
 
@@ -70,29 +72,22 @@ def _lots(
     book: Book, types: Sequence[OfferType], admitted_mw: Sequence[Decimal]
 ) -> tuple[Lot, ...]:
     """In rank order, so that the order of the rows never reaches the solver. Type D is left out."""
-    ranked = sorted(
-        (
-            rank(
-                pair,
-                price_in_clearing(pair, types[key]) if book.price_x_duration else pair.price,
-                book.seed,
-            ),
-            key,
-            pair,
-        )
-        for key, pair in enumerate(book.pairs)
-        if types[key] is not OfferType.NOT_EXEMPT and admitted_mw[key]
-    )
+    ranked = []
+    for key, pair in enumerate(book.pairs):
+        if types[key] is not OfferType.NOT_EXEMPT and admitted_mw[key]:
+            price = price_in_clearing(pair, types[key]) if book.price_x_duration else pair.price
+            ranked.append((int(price * CENTS_PER_EUR), rank(pair, price, book.seed), key, pair))
+    ranked.sort()
     return tuple(
         Lot(
             key=key,
             cmu=pair.cmu,
-            cost_cents=int(price * CENTS_PER_EUR),
+            cost_cents=cost_cents,
             size_kw=to_kw(admitted_mw[key]),
             flexible=pair.flexible,
             exempt=types[key] is OfferType.EXEMPT,
             areas=book.lineage[pair.area],
             border=pair.zone,
         )
-        for (price, *_), key, pair in ranked
+        for cost_cents, _, key, pair in ranked
     )

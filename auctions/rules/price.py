@@ -1,5 +1,6 @@
 """The Auction Clearing Price, the offer types that follow from it, and what a pair is paid."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -13,20 +14,19 @@ _HALF_A_KW_MW = Fraction(1, 2000)
 
 def clearing_price(book: Book, pairs: Iterable[Pair]) -> Decimal:
     """The dearest pair that the curve takes, were all flexible and there were no areas."""
-    room_mw = dict(book.entry_capacity_mw)
-    taken_mw = price = ZERO
+    room_mw, taken_mw = dict(book.entry_capacity_mw), ZERO
+    steps = []  # each pair's price, and the MW before it
     for pair in sorted(pairs, key=lambda pair: pair.price):
-        if not _is_wanted(book, pair.price, taken_mw):
-            break
         quantity_mw = pair.quantity_mw
         if pair.zone:
             quantity_mw = min(quantity_mw, room_mw[pair.zone])
             room_mw[pair.zone] -= quantity_mw
         if quantity_mw:
-            # A pair that overshoots its reach ends the walk, since reach falls as prices rise.
+            steps.append((pair.price, taken_mw))
             taken_mw += quantity_mw
-            price = pair.price
-    return price
+    # The curve's reach falls as prices rise, so the pairs that it takes come first.
+    wanted = bisect_left(steps, True, key=lambda step: not _is_wanted(book, *step))
+    return steps[wanted - 1][0] if wanted else ZERO
 
 
 def _is_wanted(book: Book, price: Decimal, after_mw: Decimal) -> bool:

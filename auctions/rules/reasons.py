@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from math import ceil, floor
 
 from auctions.rules.book import Book
 from auctions.rules.constraints import Constraints, to_kw, to_mw
@@ -37,12 +38,18 @@ class Explainer:
         self.total_mw = to_mw(self.tally.total_kw)
         self.curve_price = book.demand_curve.price_after(Fraction(self.total_mw))
         last_kw_mw = Fraction(self.total_mw) - Fraction(1, KW_PER_MW)
-        self.last_kw_cents = book.demand_curve.price_after(last_kw_mw) * CENTS_PER_EUR
+        # Whole cents, rounded so that they compare with a price as the exact figures do.
+        last_kw_cents = book.demand_curve.price_after(last_kw_mw) * CENTS_PER_EUR
+        self.last_kw_cents, self.above_last_kw_cents = floor(last_kw_cents), ceil(last_kw_cents)
+        self.next_kw_cents = ceil(self.curve_price * CENTS_PER_EUR)
+        self.worth = f"pays {show_eur(round_eur(self.curve_price))}"
+        if self.total_mw >= book.demand_curve.end_mw:
+            self.worth = "has ended"
+        self.shown_mw = show_mw(self.total_mw)
         self.areas_with_type_c = {area for lot in problem.lots if lot.exempt for area in lot.areas}
+        self.breaches = {need.name: self.tally.breaches_kw(need) for need in problem.needs}
         self.wanting = {
-            need.name
-            for need in problem.needs
-            if (breaches := self.tally.breaches_kw(need)).short or breaches.primary_short
+            name for name, each in self.breaches.items() if each.short or each.primary_short
         }
         self.lots_of: dict[str, list[Lot]] = defaultdict(list)
         self.winners_at: dict[int, list[Lot]] = defaultdict(list)
@@ -65,6 +72,9 @@ class Explainer:
                     f" than {self.acp}, and its CMU has no exemption (F.8.4.3)."
                 ),
             )
+        if lot and self.kw[key] == to_kw(pair.quantity_mw):
+            cause, why = self._why_cleared(lot)
+            return cause, f"Cleared: {why}."
         lost_pre_auction = (
             Cause.LOST_PRE_AUCTION,
             (
@@ -74,9 +84,6 @@ class Explainer:
         )
         if lot is None:
             return lost_pre_auction[0], f"Not cleared: {lost_pre_auction[1]}."
-        if self.kw[key] == to_kw(pair.quantity_mw):
-            cause, why = self._why_cleared(lot)
-            return cause, f"Cleared: {why}."
         cause, why_not = lost_pre_auction if self.kw[key] == lot.size_kw else self._why_not(lot)
         if not self.kw[key]:
             return cause, f"Not cleared: {why_not}."
@@ -123,9 +130,9 @@ class Explainer:
         pair = self.book.pairs[lot.key]
         step_kw = 1 if lot.flexible else lot.size_kw
         in_merit = pair.price <= self.clearing_price
-        wanted = self.curve_price > Fraction(lot.cost_cents, CENTS_PER_EUR)
+        wanted = self.next_kw_cents > lot.cost_cents
         if not lot.flexible:  # it could also have taken the place of dearer MW
-            wanted = self.last_kw_cents > lot.cost_cents
+            wanted = self.above_last_kw_cents > lot.cost_cents
         cheaper = [each for each in self.lots_of[lot.cmu] if each.cost_cents < lot.cost_cents]
         if any(self.kw[each.key] < each.size_kw for each in cheaper):
             return (
@@ -166,13 +173,10 @@ class Explainer:
                 Cause.OUT_OF_MERIT,
                 f"it is above {self.acp}, and no area needs it at that price (F.8.4.2)",
             )
-        worth = f"pays {show_eur(round_eur(self.curve_price))}"
-        if self.total_mw >= self.book.demand_curve.end_mw:
-            worth = "has ended"
         return (
             Cause.DEMAND_MET,
             (
-                f"demand is met. At the {show_mw(self.total_mw)} that cleared, the curve {worth}"
+                f"demand is met. At the {self.shown_mw} that cleared, the curve {self.worth}"
                 " (F.8.4.2)"
             ),
         )
@@ -234,19 +238,21 @@ class Explainer:
 
     def _harmed(self, moves: list[tuple[Lot, int]]) -> tuple[Need, int] | None:
         """If these moves raise the violation cost: an area that suffers, and in which breach."""
-        tally, needs = self.tally, self.problem.needs
-        before, cost = [tally.breaches_kw(need) for need in needs], tally.violation(needs)
+        tally, areas = self.tally, {area for lot, _ in moves for area in lot.areas}
+        needs = [need for need in self.problem.needs if need.name in areas]
+        before = [self.breaches[need.name] for need in needs]
         for lot, kw in moves:
             tally.add(lot, kw)
-        after, worse = [tally.breaches_kw(need) for need in needs], tally.violation(needs) > cost
+        after = [tally.breaches_kw(need) for need in needs]
         for lot, kw in moves:
             tally.add(lot, -kw)
+        changes = zip(needs, before, after, strict=True)
+        if sum(need.price_cents * (sum(new) - sum(old)) for need, old, new in changes) <= 0:
+            return None
         suffering = [
             (need, kind)
             for need, old, new in zip(needs, before, after, strict=True)
             for kind in range(len(Breaches._fields))
             if new[kind] > old[kind]
         ]
-        if not worse:
-            return None
         return max(suffering, key=lambda each: (len(self.book.lineage[each[0].name]), each[1]))

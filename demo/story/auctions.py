@@ -146,11 +146,11 @@ def _offer(
     )
 
 
-def _ask_what_if(stage: Stage, auction: Auction, at: datetime) -> None:
+def _ask_what_if(stage: Stage, auction: Auction, at: datetime, name: str, **asked: Any) -> None:
     job = what_ifs.ask(
         stage.as_("nra", at),
         auction,
-        name="No foreign capacity",
+        name=name,
         demand_curve=[{"quantity_mw": mw, "price": price} for mw, price in auction.curve.points],
         requirements=[
             {
@@ -160,11 +160,8 @@ def _ask_what_if(stage: Stage, auction: Auction, at: datetime) -> None:
             }
             for each in auction.requirements.all()
         ],
-        entry_capacity=[
-            {"zone": each.entry_capacity.zone, "quantity_mw": Decimal(0)}
-            for each in auction.borders.all()
-        ],
         exempt=[each.application for each in auction.concessions.all()],
+        **asked,
     )
     stage.finish(job)
 
@@ -183,11 +180,18 @@ def _run(stage: Stage, name: str, days: int, *, is_early: bool = False) -> Aucti
 
 
 def run_early_auction(stage: Stage) -> None:
-    _run(stage, "T-4 auction", -1465, is_early=True)
+    auction, at = _run(stage, "T-4 auction", -1465, is_early=True), stage.from_past_start(-1457)
+    name = "No price x duration"
+    _ask_what_if(stage, auction, at, name, entry_capacity=[], without_duration=True)
 
 
 def run_past_auction(stage: Stage) -> None:
-    _ask_what_if(stage, _run(stage, "T-1 auction", -370), stage.from_past_start(-362))
+    auction, at = _run(stage, "T-1 auction", -370), stage.from_past_start(-362)
+    closed = [
+        {"zone": each.entry_capacity.zone, "quantity_mw": Decimal(0)}
+        for each in auction.borders.all()
+    ]
+    _ask_what_if(stage, auction, at, "No foreign capacity", entry_capacity=closed)
 
 
 def open_next_auction(stage: Stage) -> None:

@@ -80,7 +80,7 @@ class Move(models.Model):
             {
                 "step": Step(part["step"]).label,
                 "party": part["party"],
-                "counts": {table: len(numbers) for table, numbers in part["rows"].items()},
+                "counts": {table: len(numbers) for table, numbers in sorted(part["rows"].items())},
                 "notes": part["notes"]
                 if reader.pk in (part["party_id"], self.organisation_id)
                 else [],

@@ -97,6 +97,29 @@ def extreme_book(seed):
     return book(*pairs[:8], points=points, borders={"FR": amount()}, areas=areas, seed=str(seed))
 
 
+def crowded_book(seed):
+    """Up to twenty small CMUs at few prices, in areas with little or no room."""
+    rng = random.Random(seed)
+    most_kw = rng.choice([3, 30, 300, 20_000])
+
+    def amount(least_kw=0, times=6):
+        return D(rng.randint(least_kw, most_kw * times)) / 1000
+
+    areas = tuple(
+        replace(each, maximum_mw=rng.choice([None, each.required_mw, each.maximum_mw]))
+        for each in random_areas(rng, amount)
+    )
+    places = [("", ""), ("", "FR"), *((each.name, "") for each in areas * 4)]
+    levels = rng.sample([0, 0, 20_000, 46_150, 46_150, 90_000, 138_450], rng.randint(1, 4))
+    pairs, share = [], rng.choice([0, 0.1, 0.4])
+    for number in range(rng.randint(8, 20)):
+        prices = set(rng.choices(levels, k=rng.choice([1, 1, 2])))
+        pairs += random_offer(rng, f"U{number}", prices, lambda: amount(1, 1), places, share)
+    knee = amount()
+    points = [(0, 138_450), (knee, 138_450), (knee + amount(), rng.choice([0, 46_150]))]
+    return book(*pairs, points=points, borders={"FR": amount()}, areas=areas, seed=str(seed))
+
+
 def realistic_book(seed, units, *, price_step=10, flexible_share=0.5):
     rng = random.Random(seed)
     areas = random_areas(rng, lambda: D(rng.randint(0, units * 25_000)) / 1000)

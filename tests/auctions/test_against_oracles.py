@@ -10,7 +10,7 @@ import pytest
 
 from auctions.rules.checker import objections
 from auctions.rules.clearing import clear
-from tests.auctions.books import area, extreme_book, pair, realistic_book, tiny_book
+from tests.auctions.books import area, crowded_book, extreme_book, pair, realistic_book, tiny_book
 from tests.auctions.books import book as book_of
 from tests.auctions.oracles import Rules, brute_force, scip
 
@@ -85,6 +85,21 @@ def test_realistic_books_match_scip_in_violation_and_welfare(solver):
         assert list(objections(book, result)) == [], seed
         violated += result.violation_cost > 0
     assert 10 < violated < 90  # the books do hold conflicts, and not only conflicts
+
+
+def test_crowded_books_match_scip_and_clear_alike_however_the_tables_are_added(monkeypatch):
+    books = [crowded_book(seed) for seed in range(120)]
+    shipped = [clear(book) for book in books]
+    for book, result in zip(books[:40], shipped, strict=False):
+        rules, quantities = scip(book)
+        assert abs(Fraction(result.violation_cost) - rules.violation(quantities)) < 10, book.seed
+        assert abs(Fraction(result.net_social_welfare) - rules.welfare(quantities)) < 5, book.seed
+    small = {"search.PLAIN_BOXES": 0, "search.FIRST_PAIRS": 256, "adding._FEW_PAIRS": 0}
+    small |= {"summing._LARGE": 4, "summing._LONG": 2, "floors._NEAR_KW": 2}
+    for name, value in small.items():
+        monkeypatch.setattr(f"auctions.rules.exact.{name}", value)
+    for book, result in zip(books, shipped, strict=True):
+        assert (clear(book, time_limit_seconds=60), result.gap) == (result, None), book.seed
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -4,6 +4,7 @@ import pytest
 
 from auctions.models import Auction, WhatIf
 from auctions.operations import gate, results
+from registry.models import Obligation
 from settlement.queries.sharing import BorderYear
 from tests.support.commands import as_json
 from tests.support.world import refused
@@ -33,8 +34,15 @@ def test_the_best_result_found_goes_before_the_nra_and_stays_marked(world, setti
 
     clearing = auction.clearings.get()
     outcome = clearing.pairs.filter(pair__offer__application__cmu__provider=world.org("home"))[0]
+    award = f"/obligations/{Obligation.objects.filter(cmu__provider=world.org('home'))[0].pk}/"
     pages = (link, f"/clearings/{clearing.pk}/", f"/pair-results/{outcome.pk}/", "/results/")
-    for page in (*pages, "/auctions/", "/pair-results/", f"/offers/{outcome.pair.offer_id}/"):
+    for page in (
+        *pages,
+        "/auctions/",
+        "/pair-results/",
+        f"/offers/{outcome.pair.offer_id}/",
+        award,
+    ):
         assert "unproven result" in world.client("home").get(page).text, page
     (public,) = world.client(None).get("/api/v1/public/results/").json()["results"]
     assert (public["is_proven"], public["cost_by_year"]) == (False, None)

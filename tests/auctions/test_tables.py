@@ -8,6 +8,7 @@ import pytest
 from auctions.rules.exact.chains import Chain, Step, tied_table
 from auctions.rules.exact.dense import dense_sums
 from auctions.rules.exact.tables import leaf
+from auctions.rules.exact.type_c import Premium, useful_sums
 
 
 def random_table(rng, name):
@@ -62,3 +63,20 @@ def test_tied_chains_reach_every_subset_sum_and_no_other(seed):
     for column, kw in enumerate(table.values[0]):
         taken = [chains[number] for number in table.taken(column)]
         assert sum(each.steps[0].kw for each in taken) <= kw <= sum(each.kw for each in taken)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_type_c_is_kept_only_where_it_is_cheaper_than_every_way_with_less(seed):
+    rng = random.Random(seed)
+    others, type_c = random_table(rng, "A"), random_table(rng, "C")
+    others.values[1:3], type_c.values[2], type_c.values[1] = 0, 0, type_c.values[0]
+    premium, window = Premium(rng.randint(-5, 30), keeps_equals=seed % 2 == 0), (350, 380)
+    loss_of, expected = dict(others.values[[0, 3]].T.tolist()), []
+    for total_kw in range(window[0], window[1] + 1):
+        least = float("inf")
+        for kw, loss in type_c.values[[0, 3]].T.tolist():
+            cost = loss_of.get(total_kw - kw, float("inf")) + loss + premium.per_kw * kw
+            if cost < least + premium.keeps_equals:
+                expected.append([total_kw, kw, 0, loss_of[total_kw - kw] + loss, 0])
+                least = cost
+    assert useful_sums(others, type_c, window, premium, 10**12).values.T.tolist() == expected

@@ -11,6 +11,8 @@ from stdnum.eu import eic
 from demo.cast import SIGN_INS
 from tests.support.platform import eventually, listens
 
+REAL_AUCTIONS = "SELECT state FROM auctions_auction WHERE NOT is_rehearsal ORDER BY id"
+
 
 def ask(home, sql):
     with closing(sqlite3.connect(home / "firmcap.sqlite3", timeout=30)) as database, database:
@@ -21,11 +23,8 @@ def test_its_data_shows_the_whole_chain(new_home):
     query = partial(ask, new_home())
     assert 140 <= query("SELECT count(*) FROM registry_cmu")[0] <= 160
     assert all(map(eic.is_valid, query("SELECT eic FROM registry_unit")))
-    assert query("SELECT state FROM auctions_auction ORDER BY id") == [
-        "published",
-        "published",
-        "open",
-    ]
+    assert query(REAL_AUCTIONS) == ["published", "published", "open"]
+    assert query("SELECT state FROM auctions_auction WHERE is_rehearsal") == ["published"]
     assert set(query("SELECT type FROM auctions_pairoutcome")) == set("ABCD")
     shares = query("SELECT neighbour FROM settlement_revenuesplit")
     assert [euros > 0 for euros in shares] == [True, True]  # one for each border of the past year
@@ -62,8 +61,7 @@ def test_it_works_by_itself_stops_whole_and_keeps_its_data(from_git, new_home):
     assert "Traceback" not in demo.log
 
     with from_git.demo(home) as demo:
-        states = query("SELECT state FROM auctions_auction ORDER BY id")
-        assert states == ["published", "published", "provisional"]
+        assert query(REAL_AUCTIONS) == ["published", "published", "provisional"]
         assert len(demo.survivors()) > 3
         demo.process.kill()  # even this leaves nothing behind
         eventually(lambda: not demo.survivors(), 20)

@@ -10,9 +10,13 @@ from tests.conftest import ROOT
 from tests.support.manual import EXAMPLES, PAGES, commands_in
 from tests.support.platform import eventually
 
-API, BOOKS, OPERATIONS = (ROOT / f"docs/{name}.md" for name in ("api", "books", "operations"))
+API, BOOKS, MOVING, OPERATIONS = (
+    ROOT / f"docs/{name}.md" for name in ("api", "books", "moving-in", "operations")
+)
 ON_FILES = [
-    page for page in PAGES if commands_in(page) and page not in (API, BOOKS, EXAMPLES, OPERATIONS)
+    page
+    for page in PAGES
+    if commands_in(page) and page not in (API, BOOKS, EXAMPLES, MOVING, OPERATIONS)
 ]
 
 
@@ -25,6 +29,11 @@ def test_calculations_give_figures(from_wheel, page):
 def test_the_demos_books_are_verified(from_wheel, new_home):
     (line,) = commands_in(BOOKS)
     assert "every law holds" in from_wheel.shell(line, new_home())
+
+
+def test_the_demos_registry_is_exported(from_wheel, new_home):
+    (line,) = commands_in(MOVING)
+    assert re.search(r"[1-9]\d+ contracts", from_wheel.shell(line, new_home()))
 
 
 def test_a_server_is_set_up_and_backed_up(from_git, tmp_path):

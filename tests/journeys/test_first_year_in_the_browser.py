@@ -83,7 +83,7 @@ class Journey:
         act(page, "Choose from Europe's zones", {"SEM: Ireland": True, "GB: Great": True})
         follow(page, "Home", "Or move in from a workbook")
         act(page, "Upload a workbook", {"File": self.file("registry.xlsx", registry())})
-        sees(page, "units: 300, cmus: 150", "contracts: 40")
+        sees(page, "cmus: 150, units: 300", "contracts: 40")
         page.get_by_role("button", name="Confirm your part").click()
         sees(page, "It waits for tso.")
 

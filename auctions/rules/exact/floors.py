@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from auctions.rules.exact.adding import Adder, TooLarge
 from auctions.rules.exact.network import WHOLE
-from auctions.rules.exact.sweep import MOST_LOSS, Found, Pricing, Sweep
+from auctions.rules.exact.pricing import MOST_LOSS, Pricing
+from auctions.rules.exact.sweep import Found, Sweep
 
 _LITTLE_WORK = 20_000
 _NEAR_KW = 4000

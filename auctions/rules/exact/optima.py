@@ -6,9 +6,9 @@ from itertools import product
 from auctions.rules.exact.box import Box
 from auctions.rules.exact.floors import find_floors
 from auctions.rules.exact.network import WHOLE, Network, Window
+from auctions.rules.exact.pricing import Pricing
 from auctions.rules.exact.relaxation import COST, relax
 from auctions.rules.exact.search import FIRST_PAIRS, Search, priced, within_violation
-from auctions.rules.exact.sweep import Pricing
 from auctions.rules.solver.flexible import settle
 from auctions.rules.solver.problem import Solution
 

@@ -12,14 +12,14 @@ from auctions.rules.exact.adding import Adder
 from auctions.rules.exact.box import Box
 from auctions.rules.exact.floors import find_floors, nearby, next_loss
 from auctions.rules.exact.network import WHOLE
+from auctions.rules.exact.pricing import MOST_LOSS, Pricing
 from auctions.rules.exact.relaxation import VIOLATION, Relaxation, Weights, relax
-from auctions.rules.exact.sweep import MOST_LOSS, Pricing, Sweep
+from auctions.rules.exact.sweep import Sweep
 
 FIRST_PAIRS = 1 << 17
 PLAIN_BOXES = 200
 _FEW_RIVALS = 6
 _MOST_PAIRS = 1 << 22
-_BOXES_PER_DOUBLING = 1
 
 
 class Goal(Protocol):
@@ -81,7 +81,8 @@ class Search:
 
     @property
     def _most_pairs(self) -> int:
-        doublings = min(self._swept // _BOXES_PER_DOUBLING, _MOST_PAIRS.bit_length())
+        """It doubles with each box that a sweep has not closed."""
+        doublings = min(self._swept, _MOST_PAIRS.bit_length())
         return min(FIRST_PAIRS << doublings, _MOST_PAIRS)
 
     def _is_for_sweeps(self, pricing: Pricing) -> bool:
@@ -93,10 +94,8 @@ class Search:
 
     def _examine(self, part: Part) -> Iterator[Part]:
         """What is left of a part: its halves, or itself if it can only equal the best."""
-        goal, box = (
-            self.goal,
-            within_violation(self.goal, part.box, part.flows, self._examined == 0),
-        )
+        goal, is_first = self.goal, self._examined == 0
+        box = within_violation(goal, part.box, part.flows, with_floors=is_first)
         if not (box and (relaxation := relax(box, goal.weights, part.flows))):
             return
         bound, crowded = max(part.bound, relaxation.value), WHOLE
@@ -105,7 +104,7 @@ class Search:
         if not (self._may_improve(bound) and box.open_lumps):
             self._closed.append(Part(bound, 0, box, relaxation.flows))
             return
-        if not (pricing := priced(goal, relaxation, is_large=self._examined == 0)):
+        if not (pricing := priced(goal, relaxation, is_large=is_first)):
             return
         if self._is_for_sweeps(pricing):
             self._swept += 1
@@ -160,23 +159,16 @@ def priced(goal: Goal, relaxation: Relaxation, *, is_large: bool) -> Pricing | N
     return replace(pricing, relaxation=again) if again else None
 
 
-def within_violation(goal: Goal, box: Box, flows: list[int], with_floors: bool) -> Box | None:
+def within_violation(goal: Goal, box: Box, flows: list[int], *, with_floors: bool) -> Box | None:
     """Narrow a box to what the least violation cost allows."""
     if goal.most_violation is None or box.keeps_violation:
         return box
     if not (relaxation := relax(box, VIOLATION, flows)):
         return None
-    limit, pricing = (
-        goal.most_violation * relaxation.scale,
-        Pricing(relaxation, None, goal.check_time),
-    )
-    spare = pricing.spare(limit)
-    if (
-        spare > 0
-        and with_floors
-        and pricing.fits_a_table
-        and not find_floors(pricing, limit, FIRST_PAIRS)
-    ):
+    pricing = Pricing(relaxation, None, goal.check_time)
+    spare = pricing.spare(limit := goal.most_violation * relaxation.scale)
+    needs_floors = spare > 0 and with_floors and pricing.fits_a_table
+    if needs_floors and not find_floors(pricing, limit, FIRST_PAIRS):
         return None
     if not (narrow := pricing.narrowed(limit)):
         return None

@@ -1,10 +1,8 @@
 """One pass of dynamic programming up the tree of places, over all that is within a given loss."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cached_property
 from math import gcd
 from typing import NamedTuple
 
@@ -14,13 +12,11 @@ from auctions.rules.exact.adding import Adder
 from auctions.rules.exact.box import Box
 from auctions.rules.exact.chains import Chain, chains_of
 from auctions.rules.exact.network import WHOLE, Window
-from auctions.rules.exact.relaxation import Relaxation
+from auctions.rules.exact.pricing import MOST_LOSS, Pricing
 from auctions.rules.exact.summing import Nothing, Summing, total_span
 from auctions.rules.exact.tables import (
     KW,
-    KW_BITS,
     LOSS,
-    RANK,
     VIOLATION,
     Integers,
     Table,
@@ -28,58 +24,11 @@ from auctions.rules.exact.tables import (
 )
 from auctions.rules.exact.type_c import Premium
 
-MOST_LOSS = 1 << 60
-
 
 class Found(NamedTuple):
     loss: int  # beyond the floors of the places within, in the demand's scale
     kw: int
     lumps: set[int]  # the inflexible lots that clear, of those open in the relaxation
-
-
-@dataclass
-class Pricing:
-    """A relaxation, and what each place is known to lose on top of the places within it."""
-
-    relaxation: Relaxation
-    most_violation: int | None
-    check_time: Callable[[], None]
-    floors: dict[int, int] = field(default_factory=dict)
-
-    @cached_property
-    def fits_a_table(self) -> bool:
-        """Whether all figures are safe in 64 bits. If not, branching does the work alone."""
-        network, relaxation = self.relaxation.network, self.relaxation
-        limits_kw = (abs(kw) for each in network.penalties for kw in (each.least_kw, each.most_kw))
-        most_kw = network.offered_kw + max(limits_kw)
-        steepest = max(map(abs, (*relaxation.prices, *relaxation.rates.values())))
-        steepest += sum(each.price for each in network.penalties)
-        return network.offered_kw < 1 << KW_BITS and 2 * steepest * most_kw < MOST_LOSS
-
-    def spare(self, limit: int | None) -> int:
-        """What the floors leave of the loss that a solution within this value may have."""
-        scale = self.relaxation.scale
-        if limit is None:
-            return MOST_LOSS * scale
-        return limit - self.relaxation.floor - sum(self.floors.values()) * scale
-
-    def narrowed(self, limit: int | None) -> Box | None:
-        """The part of the relaxation's box that can hold a solution within this value."""
-        if limit is None:
-            return self.relaxation.box
-        if (spare := self.spare(limit)) < 0:
-            return None
-        return self.relaxation.narrowed(self.relaxation.box, self.most_losses(WHOLE, spare))
-
-    def most_losses(self, top: int, loss: int) -> list[int | None]:
-        """By place within `top`: what its own lots and totals may lose, with their floors."""
-        return [
-            loss // self.relaxation.scale
-            + sum(self.floors.get(each, 0) for each in place.lineage[: place.lineage.index(top)])
-            if top in place.lineage
-            else None
-            for place in self.relaxation.network.places
-        ]
 
 
 class Sweep:
@@ -171,20 +120,10 @@ class Sweep:
         place, chains = self.network.places[at], self.chains[at]
         most_loss = min(self.most_losses[at] or 0, MOST_LOSS)
         base = single(self.base_kw[at], self.base_apart_kw[at], self.base_loss[at])
-        spans = {child: self.spans[child][:2] for child in place.children}
-        spans[at] = base.span[0], base.span[0] + sum(chain.kw for chain in chains)
-        inner = []
-        for child in sorted(place.children, key=lambda each: spans[each][1] - spans[each][0]):
-            inner.append(self._table(child, _share(window, spans, child)))
-            spans[child] = inner[-1].span
-        aim_kw = sum(
-            self.relaxation.kw[step.lot] - self.box.least_kw[step.lot]
-            for chain in chains
-            if chain.is_tied
-            for step in chain.steps
+        inner, floor = self._inner_tables(at, window), self.pricing.floors.get(at, 0)
+        summing = Summing(
+            self.adder, self.pricing.check_time, self._tied_kw(at), floor, self._premium(at)
         )
-        floor = self.pricing.floors.get(at, 0)
-        summing = Summing(self.adder, self.pricing.check_time, aim_kw, floor, self._premium(at))
         # In an outermost area, tables of type C alone can come after primacy has been priced.
         is_outermost = place.lineage[1:] == (WHOLE,)
         last = [each for each in inner if is_outermost and each.is_type_c_alone]
@@ -204,6 +143,21 @@ class Sweep:
             self.crowded = at
         table = self._priced(place.total, table, table.values[KW], most_loss)
         return table.with_added(LOSS, -floor) if at != self.top else table
+
+    def _inner_tables(self, at: int, window: Window) -> list[Table]:
+        """The narrowest comes first, since its table narrows the others."""
+        children, base_kw, tables = self.network.places[at].children, self.base_kw[at], []
+        spans = {child: self.spans[child][:2] for child in children}
+        spans[at] = base_kw, base_kw + sum(chain.kw for chain in self.chains[at])
+        for child in sorted(children, key=lambda each: spans[each][1] - spans[each][0]):
+            tables.append(self._table(child, _share(window, spans, child)))
+            spans[child] = tables[-1].span
+        return tables
+
+    def _tied_kw(self, at: int) -> int:
+        """What the relaxation takes of the place's tied chains."""
+        lots = (step.lot for chain in self.chains[at] if chain.is_tied for step in chain.steps)
+        return sum(self.relaxation.kw[n] - self.box.least_kw[n] for n in lots)
 
     def _premium(self, at: int) -> Premium | None:
         """By violation alone, less of type C is as good only while no window bounds the others."""
@@ -231,21 +185,20 @@ class Sweep:
         return table
 
     def _best_of(self, table: Table) -> Found:
-        relaxation, (kw, _, _, loss, _) = self.relaxation, table.values
-        columns = np.lexsort((table.values[RANK], loss))
-        losses = [(int(loss[columns[0]]) * relaxation.scale, 0, int(columns[0]))]
-        if self.top == WHOLE and relaxation.weights.cost:
-            losses = []
-            for column in columns.tolist():
-                own = int(loss[column]) * relaxation.scale
-                rank = int(table.values[RANK, column])
-                if losses and (own, rank) >= losses[-1][:2]:
-                    break
-                found = own + relaxation.arc_loss(WHOLE, int(kw[column])), rank, column
-                losses += [found] * (not losses or found < losses[-1])
-        least, _, column = losses[-1]
+        """The column that loses least, with the curve's loss if this is the whole auction."""
+        relaxation, (kw, _, _, loss, rank) = self.relaxation, table.values
+        has_curve = self.top == WHOLE and relaxation.weights.cost
+        best: tuple[int, int, int] | None = None
+        for column in np.lexsort((rank, loss)).tolist():
+            own = int(loss[column]) * relaxation.scale, int(rank[column])
+            if best and own >= best[:2]:
+                break
+            curve_loss = relaxation.arc_loss(WHOLE, int(kw[column])) if has_curve else 0
+            found = own[0] + curve_loss, own[1], column
+            best = min(best, found) if best else found
+        assert best
         sure = {n for n in relaxation.box.open_lumps if self.box.least_kw[n]}
-        return Found(least, int(kw[column]), table.taken(column) | sure)
+        return Found(best[0], int(kw[best[2]]), table.taken(best[2]) | sure)
 
 
 def _most_of_type_c(box: Box, windows: Mapping[int, Window], n: int) -> int:

@@ -9,9 +9,10 @@ from auctions.rules.exact.adding import Adder
 from auctions.rules.exact.box import Box
 from auctions.rules.exact.network import WHOLE, Network
 from auctions.rules.exact.optima import Optima
+from auctions.rules.exact.pricing import MOST_LOSS
 from auctions.rules.exact.relaxation import Relaxation
 from auctions.rules.exact.search import Part
-from auctions.rules.exact.sweep import MOST_LOSS, Sweep
+from auctions.rules.exact.sweep import Sweep
 from auctions.rules.solver.problem import Solution
 
 _RANK_BITS = 62
