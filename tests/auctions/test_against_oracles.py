@@ -93,7 +93,8 @@ def test_crowded_books_match_scip_and_clear_alike_however_the_tables_are_added(m
     for book, result in zip(books[:40], shipped, strict=False):
         rules, quantities = scip(book)
         assert abs(Fraction(result.violation_cost) - rules.violation(quantities)) < 10, book.seed
-        assert abs(Fraction(result.net_social_welfare) - rules.welfare(quantities)) < 5, book.seed
+        # SCIP may clear half a kW. On a curve that falls to 0 within one kW, that is worth 17.31.
+        assert -5 < rules.welfare(quantities) - Fraction(result.net_social_welfare) < 23, book.seed
     small = {"search.PLAIN_BOXES": 0, "search.FIRST_PAIRS": 256, "adding._FEW_PAIRS": 0}
     small |= {"summing._LARGE": 4, "summing._LONG": 2, "floors._NEAR_KW": 2}
     for name, value in small.items():
