@@ -75,7 +75,7 @@ def test_the_platforms_downloads_name_their_version(year):
     year.payment_terms()
     statement = year.settle().statements.first()
     for party, path, name, version in (
-        ("operator", f"auctions/{auction.pk}", "auction.toml", b"1"),
+        ("operator", f"auctions/{auction.pk}", "auction.toml", b"2"),
         ("operator", f"statements/{statement.pk}", "contract.toml", b"2"),
         ("rcc", f"studies/{year.study().pk}", "study.toml", b"1"),
     ):
