@@ -77,7 +77,7 @@ def test_the_platforms_downloads_name_their_version(year):
     for party, path, name, version in (
         ("operator", f"auctions/{auction.pk}", "auction.toml", b"2"),
         ("operator", f"statements/{statement.pk}", "contract.toml", b"2"),
-        ("rcc", f"studies/{year.study().pk}", "study.toml", b"1"),
+        ("rcc", f"studies/{year.study().pk}", "study.toml", b"2"),
     ):
         content = year.client(party).get(f"/{path}/replay/").getvalue()
         assert b'rule_version = "%s"' % version in zipfile.ZipFile(io.BytesIO(content)).read(name)

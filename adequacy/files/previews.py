@@ -6,7 +6,7 @@ from dataclasses import replace
 from adequacy.files.antares.layout import is_antares, read_layout
 from adequacy.files.grid import BORDERS, ZONES
 from adequacy.files.series import WHEN, zone_columns
-from adequacy.files.study import check_form
+from adequacy.files.study import study_in
 from adequacy.files.system import LINKS, STORAGE, UNITS, locate_tables
 from adequacy.files.tables.reader import FLOWS, HOURS
 from core.tables import Bundle, Options, Stream
@@ -15,7 +15,11 @@ from core.tables.preview import Reading, preview_table
 
 def of_study(bundle: Bundle, given: Mapping[str, Stream], options: Options) -> Iterator[Reading]:
     """`given` are tables that were uploaded beside it, and take the place of its own."""
-    check_form(bundle, options)
+    with study_in(bundle, options) as study:
+        yield from _of_files(study, given, options)
+
+
+def _of_files(bundle: Bundle, given: Mapping[str, Stream], options: Options) -> Iterator[Reading]:
     tables = {"zones": ZONES, "borders": BORDERS, "hours": HOURS, "flows": FLOWS}
     streams = dict(given)
     if is_antares(bundle):
@@ -25,6 +29,8 @@ def of_study(bundle: Bundle, given: Mapping[str, Stream], options: Options) -> I
             "Areas": ", ".join(layout.areas),
             "Links": f"{len(layout.links):,}",
         }
+        if unsaved := [*layout.unsaved_areas, *map(" - ".join, layout.unsaved_links)]:
+            facts["Not saved"] = ", ".join(unsaved)
         yield Reading(bundle.name, {"Format": "An Antares output", **facts})
     else:
         streams = {

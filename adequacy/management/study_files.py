@@ -14,7 +14,12 @@ def add_study_arguments(parser: CommandParser) -> None:
         metavar="FILE",
         help="a table of zone, country; Antares areas that it leaves out are virtual",
     )
-    add("--borders", type=Path, metavar="FILE", help="a table of from, to, region, method")
+    add(
+        "--borders",
+        type=Path,
+        metavar="FILE",
+        help="a table of from, to, region, method; an output with a flow-based hub needs it",
+    )
     add(
         "--importing-only",
         action="store_true",

@@ -14,7 +14,8 @@ Mask = NDArray[np.bool_]
 
 ONE_REGION = "all"
 # Add one when the same study could give another entry capacity.
-RULE_VERSIONS = ("1",)
+# Version 2 changes how Antares outputs are read. Tables give the same figures in both.
+RULE_VERSIONS = ("1", "2")
 NEW_YEAR = datetime(2001, 1, 1, tzinfo=UTC)  # of any year with 365 days
 
 

@@ -1,9 +1,17 @@
 """Writes small Antares outputs."""
 
+import io
+import json
+
+from django.core.management import call_command
+
+CALM = (0, 0, 0)
 AREA_COLUMNS = ("LOAD", "UNSP. ENRG", "H. LEV", "SPIL. ENRG", "DTG MRG")
 
 
-def values(names, rows):
+def values(names, rows, dates=None):
+    """`dates` gives each row's index, day, month and hour."""
+    dates = dates or [f"{at}\t01\tJAN\t00:00" for at in range(1, len(rows) + 1)]
     lines = [
         "x\tarea\tva\thourly",
         "\tVARIABLES\tBEGIN\tEND",
@@ -15,9 +23,7 @@ def values(names, rows):
         "\t" * (4 + len(names)),
         "\tindex\tday\tmonth\thour" + "\t" * len(names),
     ]
-    lines += [
-        f"\t{at}\t01\tJAN\t00:00\t" + "\t".join(map(str, row)) for at, row in enumerate(rows, 1)
-    ]
+    lines += ["\t".join(map(str, ["", date, *row])) for date, row in zip(dates, rows, strict=True)]
     return "\n".join(lines) + "\n"
 
 
@@ -33,6 +39,10 @@ def write_year(root, year, areas, links):
         f"links/{name}": values(["FLOW LIN."], [[mw] for mw in flows])
         for name, flows in links.items()
     }
+    write_files(root, year, files)
+
+
+def write_files(root, year, files):
     for name, text in files.items():
         path = root / f"economy/mc-ind/{year:05}/{name}/values-hourly.txt"
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -42,3 +52,23 @@ def write_year(root, year, areas, links):
 def write_about(root, name, text):
     (root / "about-the-study").mkdir(exist_ok=True)
     (root / "about-the-study" / name).write_text(text)
+
+
+def tables(folder, zones, borders=""):
+    """Write both tables, and give their options. A zone's country is its first two letters."""
+    rows = "".join(f"{zone},{zone[:2]}\n" for zone in zones.split())
+    (folder / "zones.csv").write_text(f"zone,country\n{rows}")
+    (folder / "borders.csv").write_text("\n".join(["from,to,region,method", *borders.split()]))
+    return ["--zones", folder / "zones.csv", *["--borders", folder / "borders.csv"] * bool(borders)]
+
+
+def with_notes(path, zone, *options):
+    """Run `entry_capacity`, and give its result and its notes."""
+    out, notes = io.StringIO(), io.StringIO()
+    arguments = map(str, (path, "--zone", zone, *options, "--json"))
+    call_command("entry_capacity", *arguments, stdout=out, stderr=notes)
+    return json.loads(out.getvalue()), notes.getvalue()
+
+
+def mec(result):
+    return {name: border["mec_mw"] for name, border in result["borders"].items()}

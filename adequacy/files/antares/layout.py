@@ -2,11 +2,13 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
+from adequacy.files.antares.about import Link, Parameters, declared_links
+from adequacy.files.antares.wording import listed
 from core.errors import Faults, Refused
 from core.tables import Bundle, Options
-from core.tables.text import decode
 
 _RESULT = re.compile(
     r"(?P<root>(?:.*/)?)mc-ind/(?P<year>\d+)/(?P<kind>areas|links)/(?P<name>[^/]+)/values-hourly\.txt"
@@ -15,15 +17,27 @@ _RESULT = re.compile(
 
 @dataclass(frozen=True)
 class Layout:
+    """`areas` and `links` have hourly results. A link may lead to an area that has none."""
+
     years: list[int]
     areas: list[str]
-    links: list[tuple[str, str]]
+    links: list[Link]
     paths: dict[tuple[int, str, str], str]
+    unsaved_links: list[Link] = field(default_factory=list)
+    is_trimmed: bool = False
+
+    @property
+    def all_links(self) -> list[Link]:
+        return self.links + self.unsaved_links
+
+    @property
+    def unsaved_areas(self) -> list[str]:
+        return sorted({end for link in self.all_links for end in link} - set(self.areas))
 
     def area_path(self, year: int, area: str) -> str:
         return self.paths[year, "areas", area]
 
-    def link_path(self, year: int, link: tuple[str, str]) -> str:
+    def link_path(self, year: int, link: Link) -> str:
         return self.paths[year, "links", " - ".join(link)]
 
 
@@ -51,22 +65,21 @@ def read_layout(bundle: Bundle, options: Options) -> Layout:
             if (year, kind, name) not in paths:
                 missing = f"{root}mc-ind/{year:05}/{kind}/{name}/values-hourly.txt"
                 faults.add("This file is missing, though other years have it.", file=missing)
-    links = []
-    for name in (name for kind, name in items if kind == "links"):
-        ends = [(name[: dash.start()], name[dash.end() :]) for dash in re.finditer(" - ", name)]
-        if known := [pair for pair in ends if set(pair) <= set(areas)]:
-            links.append(known[0])
-        else:
-            faults.add(f"The link “{name}” joins an area with no hourly results.", file=bundle.name)
-    for link in sorted(_declared_links(bundle, options) - set(links)):
-        if set(link) & set(areas):
-            faults.add(
-                f"The link “{' - '.join(link)}” has no hourly results, so net exports are unknown. "
-                "Run the study again without trimming it.",
-                file=bundle.name,
-            )
+    declared = declared_links(bundle, options)
+    known = {*areas, *(end for link in declared for end in link)}
+    link_names = [name for kind, name in items if kind == "links"]
+    for name in (name for name in link_names if " - " not in name):
+        faults.add(f"“{name}” is not a link's name, such as “be - fr”.", file=bundle.name)
     faults.raise_if_any()
-    return Layout(years, areas, links, paths)
+    links = [_ends(name, known) for name in link_names]
+    is_trimmed = Parameters.read(bundle, options).is_on("geographic-trimming")
+    return Layout(years, areas, links, paths, sorted(declared - set(links)), is_trimmed)
+
+
+def _ends(link: str, areas: Collection[str]) -> Link:
+    """Split a link's name into its two areas, whose own names may hold a dash."""
+    splits = [(link[: dash.start()], link[dash.end() :]) for dash in re.finditer(" - ", link)]
+    return max(splits, key=lambda ends: sum(end in areas for end in ends))
 
 
 def _why_no_results(bundle: Bundle) -> str:
@@ -80,30 +93,22 @@ def _why_no_results(bundle: Bundle) -> str:
     )
 
 
-def _about(bundle: Bundle, name: str, options: Options) -> str:
-    for path in bundle.paths:
-        if path.endswith(f"about-the-study/{name}"):
-            return decode(bundle.read(path), options)
-    return ""
-
-
-def _declared_links(bundle: Bundle, options: Options) -> set[tuple[str, str]]:
-    links, area = set(), ""
-    for line in _about(bundle, "links.txt", options).splitlines():
-        if not line.startswith("\t"):
-            area = line.strip()
-        elif line.strip():
-            links.add((area, line.strip()))
-    return links
+def note_missing_years(bundle: Bundle, years: list[int], options: Options) -> None:
+    """Tell of planned years with no results, as after a run that was stopped."""
+    planned = Parameters.read(bundle, options).planned_years()
+    if missing := sorted(planned - set(years)):
+        options.note(
+            f"The output has only {len(planned) - len(missing):,} of the {len(planned):,} years"
+            f" that parameters.ini planned. Missing: {listed(missing, 10)}. The figures come from"
+            " the years that are there. Check that Antares finished, and that the copy is complete."
+        )
 
 
 def year_weights(bundle: Bundle, years: list[int], options: Options) -> dict[int, float]:
-    """The playlist counts years from 0, and the folders from 1. It applies only if switched on."""
-    parameters = _about(bundle, "parameters.ini", options)
-    if not re.search(r"^user-playlist\s*=\s*true", parameters, re.MULTILINE | re.IGNORECASE):
-        return {}
+    """Read the weights of the playlist, which counts years from 0 where folders count from 1."""
+    parameters = Parameters.read(bundle, options)
     weights = {}
-    for text in re.findall(r"^playlist_year_weight\s*=\s*(.*?)\s*$", parameters, re.MULTILINE):
+    for text in parameters.values("playlist_year_weight") if parameters.has_playlist else ():
         match = re.fullmatch(r"(\d+)\s*,\s*(\d+(?:\.\d*)?)", text)
         if not match or (int(match[1]) + 1 in years and not float(match[2])):
             message = f"“{text}” is not a year and a weight above 0."

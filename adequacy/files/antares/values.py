@@ -2,7 +2,8 @@
 
 import codecs
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -18,17 +19,22 @@ from core.tables.times import parse_moment
 
 _HEADER_LINES = 7
 _INDEX_COLUMN = 1
+# Rows name no year. These have no leap day, one in their own February, and one in the next.
+_CALENDAR_YEARS = (NEW_YEAR.year, 2004, 2003)
 
 
 @dataclass(frozen=True)
 class Values:
     file: str
     hour: Integers
-    columns: list[Floats]
+    columns: list[Floats]  # those that were wanted
+    by_name: dict[str, Floats] = field(default_factory=dict)  # with the optional ones
 
 
-def read_values(source: Source, wanted: Sequence[Sequence[str]]) -> Values:
-    """Each wanted column is given by its possible names, in order of preference."""
+def read_values(
+    source: Source, wanted: Sequence[Sequence[str]], optional: Sequence[str] = ()
+) -> Values:
+    """Read columns by name. A wanted one has its possible names, in order of preference."""
     *header, body = _utf8(source).split(b"\n", _HEADER_LINES)
     if len(header) < _HEADER_LINES or not body or body.isspace():
         raise Refused(
@@ -36,36 +42,56 @@ def read_values(source: Source, wanted: Sequence[Sequence[str]]) -> Values:
         )
     names = [name.strip() for name in header[4].decode(errors="replace").split("\t")]
     chosen = [next((name for name in choices if name in names), None) for choices in wanted]
-    if missing := [choices[-1] for choices, name in zip(wanted, chosen, strict=True) if not name]:
+    if missing := [choices[0] for choices, name in zip(wanted, chosen, strict=True) if not name]:
         message = "This column is missing. Was it trimmed from the output?"
         raise Refused(Fault(message, name, source.name, 5) for name in missing)
 
-    positions = {"index": _INDEX_COLUMN} | {name: names.index(name) for name in chosen if name}
+    needed = [name for name in chosen if name]
+    present = [name for name in (*needed, *optional) if name in names]
+    positions = {"index": _INDEX_COLUMN} | {name: names.index(name) for name in present}
     try:
         hour, *columns = _parse(_without_blank_end(body), list(positions.values()))
     except pa.ArrowException as error:
         raise Refused([_first_fault(source.name, body, positions, len(names))]) from error
-    if not all((np.abs(column) < float(LARGEST)).all() for column in (hour, *columns)):
-        raise Refused([_first_fault(source.name, body, positions, len(names))])
+    by_name = {
+        name: column
+        for name, column in zip(list(positions)[1:], columns, strict=True)
+        if name in needed or not np.isnan(column).all()  # Antares fills an unused one with N/A
+    }
+    if not all((np.abs(column) < float(LARGEST)).all() for column in (hour, *by_name.values())):
+        used = {name: positions[name] for name in ("index", *by_name)}
+        raise Refused([_first_fault(source.name, body, used, len(names))])
     span = header[2].split()[-2:]
     if len(span) == 2 and all(map(bytes.isdigit, span)):
         expected = int(span[1]) - int(span[0]) + 1
         if len(hour) != expected:
             message = f"Its header announces {expected:,} hours, and it has {len(hour):,}."
             raise Refused(message, file=source.name)
-    return Values(source.name, hour.astype(np.int64), columns)
+    return Values(source.name, hour.astype(np.int64), [by_name[name] for name in needed], by_name)
 
 
 def hour_1_starts(source: Source) -> datetime:
-    """A study's year may begin in any month. Each row gives its day, month and time."""
-    row = _utf8(source).split(b"\n", _HEADER_LINES + 1)[_HEADER_LINES].decode(errors="replace")
-    _, index, day, month, clock, *_ = row.split("\t")
-    try:
-        moment = parse_moment(f"{day} {month} {NEW_YEAR.year} {clock}", day_first=True)
+    """Find when hour 1 starts, in a calendar year that fits the dates of the first and last row.
+
+    A study's year may begin in any month, and may have a 29 February.
+    """
+    body = _utf8(source).split(b"\n", _HEADER_LINES)[-1].decode(errors="replace")
+    rows = [line.split("\t")[_INDEX_COLUMN:5] for line in body.splitlines() if line.strip()]
+    starts = [start for year in _CALENDAR_YEARS if (start := _start_by(rows[0], year))]
+    if not starts:
+        message = f"“{' '.join(rows[0][1:])}” is not a day, month and hour such as 01 JAN 00:00."
+        raise Refused([Fault(message, "day", source.name, _HEADER_LINES + 1)])
+    by_last_row = {_start_by(rows[-1], year + on) for year in _CALENDAR_YEARS for on in (0, 1)}
+    return next((start for start in starts if start in by_last_row), starts[0])
+
+
+def _start_by(row: list[str], year: int) -> datetime | None:
+    """When hour 1 starts if this row lies in that year; None if the year has no such date."""
+    with suppress(ValueError, OverflowError):
+        index, day, month, clock = row
+        moment = parse_moment(f"{day} {month} {year} {clock}", day_first=True)
         return moment.replace(tzinfo=UTC) - timedelta(hours=int(index) - 1)
-    except (ValueError, OverflowError) as error:
-        message = f"“{day} {month} {clock}” is not a day, month and hour such as 01 JAN 00:00."
-        raise Refused([Fault(message, "day", source.name, _HEADER_LINES + 1)]) from error
+    return None
 
 
 def _utf8(source: Source) -> bytes:

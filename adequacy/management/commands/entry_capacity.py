@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 from adequacy.management.study_files import add_study_arguments
 from core.commands.files import FileCommand
 from core.commands.tables import percent
-from core.quantities import round_half_up, show
+from core.quantities import counted, round_half_up, show
 from core.tables import Bundle, Options, Source
 
 
@@ -57,9 +57,8 @@ class Command(FileCommand):
     def show(self, result: dict[str, Any]) -> None:
         lole = result["lole_hours"]
         a_year = "" if lole is None else f", {show(round_half_up(lole, 2))} in a mean year"
-        self.print_text(
-            f"{result['zone']} has {result['scarcity_hours']:,} scarcity hours{a_year}."
-        )
+        hours = counted(result["scarcity_hours"], "scarcity hour")
+        self.print_text(f"{result['zone']} has {hours}{a_year}.")
         self.print_table(
             "Maximum entry capacity",
             [
