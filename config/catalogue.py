@@ -12,6 +12,8 @@ class Entry(NamedTuple):
 _ON_FILES = {
     "Capacity markets, on files": {
         "simulate_adequacy": Entry("adequacy", "Simulate a power system, for its LOLE and EENS"),
+        "import_antares": Entry("adequacy", "Convert an Antares input study for the simulator"),
+        "import_pras": Entry("adequacy", "Convert a PRAS file for the simulator"),
         "import_rts_gmlc": Entry("adequacy", "Convert RTS-GMLC's files for the simulator"),
         "entry_capacity": Entry("adequacy", "Compute maximum entry capacity from a study"),
         "clear_auction": Entry("auctions", "Clear a capacity auction"),

@@ -3,9 +3,9 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
+from adequacy.management.importing import new_folder
 from core.commands.arguments import positive_number
 from core.commands.files import FileCommand
-from core.errors import Refused
 from core.tables import Bundle, Options
 from core.tables.writer import csv_bytes
 
@@ -31,14 +31,9 @@ class Command(FileCommand):
         with Bundle.open(Path(arguments["source"])) as bundle:
             sheets = convert(bundle, arguments["demand_scale"], options)
         out = Path(arguments["out"])
-        try:
-            out.mkdir(parents=True, exist_ok=True)
-            if any(out.iterdir()):
-                raise Refused("It is not empty. Give a new folder.", file=str(out))
+        with new_folder(out) as folder:
             for sheet in sheets:
-                (out / f"{sheet.title}.csv").write_bytes(csv_bytes(sheet))
-        except OSError as error:
-            raise Refused(f"It cannot be written to: {error.strerror}.", file=str(out)) from error
+                (folder / f"{sheet.title}.csv").write_bytes(csv_bytes(sheet))
         return {"folder": str(out), "files": [f"{sheet.title}.csv" for sheet in sheets]}
 
     def show(self, result: dict[str, Any]) -> None:
