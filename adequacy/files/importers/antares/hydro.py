@@ -46,7 +46,7 @@ class Hydro:
             raise self.ini["reservoir capacity"].refusal(self.area, message)
         if self.is_managed and not self.uses_heuristic:
             self._add_reservoir()
-        elif self.inflow.any() or self.pump_mw.any():
+        elif self.inflow.any() or self.pump_mw.any() or self.least_mw.any():
             self._add_budgets(self._allocate(self._weighted_load(net_loads)))
         if self.least_mw.any():
             self.model.add_unit(self.area, "hydro minimum", self.study.simulated(self.least_mw))
@@ -138,7 +138,8 @@ class Hydro:
             "simplex-range", {"day": 1, "week": 7}, 7
         )
         inflow = np.zeros((len(daily), self.model.hours))
-        inflow[:, ::24] = _above(daily, by_day(least_mw), period_days)
+        spare = (daily - by_day(least_mw)).reshape(len(daily), -1, period_days).sum(axis=2)
+        inflow[:, :: 24 * period_days] = np.maximum(spare, 0)
         volume_mwh = self.volume_mwh if self.pump_mw.any() else None
         self._add(mw, inflow, energy_mwh=volume_mwh, period_hours=24 * period_days)
         self.model.leave_out(
@@ -178,9 +179,3 @@ class Hydro:
     def _lacks_water(self) -> Refused:
         file = self.study.folder.name(f"{HYDRO}series/{self.area}/mingen.txt")
         return Refused("The inflows cannot supply this minimum generation.", file=file)
-
-
-def _above(daily: Floats, least: Floats, period_days: int) -> Floats:
-    """Take the minimum generation from each period's energy, and share the rest among its days."""
-    spare: Floats = (daily - least).reshape(len(daily), -1, period_days).mean(axis=2)
-    return np.maximum(spare, 0).repeat(period_days, axis=1)

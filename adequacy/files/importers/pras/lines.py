@@ -15,8 +15,7 @@ Direction = tuple[str, str]
 
 def add_lines(lines: Group, interfaces: Group, model: Model) -> None:
     """Add each line. Where an interface allows less than its lines, they share its limit."""
-    limits = {way: shares[0][1] for way, shares in _by_direction(interfaces).items()}
-    outages = read_outages(lines, model)
+    limits, outages = _limits(interfaces), read_outages(lines, model)
     for (start, end), shares in _by_direction(lines).items():
         names = [lines.members[at][0] for at, _ in shares]
         if (start, end) not in limits:
@@ -34,6 +33,16 @@ def add_lines(lines: Group, interfaces: Group, model: Model) -> None:
                 " While a line is out, the others carry less than in PRAS",
                 " - ".join(sorted((start, end))),
             )
+
+
+def _limits(interfaces: Group) -> dict[Direction, Floats]:
+    limits = {}
+    for (start, end), ((_, mw), *others) in _by_direction(interfaces).items():
+        if others:
+            message = f"Two interfaces join {start} and {end}."
+            raise interfaces.system.file.refusal("interfaces/_core", message)
+        limits[start, end] = mw
+    return limits
 
 
 def _by_direction(group: Group) -> dict[Direction, list[tuple[int, Floats]]]:
