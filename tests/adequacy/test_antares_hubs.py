@@ -1,5 +1,6 @@
 """Flow-based hubs, and other virtual areas that several zones are linked to."""
 
+import numpy as np
 import pytest
 from django.core.files.base import ContentFile
 
@@ -48,6 +49,27 @@ def test_a_link_to_the_hub_is_the_net_position(output, tmp_path, hub, is_saved):
     result, notes = with_notes(path, "fr", *tables(tmp_path, ZONES, CORE))
     assert mec(result) == SHARES
     assert "no entry capacity from each other: fr and nl." in notes
+
+
+def test_a_hub_gives_the_same_as_links_with_the_same_net_positions(tmp_path):
+    random, hours = np.random.default_rng(1), 200
+    pairs = [sorted(border.split(",")[:2]) for border in CORE.split()]
+    flows = {f"{a} - {b}": random.integers(-2000, 2000, hours) for a, b in pairs}
+    positions = {
+        f"{zone} - zz": sum(
+            mw * (link.startswith(zone) - link.endswith(zone)) for link, mw in flows.items()
+        )
+        for zone in ZONES.split()
+    }
+    areas = {zone: random.integers(0, 2, (hours, 3)) for zone in ZONES.split()}
+    write_year(tmp_path / "links", 1, areas, flows)
+    write_year(tmp_path / "hub", 1, areas, positions)
+    for zone in ZONES.split():
+        by_links, by_hub = (
+            with_notes(tmp_path / form, zone, *tables(tmp_path, ZONES, CORE))[0]
+            for form in ("links", "hub")
+        )
+        assert by_hub == by_links
 
 
 def test_two_hubs_each_serve_their_region(output, tmp_path):
@@ -110,6 +132,11 @@ def test_a_hub_needs_the_table_of_borders(output, tmp_path):
     _, notes = with_notes(path, "fr")
     assert "“hub” only passes power on" in notes
     assert "(--zones) without it, and the table of borders (--borders)" in notes
+
+
+def test_a_hub_needs_the_table_of_zones(output, tmp_path):
+    message = refused(output(on_hub(POSITIONS)), *tables(tmp_path, ZONES, CORE)[2:])
+    assert "be and hub. If one of them is a hub, give the table of zones (--zones)" in message
 
 
 def test_an_area_named_as_a_hub_is_no_zone(output, tmp_path):

@@ -1,7 +1,7 @@
 """The folder `about-the-study`: the links and the settings with which Antares was run."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from core.tables import Bundle, Options
 from core.tables.text import decode
@@ -19,7 +19,8 @@ class Parameters:
 
     @classmethod
     def read(cls, bundle: Bundle, options: Options) -> "Parameters":
-        lines = (line.partition("=") for line in _text(bundle, "parameters.ini", options))
+        quiet = replace(options, note=lambda _: None)  # its code page changes no setting
+        lines = (line.partition("=") for line in _text(bundle, "parameters.ini", quiet))
         return cls([(key.strip().lower(), value.strip()) for key, _, value in lines])
 
     def values(self, key: str) -> list[str]:

@@ -8,6 +8,7 @@ from adequacy.files.antares.hubs import Hub, Transit, find_hubs, note_hub, refus
 from adequacy.files.antares.layout import Layout
 from adequacy.files.antares.trimming import require_results
 from adequacy.files.antares.virtual import note_virtual_areas, virtual_groups
+from adequacy.files.antares.wording import ZONES_TABLE
 from adequacy.files.grid import read_borders, read_zones
 from adequacy.rules.study import ONE_REGION, Border, Grid, Method, Zone
 from core.errors import Faults
@@ -100,9 +101,9 @@ def _match_borders(
 ) -> None:
     """Refuse a link between zones that is no border, and a border with neither link nor hub."""
     pairs = [{border.start, border.end} for border in grid.borders]
-    problems = [
-        ("It lacks the output's link", set(pair), "") for pair in linked if set(pair) not in pairs
-    ]
+    advice = f" If one of them is a hub, give {ZONES_TABLE} without it." if unlinked else ""
+    lacking = (set(pair) for pair in linked if set(pair) not in pairs)
+    problems = [("It lacks the output's link", pair, advice) for pair in lacking]
     for at in sorted(unlinked.difference(*(hub.borders for hub in hubs))):
         on_hub = any(pairs[at] <= set(hub.zones) for hub in hubs)
         hint = " Both are on a hub: give the border that hub's region and the method flow_based."

@@ -76,12 +76,13 @@ def hour_1_starts(source: Source) -> datetime:
     A study's year may begin in any month, and may have a 29 February.
     """
     body = _utf8(source).split(b"\n", _HEADER_LINES)[-1].decode(errors="replace")
-    rows = [line.split("\t")[_INDEX_COLUMN:5] for line in body.splitlines() if line.strip()]
-    starts = [start for year in _CALENDAR_YEARS if (start := _start_by(rows[0], year))]
+    lines = [line for line in body.split("\n") if line.strip()]
+    first, last = (line.split("\t")[_INDEX_COLUMN:5] for line in (lines[0], lines[-1]))
+    starts = [start for year in _CALENDAR_YEARS if (start := _start_by(first, year))]
     if not starts:
-        message = f"“{' '.join(rows[0][1:])}” is not a day, month and hour such as 01 JAN 00:00."
+        message = f"“{' '.join(first[1:])}” is not a day, month and hour such as 01 JAN 00:00."
         raise Refused([Fault(message, "day", source.name, _HEADER_LINES + 1)])
-    by_last_row = {_start_by(rows[-1], year + on) for year in _CALENDAR_YEARS for on in (0, 1)}
+    by_last_row = {_start_by(last, year + on) for year in _CALENDAR_YEARS for on in (0, 1)}
     return next((start for start in starts if start in by_last_row), starts[0])
 
 
