@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from textwrap import TextWrapper
 from typing import Any
 
 from core.commands.files import FileCommand
@@ -50,6 +51,5 @@ class ImportCommand(FileCommand):
     def show(self, result: dict[str, Any]) -> None:
         self.print_text(f"Wrote {', '.join(result['files'])} to {result['folder']}.")
         if result["left_out"]:
-            self.print_text("Left out or approximated:")
-        for sentence in result["left_out"]:
-            self.print_text(f"- {sentence}")
+            wrapper = TextWrapper(self.width, "- ", "  ", break_on_hyphens=False)
+            self._print(["Left out or approximated:", *map(wrapper.fill, result["left_out"])])

@@ -73,7 +73,9 @@ def test_the_builder_sets_every_kind_of_series(study):
     study.link("north", "south", (50, 60), (30, 40))
     keys = ("w,north,{}", "s,north,{}", "h,north,{}", "t,north,{},gas, new", "ntc,north,south,{}")
     study.rules({key.format(year): 2 - year for key in keys for year in (0, 1)})
+    study.rules({"l,south,0": 2, "w,south,0": 2})
     result = study.convert()
+    assert result.says("have one column", "input/load/series/load_south.txt")
     assert result.by_year("renewables", "north") == [222, 111]
     assert result.by_year("availability", THERMAL) == [6, 5]
     assert result.by_year("link_capacities", "north>south") == [60, 50]
@@ -326,7 +328,7 @@ def test_a_kind_of_input_that_is_absent_altogether_is_named(study):
 
 @pytest.mark.parametrize(
     "text",
-    ["7\r\n" * HOURS, "\ufeff" + "7\t\n" * HOURS + "\n\n", "7\n" * 8784, " 0.7e1 \r" * HOURS],
+    ["7\r\n" * HOURS, "\ufeff\n" + "7\t\n" * HOURS + "\n\n", "7\n" * 8784, " 0.7e1 \r" * HOURS],
     ids=["Windows", "mark and spare ends", "leap year", "exponent"],
 )
 def test_matrices_are_read_as_they_are_saved(study, text):
@@ -361,6 +363,7 @@ REST = "1\t2\n" * (HOURS - 2)
         ("input/areas/list.txt", "\n".join(map(str, range(501))), "limit of 500 areas"),
         ("input/links/north/properties.ini", "[west]\n", "“west” is not another area"),
         ("settings/generaldata.ini", "[general]\nnbyears 3\n", "ini, row 2: It is neither"),
+        ("settings/generaldata.ini", "", "It has no settings under [general]"),
         ("study.antares", "[antares]\nversion = 720\n", "Antares 7.2, and firmcap reads 8.0 to"),
         ("study.antares", "[antares]\nversion = 9.2\n", "a study of Antares 9.2"),
         ("study.antares", "[antares]\n", "“” is not a version"),

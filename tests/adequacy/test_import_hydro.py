@@ -58,6 +58,19 @@ def test_the_policy_decides_between_the_lower_curve_and_generation():
     assert generation(10, 1, **case, reservoir=lake(low=[0, 55, 0, 0], maximises=True)) == [10] * 4
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_tight_reservoir_keeps_its_bounds_and_makes_no_water(seed):
+    random, volume = np.random.default_rng(seed), 10.0 ** (3 + seed / 2)
+    inflow = random.gamma(0.3, volume / 20, 360) * random.integers(0, 2, 12).repeat(30)
+    low = volume * random.uniform(0, 0.6, 12).repeat(30)
+    most = np.full(360, inflow.mean() * random.uniform(0.8, 4))
+    reservoir = Reservoir(volume, low, low + volume * 0.4, seed % 2 == 0)
+    plant = Plant(np.arange(0, 361, 30), seed, seed % 3 > 0, 2, 3, most, reservoir)
+    daily, levels = allocate(plant, inflow, random.normal(5, 4, 360), inflow * 0, volume / 2)
+    assert np.all((daily >= 0) & (daily <= most) & (levels >= 0) & (levels <= volume))
+    assert daily.sum() <= inflow.sum() * (1 + 1e-9)
+
+
 def test_a_week_gets_no_more_than_the_reservoir_holds_at_its_start():
     daily = within_level(np.full(14, 10.0), np.full(14, 20.0), 35, 1000)
     assert daily.tolist() == [5] * 7 + [10] * 7

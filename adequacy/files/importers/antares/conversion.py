@@ -50,6 +50,7 @@ def convert_study(
         study = Study(folder, settings, scenarios, model)
         _add_system(study, areas, without, keep)
         _describe_years(study, wanted)
+        _describe_scenarios(study)
         _describe_rest(study)
         return write_model(model, out)
 
@@ -88,8 +89,8 @@ def _add_system(study: Study, areas: list[str], without: set[str], keep: set[str
 
 
 def _describe_years(study: Study, wanted: int) -> None:
-    settings, model = study.settings, study.model
-    made, own = len(model.years), len(settings.years)
+    model = study.model
+    made, own = len(model.years), len(study.settings.years)
     if made < wanted:
         model.leave_out(
             f"Only the first {made:,} of {wanted:,} years were converted: the limits are"
@@ -102,16 +103,23 @@ def _describe_years(study: Study, wanted: int) -> None:
             f"The study has {counted(own, 'year')}. The later ones of the {made:,} repeat what its"
             " scenario builder sets, with new draws"
         )
+
+
+def _describe_scenarios(study: Study) -> None:
+    ini, model = study.settings.ini, study.model
     if study.scenarios.drawn:
         model.leave_out(
             "Where the scenario builder sets no column, firmcap drew one, and Antares draws others."
             " This concerns the series of",
             *study.scenarios.drawn,
         )
-    playlist = settings.ini["playlist"]
-    if settings.ini["general"].flag("user-playlist", False) and playlist.text(
-        "playlist_year_weight"
-    ):
+    if study.scenarios.single:
+        model.leave_out(
+            "These files have one column, which all years use though the scenario builder asks for"
+            " others",
+            *study.scenarios.single,
+        )
+    if ini["general"].flag("user-playlist", False) and ini["playlist"].text("playlist_year_weight"):
         model.leave_out("The playlist's weights are left out: all years count equally")
 
 

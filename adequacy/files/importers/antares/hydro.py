@@ -121,11 +121,11 @@ class Hydro:
                 daily, levels = allocate(plant, inflow, net_load, least, level[0])
             except NoAllocation as error:
                 raise self._lacks_water() from error
+            if daily.sum() > inflow.sum() + 1:  # by more than rounding
+                raise self._lacks_water()
             daily, level = daily[self.days], levels[self.days.start]
             if self.is_managed:
                 daily = within_level(daily, inflow[self.days], level, self.volume_mwh)
-            elif least.sum() > inflow.sum() + 1:
-                raise self._lacks_water()
             budgets.append(daily)
         return np.array(budgets)
 

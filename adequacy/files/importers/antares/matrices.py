@@ -17,7 +17,10 @@ def parse_matrix(file: str, text: str, rows: int, columns: int | None) -> Floats
     lines = [line.rstrip() for line in text.rstrip().splitlines()]
     if not lines:
         return np.zeros((columns or 1, rows))
-    if len(lines) not in (rows, _WITH_LEAP_DAY.get(rows)):
+    sizes = rows, _WITH_LEAP_DAY.get(rows)
+    if len(lines) not in sizes:  # otherwise an empty line stands where a value should
+        lines = list(filter(None, lines))
+    if len(lines) not in sizes:
         message = f"It has {counted(len(lines), 'row')}, and must have {rows:,}, with no header."
         raise Refused(message, file=file)
     try:

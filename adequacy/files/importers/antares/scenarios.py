@@ -35,6 +35,7 @@ class Scenarios:
         self._study_years = [settings.years[at] for _, at in rounds]
         self.years = [settings.years[at] + 1 + done * settings.year_count for done, at in rounds]
         self.drawn: list[str] = []  # the kinds of series for which a column was drawn
+        self.single: list[str] = []  # the files with one column, of which a rule asks another
         self._is_derated = settings.is_derated
         self._ruleset = _active_ruleset(folder, settings)
         self._rules = {_AROUND_COMMAS.sub(",", key): text for key, text in self._ruleset.entries}
@@ -47,11 +48,15 @@ class Scenarios:
 
     def pick(self, file: str, matrix: Floats, kind: str, place: str, cluster: str = "") -> Floats:
         """Give a matrix's column for each year, or one column for all."""
-        if len(matrix) == 1 or self._is_derated:
+        if self._is_derated:
             return matrix[:1] if kind == "ntc" else matrix.mean(axis=0, keepdims=True)
+        keys = [_key(_PREFIXES[kind], place, year, cluster) for year in self._study_years]
+        if len(matrix) == 1:
+            if matrix.any() and any((self._rule(key) or 0) > 1 for key in keys):
+                self.single.append(file)
+            return matrix
         group, columns = self._group(kind, place, cluster), []
-        for year, study_year in zip(self.years, self._study_years, strict=True):
-            key = _key(_PREFIXES[kind], place, study_year, cluster)
+        for year, key in zip(self.years, keys, strict=True):
             if (column := int(self._rule(key) or 0)) > len(matrix):
                 message = f"It asks for column {column:,}, and {file} has {len(matrix):,}."
                 raise self._ruleset.refusal(key, message)

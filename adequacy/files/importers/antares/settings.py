@@ -11,6 +11,7 @@ from adequacy.files.importers.antares.folder import Folder
 from adequacy.files.importers.antares.ini import Ini, Section
 from adequacy.files.importers.antares.matrices import DAYS
 from adequacy.rules.study import Integers
+from core.errors import Refused
 
 _VERSIONS = range(800, 890)
 _MOST_YEARS = 100_000  # Antares's own limit
@@ -74,7 +75,8 @@ class Settings:
 def read_settings(folder: Folder) -> Settings:
     version = _version(folder.ini("study.antares")["antares"])
     ini = folder.ini("settings/generaldata.ini")
-    general = ini["general"]
+    if not (general := ini["general"]).entries:
+        raise Refused("It has no settings under [general].", file=ini.file)
     is_derated = general.flag("derated", False)
     year_count = 1 if is_derated else general.integer("nbyears", 1, 1, _MOST_YEARS)
     has_playlist = general.flag("user-playlist", False) and not is_derated

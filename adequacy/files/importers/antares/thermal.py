@@ -102,7 +102,8 @@ def add_fleet(study: Study, area: str, fleet: Fleet) -> None:
         study.model.add_unit(area, "thermal series", study.simulated(fleet.series_mw))
         study.model.leave_out(
             "Ready-made thermal series hold their own outages, so simulating more years than were"
-            " converted gives those clusters no new ones"
+            " converted draws no new ones, and understates the standard errors (--years of"
+            " import_antares converts more)"
         )
 
 

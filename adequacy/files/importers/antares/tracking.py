@@ -67,7 +67,8 @@ class _Program:
         found = milp(cost, bounds=bounds, constraints=(matrix, lower, upper))
         if not found.success:
             raise NoAllocation
-        return dict(zip(sizes, np.split(found.x, np.cumsum([*sizes.values()])[:-1]), strict=True))
+        values = np.clip(found.x, *bounds)  # the solver may miss a bound by its tolerance
+        return dict(zip(sizes, np.split(values, np.cumsum([*sizes.values()])[:-1]), strict=True))
 
 
 def plan_months(

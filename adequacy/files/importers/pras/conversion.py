@@ -15,7 +15,6 @@ from adequacy.files.importers.pras.stores import (
 )
 from adequacy.files.importers.pras.system import Group, System
 from adequacy.files.importers.writer import write_model
-from adequacy.files.system import MOST_MW
 from adequacy.rules.study import Floats
 from core.quantities import show
 from core.tables import Stream
@@ -37,7 +36,7 @@ def convert_system(stream: Stream, out: Path, demand_scale: float = 1) -> list[s
         system = System(file)
         groups = {name: system.group(name, *fields) for name, fields in _FIELDS.items()}
         _check_regions(file, groups)
-        load_mw = groups["regions"].mw("load", -MOST_MW * 1000) * demand_scale
+        load_mw = groups["regions"].mw("load", least=-np.inf) * demand_scale
         years = list(range(1, system.years + 1))
         with Model.open(file.name, system.starts, system.hours, years) as model:
             renewables_mw = _add_generators(groups["generators"], model)
