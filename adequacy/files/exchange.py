@@ -3,32 +3,64 @@
 import json
 from collections.abc import Callable
 from dataclasses import astuple, fields
-from typing import IO
+from datetime import datetime
+from typing import IO, Any
 
 import numpy as np
 
-from adequacy.rules.simulator.system import Link, Storage, System, Units
+from adequacy.rules.simulator.system import (
+    DemandResponse,
+    Domain,
+    Link,
+    Maintenance,
+    Region,
+    Storage,
+    System,
+    Units,
+)
 from adequacy.rules.simulator.tally import Sums, Tally
 from adequacy.rules.study import Hours, Zone
 
+_PARTS = {
+    kind.__name__: kind
+    for kind in (System, Zone, Units, Maintenance, Link, Storage, DemandResponse, Region, Domain)
+}
+
 
 def dump_system(system: System, target: IO[bytes]) -> None:
-    lists = (system.zones, system.units, system.links, system.storage)
-    head = [system.first_hour, *([astuple(each) for each in items] for items in lists)]
-    target.write(json.dumps(head).encode() + b"\n")
-    np.save(target, system.net_demand_mw)
+    """Write a line of JSON, and then the arrays that it refers to by their positions."""
+    arrays = []
+
+    def plain(value: Any) -> dict[str, Any]:
+        if isinstance(value, np.ndarray):
+            arrays.append(value)
+            return {"array": len(arrays) - 1}
+        if isinstance(value, datetime):
+            return {"time": value.isoformat()}
+        return {type(value).__name__: list(vars(value).values())}
+
+    head = json.dumps(system, default=plain)
+    target.write(f"{len(arrays)} {head}\n".encode())
+    for array in arrays:
+        np.save(target, array)
 
 
 def load_system(file: IO[bytes]) -> System:
-    first_hour, zones, units, links, storage = json.loads(file.readline())
-    return System(
-        tuple(Zone(*each) for each in zones),
-        tuple(Units(*each) for each in units),
-        np.load(file),
-        tuple(Link(*each) for each in links),
-        tuple(Storage(*each) for each in storage),
-        first_hour,
-    )
+    count, head = file.readline().split(maxsplit=1)
+    arrays = [np.load(file) for _ in range(int(count))]
+
+    def built(value: Any) -> Any:
+        if isinstance(value, list):
+            return tuple(map(built, value))
+        if not isinstance(value, dict):
+            return value
+        ((kind, content),) = value.items()
+        if kind == "array":
+            return arrays[content]
+        return datetime.fromisoformat(content) if kind == "time" else _PARTS[kind](*built(content))
+
+    system: System = built(json.loads(head))
+    return system
 
 
 def dump_hours(hours: Hours, target: IO[bytes]) -> None:

@@ -12,7 +12,10 @@ BORDERS = (Column("from"), Column("to"), Column("region"), Column("method", choi
 
 
 def read_zones(source: Source, faults: Faults, options: Options) -> tuple[Zone, ...]:
-    table = read_table(source, ZONES, faults, options)
+    return zones_of(read_table(source, ZONES, faults, options))
+
+
+def zones_of(table: Table) -> tuple[Zone, ...]:
     table.refuse_repeats([key_of(zone) for zone in table.columns["zone"]], "zone", "zone")
     if table.whole and not table:
         table.fault(None, "", "It lists no zone.")

@@ -1,8 +1,8 @@
-"""`demand.csv` and `renewables.csv`: a row per hour, and a column of MW per zone."""
+"""A series, such as `demand.csv`: a row per hour, and a column per zone, unit or link."""
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -24,6 +24,7 @@ WHEN = (
     Column("hour", Kind.WHOLE, minimum=0),
     Column("climate_year", Kind.WHOLE, minimum=0, may_be_absent=True),
 )
+_MW = Column("", Kind.NUMBER, "MW")
 _NUMBER = re.compile(r"[-+\d\s.,]*\d[-+\d\s.,e]*(MW)?$", re.IGNORECASE)
 _UNIT = re.compile(r"\s*[(\[]\s*[kMGT]Wh?\s*[)\]]$", re.IGNORECASE)
 
@@ -31,19 +32,28 @@ _UNIT = re.compile(r"\s*[(\[]\s*[kMGT]Wh?\s*[)\]]$", re.IGNORECASE)
 @dataclass(frozen=True)
 class Series:
     file: str
-    zones: list[str]
+    zones: list[str]  # the names of its columns
     climate_years: list[int] | None
     hours: range
     mw: Floats  # by climate year, hour and zone
 
 
 def read_series(
-    stream: Stream, named: Collection[str], faults: Faults, options: Options
+    stream: Stream,
+    named: Collection[str],
+    faults: Faults,
+    options: Options,
+    noun: str = "zone",
+    like: Column = _MW,
 ) -> Series | None:
-    """None if it has a fault. `named` are the keys of the zones that other tables name."""
+    """Read a series, or return None if it has a fault.
+
+    Each column is `like` the given one, and of one `noun`. `named` are the keys of those that
+    other tables name.
+    """
     before = faults.count
     try:
-        columns = zone_columns(stream, named, options)
+        columns = zone_columns(stream, named, options, noun, like)
     except Refused as refusal:
         faults.extend(refusal.faults)
         return None
@@ -84,13 +94,15 @@ def read_series(
     return Series(stream.name, list(columns), climate_years, hours, table.reshape(shape))
 
 
-def zone_columns(stream: Stream, named: Collection[str], options: Options) -> dict[str, Column]:
+def zone_columns(
+    stream: Stream, named: Collection[str], options: Options, noun: str = "zone", like: Column = _MW
+) -> dict[str, Column]:
     """Every heading but the hour's and the climate year's names a zone, unless it heads remarks."""
     header = header_of(stream, WHEN, Options(encoding=options.encoding))
     used = {at for positions in header.positions.values() for at in positions}
     if "hour" not in header.positions:
         check_header(header, WHEN, stream.name, options)
-    faults, columns = Faults(), dict[str, Column]()
+    faults, columns, keys = Faults(), dict[str, Column](), set[str]()
     sample = list(islice(header.grid.rows(), header.row, header.row + 30))
     for at, heading in enumerate(header.headings):
         zone = _UNIT.sub("", heading)
@@ -102,15 +114,16 @@ def zone_columns(stream: Stream, named: Collection[str], options: Options) -> di
         if any(cells) and not any(map(_NUMBER.match, cells)) and key_of(zone) not in named:
             options.note(f"{stream.name}: the column “{heading}” has no MW, and was ignored.")
         else:
-            if key_of(zone) in map(key_of, columns):
+            if key_of(zone) in keys:
                 faults.add(
-                    "This zone has two columns.", field=zone, file=stream.name, row=header.row
+                    f"This {noun} has two columns.", field=zone, file=stream.name, row=header.row
                 )
-            columns[zone] = Column(heading, Kind.NUMBER, "MW", heading=heading)
-        if len(columns) > MOST_ZONES:
+            keys.add(key_of(zone))
+            columns[zone] = replace(like, name=heading, heading=heading)
+        if noun == "zone" and len(columns) > MOST_ZONES:
             raise Refused(f"It has more than the limit of {MOST_ZONES} zones.", file=stream.name)
     if not columns:
-        faults.add("It has no column for a zone.", file=stream.name, row=header.row)
+        faults.add(f"It has no column for a {noun}.", file=stream.name, row=header.row)
     faults.raise_if_any()
     return columns
 

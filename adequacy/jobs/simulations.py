@@ -36,7 +36,6 @@ def _compute(job: Job, progress: Progress) -> Simulated | Split:
     from adequacy.files.exchange import load_batch
     from adequacy.files.results import calibration_as_json, indices_as_json
     from adequacy.files.spool import Spool
-    from adequacy.rules.simulator import RULE_VERSION
 
     if not job.memo:
         return _prepare(job, progress)
@@ -54,7 +53,7 @@ def _compute(job: Job, progress: Progress) -> Simulated | Split:
         "firm_mw": {system.zones[zone].name: mw for zone, mw in _firm_mw(memo)},
         "calibration": search and calibration_as_json(system.zones[memo["zone"]], search),
         "notes": memo["notes"],
-        "rule_version": RULE_VERSION,
+        "rule_version": system.rule_version,
     }
     # That no zone is short is a finding too, once it is known for which years.
     is_filed = study.has_scarcity or job.parameters.get("target_years")

@@ -66,7 +66,6 @@ class Command(FileCommand):
         from adequacy.files.spool import Spool
         from adequacy.files.system import read_system
         from adequacy.files.tables.writer import prepare_folder, write_folder
-        from adequacy.rules.simulator import RULE_VERSION
         from adequacy.rules.simulator.run import Run, Simulator
 
         if (arguments["calibrate"] is None) != (arguments["standard"] is None):
@@ -107,7 +106,7 @@ class Command(FileCommand):
             "zones": indices_as_json(system.zones, tally),
             "firm_mw": {system.zones[zone].name: mw for zone, mw in run.firm_mw.items()},
             "calibration": calibrated,
-            "rule_version": RULE_VERSION,
+            "rule_version": system.rule_version,
         }
 
     def show(self, result: dict[str, Any]) -> None:

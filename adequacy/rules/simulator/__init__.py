@@ -4,4 +4,6 @@
 watts, so that every input is a whole number and "strictly below demand" is decided exactly.
 """
 
-RULE_VERSION = "1"
+# Version 1 read none of the optional columns of links and storage, and only six tables.
+RULE_VERSIONS = ("1", "2")
+RULE_VERSION = RULE_VERSIONS[-1]

@@ -4,19 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adequacy.rules.simulator.compiling import compiled, inlined
+from adequacy.rules.simulator.compiling import Positions, compiled, inlined
 from adequacy.rules.simulator.network import DUST, Network, forget_cuts, pull, share_curtailment
-from adequacy.rules.simulator.system import System, watts
-from adequacy.rules.study import Floats, Integers
+from adequacy.rules.simulator.stores import (
+    Stores,
+    count_called_hours,
+    queue_to_charge,
+    room_of,
+    sort_by_duration,
+    stores_of,
+    take_in,
+)
+from adequacy.rules.simulator.system import System
+from adequacy.rules.study import Floats
 
-
-class Stores(NamedTuple):
-    zone: Integers
-    power: Floats
-    energy: Floats
-    efficiency: Floats
-    stored: Floats  # watt-hours that can be delivered: the loss is taken on charging
-    order: Integers
+__all__ = ["Hour", "Stores", "dispatch", "empty_hour", "stores_of"]
 
 
 class Hour(NamedTuple):
@@ -32,41 +34,32 @@ class Hour(NamedTuple):
     deliverable: Floats  # by store
 
 
-def stores_of(system: System) -> Stores:
-    usable = [each for each in system.storage if watts([each.power_mw, each.energy_mwh]).all()]
-    usable.sort(key=lambda each: (system.zones[each.zone].name.casefold(), each.name.casefold()))
-    energy = watts([each.energy_mwh for each in usable])
-    return Stores(
-        np.array([each.zone for each in usable], np.int64),
-        watts([each.power_mw for each in usable]),
-        energy,
-        np.array([each.efficiency for each in usable], np.float64),
-        energy.copy(),
-        np.arange(len(usable)),
-    )
-
-
 def empty_hour(system: System) -> Hour:
     by_zone = (np.zeros(len(system.zones)) for _ in Hour._fields[:-1])
-    return Hour._make([*by_zone, np.zeros(len(system.storage))])
+    return Hour._make([*by_zone, np.zeros(len(system.storage) + len(system.demand_response))])
 
 
 @inlined
 def dispatch(network: Network, stores: Stores, hour: Hour, all_full: bool) -> tuple[bool, bool]:
     """Returns whether generation fell short anywhere, and whether all storage is now full."""
+    fell_short = serve_from_generation(network, hour)
+    if fell_short:
+        _cover_shortage(network, stores, hour)
+    if fell_short or not all_full:
+        all_full = charge(network, stores, hour.spare)
+    return fell_short, all_full
+
+
+@inlined
+def serve_from_generation(network: Network, hour: Hour) -> bool:
+    """Match locally, then over the links. Return whether any shortage is left."""
     for arc in range(len(network.room)):
         network.room[arc] = network.capacity[arc]
     forget_cuts(network)
-    for zone in range(len(hour.balance)):  # local matching
+    for zone in range(len(hour.balance)):
         hour.spare[zone] = max(hour.balance[zone], 0)
         hour.deficit[zone] = hour.short[zone] = max(-hour.balance[zone], 0)
-    fell_short = _serve(network, hour.short, hour.spare)
-    if fell_short:
-        share_curtailment(network, hour.short, hour.deficit, hour.deficit)
-        _discharge(network, stores, hour)
-    if fell_short or not all_full:
-        all_full = _charge(network, stores, hour.spare)
-    return fell_short, all_full
+    return _serve(network, hour.short, hour.spare)
 
 
 @inlined
@@ -81,24 +74,45 @@ def _serve(network: Network, short: Floats, supply: Floats) -> bool:
 
 
 @compiled
-def _discharge(network: Network, stores: Stores, hour: Hour) -> None:
-    """Each store for its own zone, then each for the others; longest remaining duration first."""
-    _sort_by_duration(stores, -1.0)
+def _cover_shortage(network: Network, stores: Stores, hour: Hour) -> None:
+    share_curtailment(network, hour.short, hour.deficit, hour.deficit)
+    start_margin(hour)
+    for order in (stores.order[: stores.first_response], stores.order[stores.first_response :]):
+        if len(order):
+            discharge_locally(stores, order, hour)
+            _discharge_for_others(network, stores, order, hour)
+    count_called_hours(stores)
+
+
+@inlined
+def start_margin(hour: Hour) -> None:
     for zone in range(len(hour.balance)):
         hour.margin[zone] = hour.balance[zone]
-    for store in stores.order:
-        zone, deliverable = stores.zone[store], min(stores.power[store], stores.stored[store])
+
+
+@inlined
+def discharge_locally(stores: Stores, order: Positions, hour: Hour) -> None:
+    """Let each store serve its own zone, longest remaining duration first."""
+    sort_by_duration(stores, order, -1.0)
+    for store in order:
+        zone, deliverable = stores.zone[store], min(stores.can_give[store], stores.stored[store])
         hour.margin[zone] += deliverable
         for_own = min(deliverable, hour.short[zone])
         hour.short[zone] -= for_own
         stores.stored[store] -= for_own
         hour.deliverable[store] = deliverable - for_own
+
+
+@inlined
+def _discharge_for_others(network: Network, stores: Stores, order: Positions, hour: Hour) -> None:
     for zone in range(len(hour.balance)):
         hour.most[zone] = hour.short[zone]
-    any_left, helped = True, False
-    for store in stores.order:
-        if any_left and hour.deliverable[store] > DUST:
-            zone = stores.zone[store]
+    forget_cuts(network)
+    any_left, helped = _serve(network, hour.short, hour.supply), False
+    for store in order:
+        zone = stores.zone[store]
+        # The search that failed has marked every zone from which a shortage can be reached.
+        if any_left and network.cut_off[zone] and hour.deliverable[store] > DUST:
             hour.supply[zone] = hour.deliverable[store]
             forget_cuts(network)
             any_left = _serve(network, hour.short, hour.supply)
@@ -110,38 +124,14 @@ def _discharge(network: Network, stores: Stores, hour: Hour) -> None:
         share_curtailment(network, hour.short, hour.most, hour.deficit)
 
 
-@compiled
-def _charge(network: Network, stores: Stores, spare: Floats) -> bool:
-    """Shortest remaining duration first. Returns whether all are full."""
-    _sort_by_duration(stores, 1.0)
+@inlined
+def charge(network: Network, stores: Stores, spare: Floats) -> bool:
+    """Charge, shortest remaining duration first. Return whether all are full, and stay so."""
     forget_cuts(network)
-    all_full = True
-    for store in stores.order:
-        if stores.stored[store] < stores.energy[store]:
-            efficiency = stores.efficiency[store]
-            room = (stores.energy[store] - stores.stored[store]) / efficiency
-            wanted = min(stores.power[store], room)
-            taken = wanted - pull(network, stores.zone[store], wanted, spare)
-            if room - taken > DUST:
-                stores.stored[store] += taken * efficiency
-                all_full = False
-            else:
-                stores.stored[store] = stores.energy[store]
+    all_full = not stores.never_rest
+    for store in stores.charging_order[: queue_to_charge(stores)]:
+        room = room_of(stores, store)
+        wanted = min(stores.can_take[store], room)
+        taken = wanted - pull(network, stores.zone[store], wanted, spare)
+        all_full &= take_in(stores, store, room, taken)
     return all_full
-
-
-@compiled
-def _sort_by_duration(stores: Stores, sign: float) -> None:
-    """Equal durations go by name. The order changes little from hour to hour, so by insertion."""
-    order = stores.order
-    for done in range(1, len(order)):
-        store, at = order[done], done
-        key = sign * stores.stored[store] / stores.power[store]
-        while at:
-            other = order[at - 1]
-            other_key = sign * stores.stored[other] / stores.power[other]
-            if other_key < key or (other_key == key and other < store):
-                break
-            order[at] = other
-            at -= 1
-        order[at] = store

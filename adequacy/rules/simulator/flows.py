@@ -34,7 +34,7 @@ class Flows(NamedTuple):
 
 
 def no_flows(system: System) -> Flows:
-    zones, size = len(system.zones), len(system.links) + len(system.zones)
+    zones, size = len(system.zones), len(system.grid.borders) + len(system.zones)
     value, least, most, target = np.zeros((4, size))
     return Flows(
         value,

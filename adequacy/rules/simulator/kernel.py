@@ -1,20 +1,18 @@
 """The loop over years and hours."""
 
-from collections.abc import Callable
-from inspect import getsource
 from typing import NamedTuple
 
 import numpy as np
 
-from adequacy.rules.simulator import dispatch as dispatch_module
-from adequacy.rules.simulator import flows as flows_module
-from adequacy.rules.simulator import network as network_module
-from adequacy.rules.simulator import outages as outages_module
-from adequacy.rules.simulator.compiling import cached, compiled
-from adequacy.rules.simulator.dispatch import Hour, Stores, dispatch
+from adequacy.rules.simulator.compiling import cached, compiled, inlined
+from adequacy.rules.simulator.conditions import STEADY, Conditions, move_on, start_year, varies
+from adequacy.rules.simulator.dispatch import Hour, dispatch
+from adequacy.rules.simulator.flow_based import dispatch_flow_based, least_flows
 from adequacy.rules.simulator.flows import Flows, least_squares
 from adequacy.rules.simulator.network import Network
-from adequacy.rules.simulator.outages import BLOCK_HOURS, Fleet, Outages, draw_outages, key_of
+from adequacy.rules.simulator.outages import BLOCK_HOURS, Fleet, Outages, draw_outages
+from adequacy.rules.simulator.regions import Regions, choose_domains
+from adequacy.rules.simulator.stores import Stores
 from adequacy.rules.study import Floats, Integers
 
 UNPROVEN = -1
@@ -37,6 +35,8 @@ class Work(NamedTuple):
     flows: Flows
     at_block_start: Floats  # available watts by zone
     available: Floats
+    conditions: Conditions = STEADY
+    regions: Regions | None = None  # without any, their code is not even compiled
 
 
 class Results(NamedTuple):
@@ -46,38 +46,75 @@ class Results(NamedTuple):
     scarcity: Floats
 
 
-@compiled
+@inlined
 def _year(demand: Demand, work: Work, results: Results, year: int, at: int, rows: int) -> int:
     """`at` is the year's place in the results. Returns the rows of scarcity that are now used."""
-    climate, zones = year % len(demand.hourly), len(work.available)
-    outages, all_full = work.outages, True
-    for store in range(len(work.stores.stored)):
-        work.stores.stored[store] = work.stores.energy[store]
-    for block in range(len(outages.block_change)):
-        # Most blocks have no deficit even if all their failures fall on their peak.
-        quiet = all_full
-        for zone in range(zones):
-            work.available[zone] = work.at_block_start[zone]
-            work.at_block_start[zone] += outages.block_change[block, zone]
-            least = work.available[zone] - outages.block_failures[block, zone]
-            quiet &= least >= demand.block_peak[climate, block, zone]
-        if quiet:
+    climate, hours = year % len(demand.hourly), demand.hourly.shape[1]
+    all_full, since = len(work.stores.charging_order) == 0, 0
+    for block in range(len(work.outages.block_change)):
+        if _start_block(work, demand.block_peak[climate], block) and all_full:
             continue
-        for hour in range(block * BLOCK_HOURS, min((block + 1) * BLOCK_HOURS, len(outages.change))):
-            quiet = all_full
-            for zone in range(zones):
-                work.available[zone] += outages.change[hour, zone]
-                work.hour.balance[zone] = work.available[zone] - demand.hourly[climate, hour, zone]
-                quiet &= work.hour.balance[zone] >= 0
-            if quiet:
+        for hour in range(block * BLOCK_HOURS, min((block + 1) * BLOCK_HOURS, hours)):
+            if _set_balance(work, demand.hourly[climate], np.uint64(hour)) and all_full:
                 continue
-            fell_short, all_full = dispatch(work.network, work.stores, work.hour, all_full)
+            if varies(work.conditions):
+                move_on(work.conditions, work.network, work.stores, year, since, hour)
+                since = hour + 1
+            fell_short, all_full = _dispatch(work, work.regions, year, hour, all_full)
             if fell_short and _count(work.hour.short, results, at) and len(results.scarcity):
-                if not least_squares(work.network, work.hour, work.flows):
+                if not _find_flows(work, work.regions):
                     return UNPROVEN
                 _keep(work, year, hour, results.scarcity[rows])
                 rows += 1
-    return rows
+    return rows if _is_proven(work.regions) else UNPROVEN
+
+
+@inlined
+def _start_block(work: Work, peak: Floats, block: int) -> bool:
+    """Return whether it has no deficit even if all its failures fall on its peak, as most do."""
+    least = 0.0
+    for zone in range(len(work.available)):
+        available = work.available[zone] = work.at_block_start[zone]
+        work.at_block_start[zone] = available + work.outages.block_change[block, zone]
+        least = min(least, available - work.outages.block_failures[block, zone] - peak[block, zone])
+    return least >= 0
+
+
+@inlined
+def _set_balance(work: Work, demand: Floats, hour: np.uint64) -> bool:
+    """Move the available watts on to this hour. Return whether every zone can serve itself."""
+    least = 0.0
+    for zone in range(len(work.available)):
+        available = work.available[zone] + work.outages.change[zone, hour]
+        balance = available - demand[hour, zone]
+        work.available[zone], work.hour.balance[zone] = available, balance
+        least = min(least, balance)
+    return least >= 0
+
+
+@inlined
+def _dispatch(
+    work: Work, regions: Regions | None, year: int, hour: int, all_full: bool
+) -> tuple[bool, bool]:
+    if regions is None:
+        return dispatch(work.network, work.stores, work.hour, all_full)
+    choose_domains(regions, year, hour)
+    return dispatch_flow_based(regions, work.network, work.stores, work.hour, all_full)
+
+
+@inlined
+def _find_flows(work: Work, regions: Regions | None) -> bool:
+    if regions is None:
+        return least_squares(work.network, work.hour, work.flows)
+    least_flows(regions.program, work.flows.value, len(work.network.room) // 2)
+    return _is_proven(regions)
+
+
+@inlined
+def _is_proven(regions: Regions | None) -> bool:
+    if regions is None:
+        return True
+    return not regions.program.failed[0]
 
 
 @compiled
@@ -102,27 +139,20 @@ def _keep(work: Work, year: int, hour: int, row: Floats) -> None:
         row[2 + 2 * zones + link] = work.flows.value[link]
 
 
-def _entry() -> Callable[[Fleet, Demand, Work, Results, np.uint64, int], int]:
-    # Numba's cache notices changes to this file and to a closure, but not to the files it calls.
-    modules = (dispatch_module, flows_module, network_module, outages_module)
-    version = key_of(*map(getsource, modules)) >> 1
-
-    def simulate_years(
-        fleet: Fleet, demand: Demand, work: Work, results: Results, seed: np.uint64, first: int
-    ) -> int:
-        """Returns the rows of scarcity that it has used."""
-        assert version >= 0
-        rows = 0
-        for at in range(len(results.ens_wh)):
-            draw_outages(fleet, seed, first + at, work.outages)
-            for zone in range(len(fleet.installed)):
-                work.at_block_start[zone] = fleet.installed[zone]
-            rows = _year(demand, work, results, first + at, at, rows)
-            if rows == UNPROVEN:
-                break
-        return rows
-
-    return cached(simulate_years)
-
-
-simulate_years = _entry()
+@cached
+def simulate_years(
+    fleet: Fleet, demand: Demand, work: Work, results: Results, seed: np.uint64, first: int
+) -> int:
+    """Returns the rows of scarcity that it has used."""
+    rows = 0
+    for at in range(len(results.ens_wh)):
+        draw_outages(fleet, seed, first + at, work.outages)
+        start_year(work.conditions.chains, seed, first + at)
+        for zone in range(len(fleet.installed)):
+            work.at_block_start[zone] = fleet.installed[zone]
+        for store in range(len(work.stores.stored)):
+            work.stores.stored[store] = work.stores.initial[store]
+        rows = _year(demand, work, results, first + at, at, rows)
+        if rows == UNPROVEN:
+            break
+    return rows

@@ -4,24 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adequacy.rules.simulator.compiling import compiled, inlined
+from adequacy.rules.simulator.compiling import Positions, compiled, inlined, positions
 from adequacy.rules.simulator.system import System, watts
 from adequacy.rules.study import Floats, Integers, Mask
 
 DUST = 0.01  # watts: what the rounding of a share can leave behind
+_UNLIMITED = 1e13  # watts; any more, and the room on an arc would be rounded to more than dust
 
 
 class Network(NamedTuple):
-    """Link n is the arcs 2n, from its start to its end, and 2n + 1, back."""
+    """Border n is the arcs 2n, from its start to its end, and 2n + 1, back."""
 
-    tail: Integers
+    tail: Positions
     capacity: Floats
-    arcs_in: Integers  # those into zone z are from first_in[z] up to first_in[z + 1]
-    first_in: Integers
+    arcs_in: Positions  # those into zone z are from first_in[z] up to first_in[z + 1]
+    first_in: Positions
     room: Floats  # what each arc can still take in this hour, undoing an opposite flow included
     cut_off: Mask  # the zones that the supply at hand is known not to reach
     onward: Integers  # a search's arc from each zone that it has seen, or -1
-    queue: Integers
+    queue: Positions
     group: Integers
     fair: Floats
     offered: Floats
@@ -29,18 +30,23 @@ class Network(NamedTuple):
 
 def network_of(system: System) -> Network:
     zones = len(system.zones)
-    ends = np.array([(link.start, link.end) for link in system.links], np.int64).reshape(-1, 2)
-    capacity = watts([(link.forward_mw, link.backward_mw) for link in system.links]).ravel()
+    borders = system.grid.borders
+    ends = np.array([(border.start, border.end) for border in borders], np.int64).reshape(-1, 2)
+    by_border = {link.ends: np.zeros(2) for link in system.links}
+    for link in (link for link in system.links if link.forced_outage_rate < 1):
+        by_border[link.ends] += watts([link.forward_mw, link.backward_mw])
+    flow_based = np.full(2 * (len(borders) - len(by_border)), _UNLIMITED)
+    capacity = np.concatenate([*by_border.values(), flow_based])
     head = ends[:, ::-1].ravel()
     return Network(
-        ends.ravel(),
+        positions(ends.ravel()),
         capacity,
-        np.argsort(head, kind="stable"),
-        np.searchsorted(np.sort(head), np.arange(zones + 1)),
+        positions(np.argsort(head, kind="stable")),
+        positions(np.searchsorted(np.sort(head), np.arange(zones + 1))),
         capacity.copy(),
         np.zeros(zones, np.bool_),
         np.full(zones, -1),
-        np.zeros(zones, np.int64),
+        positions(np.zeros(zones)),
         np.zeros(zones, np.int64),
         np.zeros(zones),
         np.zeros(zones),
@@ -60,8 +66,24 @@ def pull(network: Network, zone: int, wanted: float, supply: Floats) -> float:
     own = min(wanted, supply[zone])
     supply[zone] -= own
     wanted -= own
+    if wanted > DUST and not network.cut_off[zone]:
+        wanted = _pull_from_neighbours(network, zone, wanted, supply)
     while wanted > DUST and not network.cut_off[zone]:
         wanted -= _pull_from_nearest(network, zone, wanted, supply)
+    return wanted
+
+
+@inlined
+def _pull_from_neighbours(network: Network, zone: int, wanted: float, supply: Floats) -> float:
+    """Take the paths of one arc, which need no search. Return what is still lacking."""
+    for at in range(network.first_in[zone], network.first_in[zone + 1]):
+        arc = network.arcs_in[at]
+        moved = min(wanted, supply[network.tail[arc]], network.room[arc])
+        moved = moved if moved > DUST else 0.0
+        supply[network.tail[arc]] -= moved
+        network.room[arc] -= moved
+        network.room[arc ^ 1] += moved
+        wanted -= moved
     return wanted
 
 

@@ -9,10 +9,19 @@ import numpy as np
 
 from adequacy.rules.simulator import kernel
 from adequacy.rules.simulator.calibration import Calibration
-from adequacy.rules.simulator.dispatch import empty_hour, stores_of
+from adequacy.rules.simulator.conditions import conditions_of
+from adequacy.rules.simulator.dispatch import empty_hour
 from adequacy.rules.simulator.flows import no_flows
 from adequacy.rules.simulator.network import network_of
-from adequacy.rules.simulator.outages import BLOCK_HOURS, fleet_of, key_of, no_outages
+from adequacy.rules.simulator.outages import (
+    BLOCK_HOURS,
+    demand_with_planned_losses,
+    fleet_of,
+    no_outages,
+)
+from adequacy.rules.simulator.regions import regions_of
+from adequacy.rules.simulator.spells import key_of
+from adequacy.rules.simulator.stores import stores_of
 from adequacy.rules.simulator.system import WATTS_PER_MW, System, watts
 from adequacy.rules.simulator.tally import Sums, Tally
 from adequacy.rules.study import Floats, Hours
@@ -38,8 +47,8 @@ class Run:
 class Simulator:
     def __init__(self, system: System) -> None:
         self.system, self._fleet = system, fleet_of(system)
-        hourly = np.multiply(system.net_demand_mw, WATTS_PER_MW, order="C")
-        np.rint(hourly, out=hourly)
+        self._conditions = conditions_of(system)
+        hourly = demand_with_planned_losses(system)
         peaks = np.maximum.reduceat(hourly, np.arange(0, system.hours, BLOCK_HOURS), axis=1)
         self._demand = kernel.Demand(hourly, np.ascontiguousarray(peaks))
         self._of_thread = threading.local()
@@ -85,11 +94,12 @@ class Simulator:
     def _batch(self, run: Run, keeps_hours: bool, years: range) -> tuple[Tally, Hours]:
         system, zones = self.system, len(self.system.zones)
         firm = watts([run.firm_mw.get(zone, 0) for zone in range(zones)])
+        width = 2 + 2 * zones + len(system.grid.borders)
         results = kernel.Results(
             np.zeros((len(years), zones), np.int64),
             np.zeros((len(years), zones)),
             # Only the rows that are written to take up memory.
-            np.empty((len(years) * system.hours * keeps_hours, 2 + 2 * zones + len(system.links))),
+            np.empty((len(years) * system.hours * keeps_hours, width)),
         )
         rows = kernel.simulate_years(
             self._fleet._replace(installed=self._fleet.installed + firm),
@@ -101,7 +111,7 @@ class Simulator:
         )
         if rows == kernel.UNPROVEN:
             raise Refused(
-                f"The least flows were not found for an hour of the years {years[0]} to "
+                f"The best dispatch was not found for an hour of the years {years[0]} to "
                 f"{years[-1]}. This is a fault in firmcap."
             )
         tally = Tally(
@@ -122,6 +132,8 @@ class Simulator:
                 no_flows(system),
                 np.zeros(len(system.zones)),
                 np.zeros(len(system.zones)),
+                self._conditions._replace(chains=self._conditions.chains.copy()),
+                regions_of(system),
             )
         work: kernel.Work = self._of_thread.work
         return work

@@ -1,0 +1,47 @@
+"""`simulation.toml`: a system's rule version, its calendar, and what an importer left out."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from adequacy.files.system.tables import home_of
+from adequacy.rules.simulator import RULE_VERSION, RULE_VERSIONS
+from core.errors import Faults
+from core.tables import Bundle, Options
+from core.tables.columns import CellError
+from core.tables.times import parse_moment
+from core.tables.toml import Section
+from core.tables.versions import rule_version_of
+
+FILE = "simulation.toml"
+
+
+@dataclass(frozen=True)
+class Settings:
+    rule_version: str = RULE_VERSION
+    hour_1_starts: datetime | None = None
+    left_out: tuple[str, ...] = ()
+
+
+def settings_path(bundle: Bundle) -> str:
+    return f"{home_of(bundle)}/{FILE}".removeprefix("/")
+
+
+def read_settings(bundle: Bundle, options: Options) -> Settings:
+    faults, path = Faults(), settings_path(bundle)
+    if path not in bundle.paths:
+        return Settings()
+    section = Section.read(bundle.read(path), faults, options)
+    section.allow_only(("rule_version", "hour_1_starts", "left_out"))
+    version = rule_version_of(section, RULE_VERSIONS, by_first_release=False)
+    start, left_out = None, section.values.get("left_out", [])
+    if "hour_1_starts" in section.values:
+        try:
+            start = parse_moment(section.values["hour_1_starts"], day_first=None).replace(
+                tzinfo=UTC
+            )
+        except CellError as error:
+            section.fault("hour_1_starts", str(error))
+    if not isinstance(left_out, list) or not all(isinstance(each, str) for each in left_out):
+        section.fault("left_out", "It must be a list of texts.")
+    faults.raise_if_any()
+    return Settings(version, start, tuple(left_out))
