@@ -199,8 +199,16 @@ def test_generated_clusters_fail_and_have_maintenance(study):
     ]
     assert result.series("availability", "north/Gas")[0, :2].tolist() == [855, 427.5]
     days = result.cells("maintenance", "first_day", "last_day", "units_out")
-    assert days == [("2", "3", "4"), ("4", "4", "3"), ("7", "7", "2")]
+    # Day 4's maximum delays one outage. Day 7's minimum takes two from the next year's day 2.
+    assert days == [(day, day, out) for day, out in zip("23457", "24312", strict=True)]
     assert result.says("Planned outages are not drawn") and result.says("law of their durations")
+
+
+def test_days_with_the_same_maintenance_share_a_row(study):
+    study.cluster("north", "Gas", unitcount=2, nominalcapacity=80, gen_ts="force generation")
+    study.outages("north", "Gas", planned=0.25)
+    days = study.convert().cells("maintenance", "first_day", "last_day", "units_out")
+    assert days == [("1", "7", "0.5")]
 
 
 def test_forced_outage_rates_that_vary_keep_each_days_expected_availability(study):

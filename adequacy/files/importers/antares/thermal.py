@@ -14,6 +14,7 @@ from adequacy.files.system import MOST_UNITS
 from adequacy.rules.study import Floats
 
 _CAPACITY_MODULATION = 2  # of the four columns of modulation.txt, from 0
+_WARM_UP_YEARS = 2  # that Antares draws before the first series that it keeps
 
 
 @dataclass(frozen=True)
@@ -90,9 +91,19 @@ def _from_outage_data(study: Study, area: str, name: str, count: int, mw: float)
     # Each of Antares's two rates is a share of the time that the other kind of outage leaves.
     both = forced * planned
     share = np.divide(planned - both, 1 - both, out=np.ones(DAYS), where=both < 1)
-    planned_units = np.minimum(np.clip(share * count, fewest, most), count)
+    planned_units = _within_bounds(share * count, *np.minimum([fewest, most], count))
     mw_by_hour = mw * modulation[_CAPACITY_MODULATION]
     return Cluster(name, count, mw_by_hour, forced, np.maximum(forced_days, 1), planned_units)
+
+
+def _within_bounds(units: Floats, fewest: Floats, most: Floats) -> Floats:
+    """Keep each day's planned outages within its bounds, by bringing others forward or delaying."""
+    owed, kept = 0.0, []
+    days = list(zip(units.tolist(), fewest.tolist(), most.tolist(), strict=True))
+    for wanted, low, high in days * (_WARM_UP_YEARS + 1):
+        kept.append(min(max(wanted + owed, low), high))
+        owed += wanted - kept[-1]
+    return np.array(kept[-DAYS:])
 
 
 def add_fleet(study: Study, area: str, fleet: Fleet) -> None:
