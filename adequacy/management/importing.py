@@ -2,6 +2,7 @@
 
 import shutil
 import zipfile
+from argparse import ArgumentParser
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,9 +10,20 @@ from tempfile import TemporaryDirectory
 from textwrap import TextWrapper
 from typing import Any
 
+from core.commands.arguments import positive_number
 from core.commands.files import FileCommand
 from core.errors import Refused
 from core.tables import Bundle, Stream
+
+
+def add_demand_scale(parser: ArgumentParser, hint: str = "") -> None:
+    parser.add_argument(
+        "--demand-scale",
+        type=positive_number,
+        default=1.0,
+        metavar="FACTOR",
+        help=f"multiplies all demand (default: 1){hint}",
+    )
 
 
 @contextmanager

@@ -5,8 +5,7 @@ from django.core.management.base import CommandParser
 
 from adequacy.files.importers import ANTARES, model_kind
 from adequacy.files.importers.recognition import pras_files
-from adequacy.management.importing import ImportCommand, new_folder, open_model
-from core.commands.arguments import positive_number
+from adequacy.management.importing import ImportCommand, add_demand_scale, new_folder, open_model
 from core.errors import Refused
 from core.tables import Options
 
@@ -19,13 +18,7 @@ class Command(ImportCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, help="a .pras file, or a folder or zip with one")
         parser.add_argument("out", type=Path, help="a new or empty folder")
-        parser.add_argument(
-            "--demand-scale",
-            type=positive_number,
-            default=1.0,
-            metavar="FACTOR",
-            help="multiplies all demand (default: 1)",
-        )
+        add_demand_scale(parser)
 
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
         from adequacy.files.importers.pras import convert_system

@@ -3,8 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from adequacy.management.importing import new_folder
-from core.commands.arguments import positive_number
+from adequacy.management.importing import add_demand_scale, new_folder
 from core.commands.files import FileCommand
 from core.tables import Bundle, Options
 from core.tables.writer import csv_bytes
@@ -17,13 +16,7 @@ class Command(FileCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("source", type=Path, help="a folder or zip with its CSV files")
         parser.add_argument("out", type=Path, help="a new or empty folder")
-        parser.add_argument(
-            "--demand-scale",
-            type=positive_number,
-            default=1.0,
-            metavar="FACTOR",
-            help="multiplies all demand (default: 1); as published, the system is rarely short",
-        )
+        add_demand_scale(parser, "; as published, the system is rarely short")
 
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
         from adequacy.files.rts_gmlc import convert
