@@ -26,12 +26,12 @@ _LOCK = threading.Lock()
 class MachineCode:
     """A function of tuples, C-ordered arrays and integers, which returns an integer.
 
-    `prepare` runs before any compiling and gives Numba's options. The code is compiled again if
-    a file in the function's folder changes, and for each kind of processor and of arguments.
+    `for_numba` turns it into a Numba function. It is compiled again if a file in its folder
+    changes, and for each kind of processor and of arguments.
     """
 
-    def __init__(self, function: Callable[..., int], prepare: Callable[[], dict[str, Any]]) -> None:
-        self._function, self._prepare = function, prepare
+    def __init__(self, function: Callable[..., int], for_numba: Callable[[Any], Any]) -> None:
+        self._function, self._for_numba = function, for_numba
         self._folder = Path(function.__code__.co_filename).parent
         self._loaded: dict[object, tuple[Callable[[int], int], object]] = {}
 
@@ -65,8 +65,7 @@ class MachineCode:
     def _compile(self, arguments: tuple[Any, ...]) -> Any:
         import numba
 
-        options = self._prepare()
-        function = numba.njit(**options)(self._function)
+        function = self._for_numba(self._function)
         signature = numba.int64(numba.types.CPointer(numba.typeof(arguments)))
         return numba.cfunc(signature, _nrt=False)(lambda pointer: function(*pointer[0]))
 

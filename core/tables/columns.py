@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum, auto
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 from unicodedata import normalize
 
@@ -42,11 +42,12 @@ class Column:
     def is_headed(self, heading: str) -> bool:
         if self.heading:
             return heading == self.heading
+        return not self._spellings.isdisjoint(_spellings_of(heading, self.unit))
+
+    @cached_property
+    def _spellings(self) -> set[str]:
         names = (self.name, *self.aliases)
-        bare = _BRACKETS.sub(" ", heading)
-        spellings = {_squeeze(heading), _squeeze(bare), _squeeze(bare + self.unit)}
-        with_unit = (_squeeze(name + unit) for name in names for unit in ("", self.unit))
-        return not spellings.isdisjoint(with_unit) and bool(_squeeze(bare))
+        return {_squeeze(name + unit) for name in names for unit in ("", self.unit)}
 
     def other_unit(self, heading: str) -> str | None:
         """The unit in a heading's brackets, if it would make the numbers mean something else."""
@@ -85,7 +86,12 @@ _OTHER_THAN = {
 }
 
 
-@lru_cache(maxsize=1024)  # every cell of the first rows is tried against every column
+@lru_cache(maxsize=4096)  # every cell of the first rows is tried against every column
+def _spellings_of(heading: str, unit: str) -> tuple[str, ...]:
+    bare = _squeeze(_BRACKETS.sub(" ", heading))
+    return (_squeeze(heading), bare, bare + _squeeze(unit)) if bare else ()
+
+
 def _squeeze(text: str) -> str:
     return "".join(letter for letter in text.casefold() if letter.isalnum())
 

@@ -36,7 +36,7 @@ class Piece:
 
 
 def header_of(stream: Stream, columns: Sequence[Column], options: Options) -> Header:
-    return next(pieces_of(stream, columns, options)).header
+    return next(pieces_of(stream, columns, options, _HEAD_BYTES)).header
 
 
 def pieces_of(

@@ -4,17 +4,13 @@ import numpy as np
 import pytest
 
 from tests.adequacy import oracle
-from tests.adequacy.systems import certain, random_network, scarcity
+from tests.adequacy.systems import certain, ens_by_hour, random_network, scarcity
 
 BIG = 1000
 
 
 def ens(balances, links=(), storage=()):
-    """By hour and zone, calm hours included."""
-    table = np.zeros(np.shape(balances))
-    hours = scarcity(certain(balances, links, storage))[1]
-    table[hours.hour - 1] = hours.ens_mwh
-    return table.round(3).tolist()
+    return ens_by_hour(certain(balances, links, storage))
 
 
 def test_a_zone_is_short_only_strictly_below_demand():

@@ -1,7 +1,8 @@
 """How the kernel's functions are compiled. Numba is imported only when that is needed."""
 
 from collections.abc import Callable
-from functools import update_wrapper
+from functools import cache, update_wrapper
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -20,7 +21,7 @@ _OPTIONS: dict[str, Any] = {
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
 }
-_unregistered: list[tuple[Callable[..., Any], dict[str, Any]]] = []
+_IS_INLINED: dict[object, bool] = {}  # of each function that compiled code may call
 
 
 def positions(values: Any) -> Positions:
@@ -30,25 +31,29 @@ def positions(values: Any) -> Positions:
 
 def compiled(function: F) -> F:
     """Mark a function that compiled code calls."""
-    _unregistered.append((function, _OPTIONS))
+    _IS_INLINED[function] = False
     return function
 
 
 def inlined(function: F) -> F:
     """Mark one that is called often: a call copies the description of every array it passes."""
-    _unregistered.append((function, _OPTIONS | {"forceinline": True}))
+    _IS_INLINED[function] = True
     return function
 
 
 def cached(function: F) -> F:
     """Compile a function that Python calls, and keep its machine code on disk."""
-    return cast(F, update_wrapper(MachineCode(function, _register), function))
+    return cast(F, update_wrapper(MachineCode(compiled(function), _for_numba), function))
 
 
-def _register() -> dict[str, Any]:
-    from numba.extending import register_jitable
+@cache
+def _for_numba(function: Any) -> Any:
+    """Give Numba a copy of a function, in which the names that it calls are Numba's too."""
+    from numba import njit
 
-    while _unregistered:
-        function, options = _unregistered.pop()
-        register_jitable(**options)(function)
-    return _OPTIONS
+    names = dict(function.__globals__)
+    for name in function.__code__.co_names:
+        if isinstance(names.get(name), FunctionType) and names[name] in _IS_INLINED:
+            names[name] = _for_numba(names[name])
+    copy = FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
+    return njit(forceinline=_IS_INLINED[function], **_OPTIONS)(copy)

@@ -59,7 +59,7 @@ def dispatch_flow_based(
     for zone in range(len(hour.short)):
         fix(program, short + zone)
         hour.short[zone] = max(program.value[short + zone], 0)
-    return fell_short, _charge(program, stores, short + len(hour.short))
+    return fell_short, _charge(program, stores, short - len(hour.short), short + len(hour.short))
 
 
 @compiled
@@ -181,13 +181,18 @@ def _spare(program: Program, variable: int, deliverable: float) -> float:
 
 
 @inlined
-def _charge(program: Program, stores: Stores, given: int) -> bool:
+def _charge(program: Program, stores: Stores, used: int, given: int) -> bool:
     all_full = not stores.never_rest
     for store in stores.charging_order[: queue_to_charge(stores)]:
         variable, room = given + stores.zone[store], room_of(stores, store)
-        before = program.value[variable]
-        program.least[variable] = before - min(stores.can_take[store], room)
-        minimise_sum(program, variable, variable + 1)
+        before, wanted = program.value[variable], min(stores.can_take[store], room)
+        program.least[variable] = before - wanted
+        generation = used + stores.zone[store]
+        own = min(wanted, max(program.most[generation] - program.value[generation], 0))
+        program.value[generation] += own
+        program.value[variable] -= own
+        if wanted - own > DUST:
+            minimise_sum(program, variable, variable + 1)
         fix(program, variable)
         all_full &= take_in(stores, store, room, max(before - program.value[variable], 0))
     return all_full

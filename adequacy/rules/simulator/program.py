@@ -13,12 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adequacy.rules.simulator.compiling import compiled, inlined
+from adequacy.rules.simulator.compiling import Positions, compiled, inlined, positions
 from adequacy.rules.simulator.network import DUST
 from adequacy.rules.study import Floats, Integers, Mask
 
 NOBODY = -1
 _ZERO = 1e-9  # of a direction's parts, which are about 1
+_SCATTER = 2654435761  # after many turns, choices become arbitrary, which breaks any cycle
 
 
 class Program(NamedTuple):
@@ -28,6 +29,7 @@ class Program(NamedTuple):
     least: Floats
     most: Floats
     weight: Floats  # of each variable in the objective
+    terms: Positions  # the objective's variables
     directions: Floats  # with no columns for the loads, which follow from `ptdf`
     held: Integers  # each direction's variable, or NOBODY
     frozen: Mask  # the directions that would spoil an earlier objective
@@ -38,17 +40,18 @@ class Program(NamedTuple):
     failed: Mask  # one flag: an objective's least value was not proven
 
 
-def program_of(variables: int, directions: int, positions: int, elements: int) -> Program:
+def program_of(variables: int, directions: int, net_positions: int, elements: int) -> Program:
     value, least, most, weight, step = np.zeros((5, variables + elements))
     return Program(
         value,
         least,
         most,
         weight,
+        positions(range(variables)),
         np.zeros((directions, variables)),
         np.zeros(directions, np.int64),
         np.zeros(directions, np.bool_),
-        np.zeros((positions, elements)),
+        np.zeros((net_positions, elements)),
         step,
         np.zeros(directions, np.int64),
         np.zeros(directions, np.bool_),
@@ -59,10 +62,11 @@ def program_of(variables: int, directions: int, positions: int, elements: int) -
 @compiled
 def minimise_sum(program: Program, first: int, end: int) -> None:
     """Make the sum of the variables from `first` up to `end` least."""
+    terms = program.terms[: _list_terms(program, first, end)]
     for turn in range(_most_turns(program)):
         chosen, steepest = NOBODY, 0.0
         for row in range(len(program.held)):
-            slope = _sum(program.directions[row], first, end)
+            slope = _sum(program.directions[row], terms)
             if abs(slope) > max(abs(steepest), _ZERO) and _may_go(program, row, -slope):
                 chosen, steepest = row, slope
                 if _is_stalling(program, turn, row):
@@ -83,8 +87,9 @@ def minimise_sum(program: Program, first: int, end: int) -> None:
 @compiled
 def keep_sum(program: Program, first: int, end: int) -> None:
     """Keep a sum that is least from changing, until `thaw`."""
+    terms = program.terms[: _list_terms(program, first, end)]
     for row in range(len(program.held)):
-        program.frozen[row] = abs(_sum(program.directions[row], first, end)) > _ZERO
+        program.frozen[row] = abs(_sum(program.directions[row], terms)) > _ZERO
 
 
 @inlined
@@ -101,26 +106,21 @@ def fix(program: Program, variable: int) -> None:
 @compiled
 def minimise_squares(program: Program, first: int, end: int) -> None:
     """Make the sum of weight x value^2 over the variables from `first` up to `end` least."""
-    count, size = 0, 1.0
+    terms, count, size = program.terms[: _list_terms(program, first, end)], 0, 1.0
+    chosen = NOBODY
     for row in range(len(program.held)):
         program.is_free[row] = False
-    for at in range(first, end):
+    for at in terms:
         size = max(size, abs(program.weight[at] * program.value[at]))
     for turn in range(_most_turns(program)):
-        chosen, steepest = NOBODY, size * _ZERO / 10
-        for row in range(len(program.held)):
-            if not program.is_free[row] and _may_go(program, row, 0):
-                slope = _product(program, program.directions[row], program.value, first, end)
-                if abs(slope) > steepest and _may_go(program, row, -slope):
-                    chosen, steepest = row, abs(slope)
-                    if _is_stalling(program, turn, row):
-                        break
+        start = turn * _SCATTER >> 7 if turn > 4 * len(program.held) else chosen + 1
+        chosen = _next_downhill(program, terms, start, size * _ZERO / 10)
         if chosen == NOBODY:
             return
-        _set_free(program, chosen, count, first, end)
+        _set_free(program, chosen, count, terms)
         count += 1
         while count:
-            blocker = _descend(program, count, first, end)
+            blocker = _descend(program, count, terms)
             if blocker == NOBODY:
                 break
             count -= 1
@@ -131,28 +131,49 @@ def minimise_squares(program: Program, first: int, end: int) -> None:
 
 
 @inlined
+def _next_downhill(program: Program, terms: Positions, start: int, least_slope: float) -> int:
+    """Find a held direction along which the squares fall, going round from `start`."""
+    for step in range(len(program.held)):
+        row = (start + step) % len(program.held)
+        if not program.is_free[row] and _may_go(program, row, 0):
+            slope = _product(program, program.directions[row], program.value, terms)
+            if abs(slope) > least_slope and _may_go(program, row, -slope):
+                return row
+    return NOBODY
+
+
+@inlined
+def _list_terms(program: Program, first: int, end: int) -> int:
+    """List the variables of that range which are not fixed, as few are, and count them."""
+    count = 0
+    for at in range(first, end):
+        program.terms[count] = at
+        count += program.least[at] < program.most[at]
+    return count
+
+
+@inlined
 def _most_turns(program: Program) -> int:
     return 200 * len(program.value)
 
 
 @inlined
 def _is_stalling(program: Program, turn: int, row: int) -> bool:
-    """After many turns, say yes to an arbitrary direction, which breaks any cycle."""
-    return turn > 4 * len(program.held) and (turn * 2654435761 >> 7 ^ row) % 3 == 0
+    return turn > 4 * len(program.held) and (turn * _SCATTER >> 7 ^ row) % 3 == 0
 
 
 @inlined
-def _sum(direction: Floats, first: int, end: int) -> float:
+def _sum(direction: Floats, terms: Positions) -> float:
     total = 0.0
-    for at in range(np.uint64(first), np.uint64(end)):
+    for at in terms:
         total += direction[at]
     return total
 
 
 @inlined
-def _product(program: Program, one: Floats, other: Floats, first: int, end: int) -> float:
+def _product(program: Program, one: Floats, other: Floats, terms: Positions) -> float:
     total = 0.0
-    for at in range(np.uint64(first), np.uint64(end)):
+    for at in terms:
         total += program.weight[at] * one[at] * other[at]
     return total
 
@@ -182,11 +203,11 @@ def _may_go(program: Program, row: int, sign: float) -> bool:
 @inlined
 def _part(program: Program, row: int, variable: int) -> float:
     """Return how far a direction moves a variable or a load."""
-    direction, positions = program.directions[row], len(program.ptdf)
+    direction, count = program.directions[row], len(program.ptdf)
     if variable < len(direction):
         return float(direction[variable])
-    load, first = 0.0, len(direction) - positions
-    for at in range(positions):
+    load, first = 0.0, len(direction) - count
+    for at in range(count):
         load += program.ptdf[at, variable - len(direction)] * direction[first + at]
     return load
 
@@ -233,25 +254,25 @@ def _hold(program: Program, row: int, variable: int) -> None:
 
 
 @inlined
-def _set_free(program: Program, row: int, count: int, first: int, end: int) -> None:
+def _set_free(program: Program, row: int, count: int, terms: Positions) -> None:
     direction = program.directions[row]
     for at in range(count):
         other = program.directions[program.free[at]]
-        overlap = _product(program, direction, other, first, end)
+        overlap = _product(program, direction, other, terms)
         if overlap:
             _add(direction, -overlap, other)
-    _scale(direction, 1 / math.sqrt(_product(program, direction, direction, first, end)))
+    _scale(direction, 1 / math.sqrt(_product(program, direction, direction, terms)))
     program.free[count], program.is_free[row], program.held[row] = row, True, NOBODY
 
 
 @inlined
-def _descend(program: Program, count: int, first: int, end: int) -> int:
+def _descend(program: Program, count: int, terms: Positions) -> int:
     """Go towards the least value that the free directions allow. Return what stops it."""
     step, length = program.step[: program.directions.shape[1]], 0.0
     _scale(step, 0.0)
     for at in range(count):
         direction = program.directions[program.free[at]]
-        _add(step, -_product(program, direction, program.value, first, end), direction)
+        _add(step, -_product(program, direction, program.value, terms), direction)
     for part in step:
         length = max(length, abs(part))
     if length < DUST / 1000:

@@ -67,7 +67,8 @@ def draw_spells(
     In single precision and with no call, the processor estimates many at once. The few that
     rounding could decide are then worked out exactly.
     """
-    even, odd, ahead, unsure = _SINGLE(even_scale), _SINGLE(odd_scale), state, np.uint32(0)
+    even, odd, ahead = _SINGLE(even_scale), _SINGLE(odd_scale), state
+    first_unsure, last_unsure = np.int32(len(spells)), np.int32(-1)
     for at in range(len(spells)):
         ahead += STEP
         top = np.int32(_scrambled(ahead) >> np.uint64(33))
@@ -77,8 +78,9 @@ def draw_spells(
         most = np.trunc(min(hours + error, _SINGLE(longest)))
         is_sure = (least == most) & (top >= np.int32(_FEWEST_TOP_BITS))
         spells[at] = np.int32(most + _SINGLE(1) if is_sure else _SINGLE(0))
-        unsure = np.uint32(unsure | np.uint32(not is_sure))
-    for at in range(len(spells) if unsure else 0):
+        first_unsure = min(first_unsure, np.int32(len(spells) if is_sure else at))
+        last_unsure = max(last_unsure, np.int32(-1 if is_sure else at))
+    for at in range(first_unsure, last_unsure + 1):
         if not spells[at]:
             exact_scale = odd_scale if at & 1 else even_scale
             spells[at] = spell_hours(state + np.uint64(at + 1) * STEP, exact_scale, longest)
