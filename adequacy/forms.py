@@ -41,7 +41,7 @@ class _FilingForm(ActionForm):
         required=False,
         help_text=(
             "Columns from, to, region and method (flow_based or ntc). Without it, all Antares links"
-            " are NTC, in one region."
+            " are NTC, in one region. An output with a flow-based hub needs it."
         ),
     )
     decimal_mark = decimal_mark()
@@ -83,6 +83,7 @@ class RerunForm(ActionForm):
         "calibrate",
         "standard_hours",
         "firm",
+        "outage_costs",
     )
     target_years = _target_years()
     years = WholeField(
@@ -125,10 +126,16 @@ class RerunForm(ActionForm):
         required=False,
         help_text="Capacity that never fails. A negative figure takes some away.",
     )
+    outage_costs = forms.BooleanField(
+        label="Find what each border's link outages cost in entry capacity",
+        required=False,
+        help_text="It takes one more run for each border whose links can fail.",
+    )
 
     def prepare(self, actor: Actor) -> None:
         self.initial["scenario"] = Study.Scenario.NATIONAL
         if run := self.target:
+            self.initial["outage_costs"] = bool(run.outage_costs)
             firm = [{"zone": zone, "mw": Decimal(str(mw))} for zone, mw in run.firm_mw.items()]
             self.initial.update(
                 name=f"{run.name[:140]}, again", years=run.years, seed=run.seed, firm=firm
@@ -139,8 +146,11 @@ class RerunForm(ActionForm):
 
 class SimulationForm(RerunForm):
     file = forms.FileField(
-        label="The system, as a zip",
-        help_text="The tables units and demand; optionally renewables, links, storage and zones.",
+        label="The system",
+        help_text=(
+            "A zip with the tables units and demand, and any optional ones; a zipped Antares input"
+            " study (8.x); or a .pras file."
+        ),
     )
     decimal_mark = decimal_mark()
 

@@ -2,6 +2,7 @@
 
 import shlex
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
 
@@ -63,6 +64,10 @@ class Study(models.Model):
     def target_years_text(self) -> str:
         return ", ".join(map(str, self.target_years))
 
+    @property
+    def outage_costs(self) -> list[dict[str, Any]]:
+        return self.simulation.outage_costs if hasattr(self, "simulation") else []
+
     def is_for_other_years(self, period: DeliveryPeriod) -> bool:
         return is_for_other_years(self.target_years, period.first_day, period.last_day)
 
@@ -81,10 +86,11 @@ class Simulation(models.Model):
     firm_mw = models.JSONField(default=dict, blank=True)  # by zone, with what calibration added
     calibration = models.JSONField(null=True, blank=True)
     zones = models.JSONField()  # LOLE and EENS, as `simulate_adequacy` prints them
+    outage_costs = models.JSONField(default=list, blank=True)  # likewise
     notes = models.JSONField(default=list, blank=True)
     input_hash = models.CharField(max_length=64)
     rule_version = models.CharField(max_length=10)
-    system = models.FileField(upload_to="systems")
+    system = models.FileField(upload_to="systems")  # as tables, if it came from another tool
     decimal_mark = models.CharField(max_length=1, blank=True)  # if its tables needed one stated
     study = models.OneToOneField(Study, models.PROTECT, null=True, blank=True)
 
@@ -101,6 +107,9 @@ class Simulation(models.Model):
         numbers = ["--years", str(self.years), "--seed", str(self.seed)]
         if self.decimal_mark:
             numbers += ["--decimal-mark", "point" if self.decimal_mark == "." else "comma"]
+        if self.outage_costs:
+            importing_only = self.study and self.study.importing_only
+            numbers += ["--outage-costs", *(["--importing-only"] if importing_only else [])]
         return shlex.join(["firmcap", "simulate_adequacy", "FILE.zip", *numbers, *firm])
 
 
@@ -153,6 +162,12 @@ class Contribution(models.Model):
     @property
     def percentiles(self) -> list[tuple[int, float]]:
         return sorted((int(percent), mw) for percent, mw in self.percentiles_mw.items())
+
+    @property
+    def outage_costs(self) -> list[dict[str, Any]]:
+        own = self.result.zone, self.neighbour
+        costs = self.result.study.outage_costs
+        return [each for each in costs if (each["zone"], each["neighbour"]) == own]
 
 
 class Recommendation(models.Model):

@@ -67,7 +67,8 @@ class MachineCode:
 
         function = self._for_numba(self._function)
         signature = numba.int64(numba.types.CPointer(numba.typeof(arguments)))
-        return numba.cfunc(signature, _nrt=False)(lambda pointer: function(*pointer[0]))
+        options: dict[str, Any] = {"_nrt": False}
+        return numba.cfunc(signature, **options)(lambda pointer: function(*pointer[0]))
 
     def _cache_folders(self) -> Iterator[Path]:
         if chosen := os.environ.get("NUMBA_CACHE_DIR"):

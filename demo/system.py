@@ -16,7 +16,6 @@ _WIND_MW = np.array([5_500, 28_000, 22_000])
 _UNITS = [
     ("SEM", "Combined cycle", 400, 9, 0.1, 60),
     ("SEM", "Peaker", 90, 15, 0.08, 30),
-    ("SEM", "Hydro", 50, 6, 0.03, 24),
     ("GB", "Nuclear", 600, 8, 0.15, 200),
     ("GB", "Combined cycle", 800, 42, 0.08, 60),
     ("GB", "Peaker", 300, 32, 0.06, 30),
@@ -29,7 +28,14 @@ _STORAGE = [
     ("SEM", "Batteries", 300, 600, 0.88),
     ("GB", "Batteries", 2_000, 4_000, 0.88),
 ]
-_LINKS = [("SEM", "GB", 700), ("SEM", "FR", 500), ("GB", "FR", 3_000)]
+# The last three figures are the circuits, their forced outage rate and their time to repair.
+_LINKS = [
+    ("SEM", "GB", 700, 2, 0.07, 300),
+    ("SEM", "FR", 500, 1, 0.05, 300),
+    ("GB", "FR", 3_000, 3, 0.06, 200),
+]
+_RESERVOIR = {"zone": "SEM", "unit": "Hydro", "power_mw": 300, "period_hours": 168}
+_INFLOW_MW = 80
 
 
 def _weather(rng: np.random.Generator, spell_hours: int) -> Floats:
@@ -56,12 +62,16 @@ def system_zip() -> bytes:
         rows = np.column_stack([year + 1, hour + 1, mw.round()]).astype(int).tolist()
         return Sheet(title, ["climate_year", "hour", *_ZONES], rows)
 
-    both_ways = [*_LINKS, *((end, start, mw) for start, end, mw in _LINKS)]
+    both_ways = [*_LINKS, *((end, start, *rest) for start, end, *rest in _LINKS)]
+    failing = "circuits", "forced_outage_rate", "mttr_hours"
+    inflow = _INFLOW_MW * (1 + 0.6 * winter[:_HOURS])
     sheets = [
         Sheet("zones", ["zone", "country"], zip(_ZONES, ("IE", "GB", "FR"), strict=True)),
         Sheet("units", [column.name for column in UNITS], _UNITS),
         Sheet("storage", [column.name for column in STORAGE], _STORAGE),
-        Sheet("links", [column.name for column in LINKS], both_ways),
+        Sheet("links", [*(column.name for column in LINKS), *failing], both_ways),
+        Sheet("reservoirs", list(_RESERVOIR), [list(_RESERVOIR.values())]),
+        Sheet("inflows", ["hour", "SEM/Hydro"], enumerate(inflow.round().tolist(), start=1)),
         hourly("demand", demand),
         hourly("renewables", wind),
     ]

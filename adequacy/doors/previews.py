@@ -15,6 +15,7 @@ def of_study(values: Mapping[str, Any]) -> Iterator[Reading]:
 
 def of_system(values: Mapping[str, Any]) -> Iterator[Reading]:
     from adequacy.files import previews
+    from adequacy.files.system.sources import open_file
 
-    with bundle_of(values["file"]) as bundle:
+    with open_file(stream_of(values["file"])) as bundle:
         yield from previews.of_system(bundle, options_of(values))

@@ -1,12 +1,28 @@
+import tempfile
+
+from django.core.files import File
+from django.http import HttpResponseBase
+
 from adequacy import forms, lists, queries, serializers
 from adequacy.doors import previews
 from adequacy.doors.studies import READERS
 from adequacy.models import Simulation
 from adequacy.operations import simulations
+from core.actor import Actor
 from core.forms import NameForm
 from core.models import Job
 from core.resources import Action, Download, Resource
 from core.web.downloads import zip_file
+
+
+def _system(_actor: Actor, run: Simulation) -> HttpResponseBase:
+    from adequacy.files.system.sources import copy_with_version
+
+    copy = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+    with run.system.open("rb") as stored:
+        copy_with_version(stored, run.rule_version, copy)
+    return zip_file(run.name, File(copy))
+
 
 SIMULATIONS = Resource(
     Simulation,
@@ -49,9 +65,7 @@ SIMULATIONS = Resource(
             done="The simulation has started.",
             returns=Job,
         ),
-        Download(
-            "replay", "Download its system", lambda _actor, run: zip_file(run.name, run.system)
-        ),
+        Download("replay", "Download its system", _system),
         Action("rename", "Rename", simulations.rename_simulation, NameForm),
     ),
 )

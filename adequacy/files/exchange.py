@@ -46,7 +46,9 @@ def dump_system(system: System, target: IO[bytes]) -> None:
 
 
 def load_system(file: IO[bytes]) -> System:
-    count, head = file.readline().split(maxsplit=1)
+    if (line := file.readline()).startswith(b"["):
+        return _of_release_1(line, file)
+    count, head = line.split(maxsplit=1)
     arrays = [np.load(file) for _ in range(int(count))]
 
     def built(value: Any) -> Any:
@@ -61,6 +63,20 @@ def load_system(file: IO[bytes]) -> System:
 
     system: System = built(json.loads(head))
     return system
+
+
+def _of_release_1(line: bytes, file: IO[bytes]) -> System:
+    """Load the system of a job that was running during an upgrade."""
+    first_hour, zones, units, links, storage = json.loads(line)
+    return System(
+        tuple(Zone(*each) for each in zones),
+        tuple(Units(*each) for each in units),
+        np.load(file),
+        tuple(Link(*each) for each in links),
+        tuple(Storage(*each) for each in storage),
+        first_hour,
+        rule_version="1",
+    )
 
 
 def dump_hours(hours: Hours, target: IO[bytes]) -> None:

@@ -7,7 +7,10 @@ from adequacy.files.antares.layout import is_antares, read_layout
 from adequacy.files.grid import BORDERS, ZONES
 from adequacy.files.series import WHEN, zone_columns
 from adequacy.files.study import study_in
-from adequacy.files.system import LINKS, STORAGE, UNITS, locate_tables
+from adequacy.files.system.regions import ptdf_columns
+from adequacy.files.system.settings import read_settings
+from adequacy.files.system.sources import tool_of
+from adequacy.files.system.tables import PTDF, SERIES, columns_in, locate_tables, stems_in
 from adequacy.files.tables.reader import FLOWS, HOURS
 from core.tables import Bundle, Options, Stream
 from core.tables.preview import Reading, preview_table
@@ -40,11 +43,22 @@ def _of_files(bundle: Bundle, given: Mapping[str, Stream], options: Options) -> 
 
 
 def of_system(bundle: Bundle, options: Options) -> Iterator[Reading]:
-    tables = {"units": UNITS, "links": LINKS, "storage": STORAGE, "zones": ZONES}
-    for stem, path in locate_tables(bundle).items():
+    """Show a system's tables. Another tool's model is converted only once the run starts."""
+    if tool := tool_of(bundle):
+        facts = {"Format": f"A model of {tool}", "Files": f"{len(bundle.paths):,}"}
+        note = "It is converted when the run starts. The run's page lists what was left out."
+        yield Reading(bundle.name, facts, notes=[note])
+        return
+    version, quiet = (
+        read_settings(bundle, options).rule_version,
+        replace(options, note=lambda _: None),
+    )
+    for stem, path in locate_tables(bundle, stems_in(version)).items():
         stream = bundle.stream(path)
-        columns = tables.get(stem) or (
-            *WHEN,
-            *zone_columns(stream, (), replace(options, note=lambda _: None)).values(),
-        )
+        if stem in SERIES:
+            columns = (*WHEN, *zone_columns(stream, (), quiet, *SERIES[stem]).values())
+        elif stem == "ptdf":
+            columns = (*PTDF, *ptdf_columns(stream, quiet))
+        else:
+            columns = tuple(columns_in(version, stem))
         yield preview_table(stream, columns, options)

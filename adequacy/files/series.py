@@ -14,6 +14,7 @@ from core.tables import Column, Kind, Options, Stream
 from core.tables.batches import read_batches
 from core.tables.cells import as_text, tidy
 from core.tables.columns import key_of
+from core.tables.formulas import unguard
 from core.tables.header import check_header
 from core.tables.pieces import header_of
 
@@ -105,7 +106,7 @@ def zone_columns(
     faults, columns, keys = Faults(), dict[str, Column](), set[str]()
     sample = list(islice(header.grid.rows(), header.row, header.row + 30))
     for at, heading in enumerate(header.headings):
-        zone = _UNIT.sub("", heading)
+        zone = _UNIT.sub("", unguard(heading))
         cells = [as_text(tidy(cell)) for row in sample for cell in row[at : at + 1]]
         if at and not heading and any(cells):  # the first may be a data frame's index
             options.note(f"{stream.name}: column {at + 1} has no heading, and was ignored.")

@@ -14,8 +14,8 @@ from core.actor import Actor
 from core.errors import Refused
 from core.models import Job, Role
 from core.operation import any_of, operation
-from core.tables import Bundle
 from core.tables.columns import key_of
+from core.uploads import stream_of
 
 MOST_YEARS, LARGEST_SEED = 1_000_000, 2**31 - 1
 
@@ -35,8 +35,10 @@ def simulate(
     standard_hours: Decimal | None = None,
     decimal_mark: str = "",
     target_years: Sequence[int] = (),
+    outage_costs: bool = False,
 ) -> Job:
-    from adequacy.files.system import locate_tables
+    """Start a run of a zip of tables, a zipped Antares input study or a PRAS file."""
+    from adequacy.files.system.sources import open_file, tool_of
 
     faults = filing_faults(actor, name, scenario, None, target_years)
     if not 1 <= years <= MOST_YEARS:
@@ -52,8 +54,8 @@ def simulate(
     if len({key_of(row["zone"]) for row in firm}) < len(firm):
         faults.add("A zone is listed twice.", field="firm")
     try:
-        with Bundle.unzip(file.name or "system", file) as bundle:
-            locate_tables(bundle)
+        with open_file(stream_of(file)) as bundle:
+            tool_of(bundle)
     except Refused as refusal:
         faults.extend(refusal.faults)
     faults.raise_if_any()
@@ -68,6 +70,7 @@ def simulate(
         "calibrate": calibrate,
         "standard_hours": None if standard_hours is None else float(standard_hours),
         "decimal_mark": decimal_mark,
+        "outage_costs": outage_costs,
     }
     job = SIMULATE.start(actor, f"Simulate “{name}”", parameters, uploads={"system": file})
     audit.record(actor, job, "started", f"Started {years:,} years with seed {seed}.")

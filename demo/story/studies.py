@@ -25,6 +25,7 @@ def _recommend(
         years=_YEARS,
         seed=seed,
         file=ContentFile(system, "demo-system.zip"),
+        outage_costs=True,
     )
     study = Study.objects.get(simulation=stage.finish(job))
     rcc = stage.as_("rcc", at)

@@ -17,6 +17,7 @@ class Hour:
         self.model.silent()
         self.model.setOptionValue("threads", 1)
         self.model.setOptionValue("presolve", "off")
+        self.model.setOptionValue("primal_feasibility_tolerance", 1e-9)
         add, self.deficit = self.model.addVariable, np.maximum(-balance, 0)
         borders = [(link.start, link.end) for link in links]
         self.flow = [add(-link.backward_mw, link.forward_mw) for link in links]

@@ -1,9 +1,7 @@
 """Writes small Antares outputs."""
 
-import io
-import json
 
-from django.core.management import call_command
+from tests.support import commands
 
 CALM = (0, 0, 0)
 AREA_COLUMNS = ("LOAD", "UNSP. ENRG", "H. LEV", "SPIL. ENRG", "DTG MRG")
@@ -64,10 +62,7 @@ def tables(folder, zones, borders=""):
 
 def with_notes(path, zone, *options):
     """Run `entry_capacity`, and give its result and its notes."""
-    out, notes = io.StringIO(), io.StringIO()
-    arguments = map(str, (path, "--zone", zone, *options, "--json"))
-    call_command("entry_capacity", *arguments, stdout=out, stderr=notes)
-    return json.loads(out.getvalue()), notes.getvalue()
+    return commands.with_notes("entry_capacity", path, "--zone", zone, *options)
 
 
 def mec(result):

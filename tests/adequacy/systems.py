@@ -18,6 +18,8 @@ from adequacy.rules.simulator.system import (
 )
 from adequacy.rules.study import Hours, Zone
 
+UNITS = "zone,unit,capacity_mw,count,forced_outage_rate,mttr_hours\n"
+
 
 def named(count):
     return tuple(Zone(f"Z{at:02}", f"C{at:02}") for at in range(count))

@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 from adequacy.rules.simulator.system import Units
-from tests.adequacy.systems import certain, continent, scarcity
+from tests.adequacy.systems import UNITS, certain, continent, full_continent, scarcity
 from tests.conftest import ROOT
 from tests.support.commands import as_json, output, refusal
 
 EXAMPLE = ROOT / "examples/system"
-UNITS = "zone,unit,capacity_mw,count,forced_outage_rate,mttr_hours\n"
 
 
 def simulate(folder, *options, years=200, seed=1):
@@ -22,18 +21,6 @@ def simulate(folder, *options, years=200, seed=1):
 def assert_near(zone, lole_hours, eens_mwh):
     assert abs(zone["lole_hours"] - lole_hours) < 4 * zone["lole_se"] < 0.06 * lole_hours
     assert abs(zone["eens_mwh"] - eens_mwh) < 4 * zone["eens_se"] < 0.06 * eens_mwh
-
-
-@pytest.fixture
-def folder(tmp_path):
-    def write(**tables):
-        tables = {"units": UNITS + "A,U,100,1,0,", "demand": "hour,A,B\n1,90,5\n2,110,0", **tables}
-        (path := tmp_path / "system").mkdir(exist_ok=True)
-        for stem, text in tables.items():
-            (path / f"{stem}.csv").write_text(text)
-        return path
-
-    return write
 
 
 def test_rts_79_has_its_exact_indices(shared):
@@ -89,8 +76,9 @@ def test_extreme_units_keep_their_outage_rate(folder, rate, mttr):
     assert zone["lole_se"] < 1
 
 
-def test_any_split_gives_the_same_numbers_and_a_year_runs_alone():
-    system = continent(zones=12, hours=600)
+@pytest.mark.parametrize("build", [continent, full_continent])
+def test_any_split_gives_the_same_numbers_and_a_year_runs_alone(build):
+    system = build(zones=12, hours=600)
     tally, hours = scarcity(system, range(40))
     assert len(set(hours.year)) > 10
     by_threads, same_hours = scarcity(system, range(40), threads=3)

@@ -15,6 +15,13 @@ def as_json(*arguments):
     return json.loads(output(*arguments, "--json"))
 
 
+def with_notes(*arguments):
+    """Return the JSON, and the text of the notes."""
+    out, err = io.StringIO(), io.StringIO()
+    call_command(*map(str, arguments), "--json", stdout=out, stderr=err)
+    return json.loads(out.getvalue()), err.getvalue()
+
+
 def refusal(*arguments):
     with pytest.raises(CommandError) as error:
         output(*arguments)

@@ -140,7 +140,7 @@ def _check_reservoir(folder: Folder, row: Row, *, has_inflow: bool) -> None:
 
 
 def _add_maintenance(table: Table, found: dict[tuple[str, str], Units], units_file: str) -> None:
-    out = {}
+    out: dict[tuple[str, str], Floats] = {}
     for row in table:
         key = key_of(row["zone"]), key_of(row["unit"])
         if key not in found:

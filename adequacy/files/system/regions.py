@@ -15,6 +15,7 @@ from core.errors import Refused
 from core.tables import Column, Kind, Options, Stream
 from core.tables.batches import read_batches
 from core.tables.columns import key_of
+from core.tables.formulas import unguard
 from core.tables.pieces import header_of
 
 MOST_ELEMENTS = 2_000  # of one domain
@@ -101,9 +102,11 @@ def ptdf_columns(stream: Stream, options: Options) -> list[Column]:
 
 
 def _zone_columns(folder: Folder, stream: Stream) -> dict[int, Column]:
-    zones, found = {key_of(zone.name): at for at, zone in enumerate(folder.zones)}, {}
+    zones = {key_of(zone.name): at for at, zone in enumerate(folder.zones)}
+    found: dict[int, Column] = {}
     for column in ptdf_columns(stream, folder.options):
-        at = zones.get(key_of(column.name), zones.get(key_of(column.name).removeprefix("ptdf_")))
+        key = key_of(unguard(column.name))
+        at = zones.get(key, zones.get(key.removeprefix("ptdf_")))
         if at is None:
             folder.options.note(f"{stream.name}: “{column.name}” is not a zone, and is not used.")
         elif found.setdefault(at, column) != column:

@@ -32,6 +32,8 @@ def read_settings(bundle: Bundle, options: Options) -> Settings:
         return Settings()
     section = Section.read(bundle.read(path), faults, options)
     section.allow_only(("rule_version", "hour_1_starts", "left_out"))
+    if "rule_version" not in section.values:
+        section.fault("rule_version", f'This key is missing. The newest is "{RULE_VERSION}".')
     version = rule_version_of(section, RULE_VERSIONS, by_first_release=False)
     start, left_out = None, section.values.get("left_out", [])
     if "hour_1_starts" in section.values:

@@ -115,7 +115,9 @@ def conditions_of(system: System) -> Conditions:
     return Conditions(
         builder.table.in_watts(),
         np.array(builder.chains, _CHAIN),
-        *(np.array(each, _RATING) for each in (arcs, giving, taking)),
+        np.array(arcs, _RATING),
+        np.array(giving, _RATING),
+        np.array(taking, _RATING),
         np.array(refills, _REFILL),
     )
 

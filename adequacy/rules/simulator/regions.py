@@ -36,7 +36,7 @@ def regions_of(system: System) -> Regions | None:
         for border in region.borders
         for zone in border
     ]
-    ptdf, by_hour = [], []
+    ptdf, by_hour = list[Floats](), []
     for at, region in enumerate(system.regions):
         by_hour.append(len(ptdf) + _domain_by_hour(region, system.hours))
         for domain in region.domains:
