@@ -1,6 +1,5 @@
 """Writes small Antares outputs."""
 
-
 from tests.support import commands
 
 CALM = (0, 0, 0)

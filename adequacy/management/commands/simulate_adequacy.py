@@ -46,7 +46,10 @@ def _run_of(arguments: dict[str, Any], system: "System") -> "Run":
 
 class Command(FileCommand):
     help = "Simulate a power system's adequacy, hour by hour, and give each zone's LOLE and EENS."
-    examples = ("simulate_adequacy examples/system --years 1000 --seed 1 --out build/study",)
+    examples = (
+        "simulate_adequacy examples/system --years 1000 --seed 1 --out build/study",
+        "simulate_adequacy examples/meshed-system --years 1000 --seed 1 --outage-costs",
+    )
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
