@@ -125,8 +125,9 @@ def continent():
             # In another process, since a child's peak memory starts from its parent's.
             alone(_write, build, folder := Path(scratch, "system"))
             command(ROOT, folder, 2)
+            out = Path(scratch, "study")
             for years in (50, 250, 500):
-                seconds, mb, zones = command(ROOT, folder, years, "--out", folder / "out", cores=2)
+                seconds, mb, zones = command(ROOT, folder, years, "--out", out, cores=2)
                 lole = median(zone["lole_hours"] for zone in zones.values())
                 figures = f"{seconds:.1f}", f"{seconds / years:.3f}", f"{mb:.0f}", f"{lole:.1f}"
                 print_row(title, years, *figures)

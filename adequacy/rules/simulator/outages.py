@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adequacy.rules.simulator.compiling import compiled, inlined
+from adequacy.rules.simulator.compiling import Positions, compiled, inlined
 from adequacy.rules.simulator.series import SeriesTable, row_in
 from adequacy.rules.simulator.spells import (
     STEP,
-    draw_spells,
+    UNSURE,
+    estimate_spells,
     first_state,
     key_of,
     spell_hours,
@@ -23,8 +24,8 @@ from adequacy.rules.study import Floats, Integers
 __all__ = ["BLOCK_HOURS", "Fleet", "Outages", "draw_outages", "fleet_of", "key_of", "no_outages"]
 
 BLOCK_HOURS = 32
-_SPELLS_AT_ONCE = 32
-_MOST_SPELLS_AT_ONCE = 512
+_PAIRS_AT_ONCE = 16
+_MOST_PAIRS_AT_ONCE = 256
 # `place` is the unit's among the `count` of its row. The last places go into maintenance first.
 _SHAPE = np.dtype([(name, np.int64) for name in ("place", "count", "row", "rows", "plan")])
 
@@ -57,7 +58,7 @@ class Outages(NamedTuple):
     change: Integers  # of the available watts, by zone and hour, filled up to whole blocks
     block_change: Floats  # by block and zone
     block_failures: Floats  # the most watts that can be lost within a block
-    spells: NDArray[np.uint32] = np.zeros(_MOST_SPELLS_AT_ONCE, np.uint32)
+    spells: Positions = np.zeros((2, _MOST_PAIRS_AT_ONCE), np.uint32)
 
 
 def fleet_of(system: System) -> Fleet:
@@ -118,7 +119,7 @@ def no_outages(system: System) -> Outages:
         np.zeros((zones, blocks * BLOCK_HOURS), np.int64),
         np.zeros((blocks, zones)),
         np.zeros((blocks, zones)),
-        np.zeros(_MOST_SPELLS_AT_ONCE, np.uint32),
+        np.zeros((2, _MOST_PAIRS_AT_ONCE), np.uint32),
     )
 
 
@@ -135,40 +136,61 @@ def draw_outages(fleet: Fleet, seed: np.uint64, year: int, outages: Outages) -> 
 
 @inlined
 def _draw_unit(fleet: Fleet, unit: int, state: np.uint64, year: int, outages: Outages) -> None:
-    change, spells = outages.change[fleet.zone[unit]], outages.spells
-    size, up, down = np.int64(fleet.watts[unit]), fleet.up_scale[unit], fleet.down_scale[unit]
+    change, size = outages.change[fleet.zone[unit]], np.int64(fleet.watts[unit])
+    up, down = fleet.up_scale[unit], fleet.down_scale[unit]
     is_shaped = len(fleet.shapes.of_unit) and fleet.shapes.of_unit[unit]["count"]
     hour, hours = 0, len(change)
     if uniform(state) > fleet.outage_rate[unit]:
         state += STEP
         hour = spell_hours(state, up, hours)
     while hour < hours:
-        expected = int(2.1 * (hours - hour) / (up + down + 1)) + 4
-        count = min((expected // _SPELLS_AT_ONCE + 1) * _SPELLS_AT_ONCE, len(spells))
-        draw_spells(state, down, up, spells[:count], hours)
-        if is_shaped:
-            for at in range(0, count, 2):
-                _take_shaped(fleet.shapes, unit, size, year, hour, hour + spells[at], change)
-                hour += spells[at] + spells[at + 1]
-        else:
-            hour = _take_steady(size, spells[:count], hour, change)
-        state += np.uint64(count) * STEP
+        expected = int(1.05 * (hours - hour) / (up + down + 1)) + 2
+        count = min((expected // _PAIRS_AT_ONCE + 1) * _PAIRS_AT_ONCE, _MOST_PAIRS_AT_ONCE)
+        out, running = outages.spells[0, :count], outages.spells[1, :count]
+        _estimate_pairs(state, down, up, out, running, hours)
+        pair = 0
+        while pair < count and hour < hours:
+            if not is_shaped:
+                pair, hour = _take_steady(size, out, running, pair, hour, change)
+            if pair < count:  # one that is unsure, shaped, or the year's last
+                pair_state = state + np.uint64(2 * pair + 1) * STEP
+                end = hour + _exact(out[pair], pair_state, down, hours)
+                if is_shaped:
+                    _take_shaped(fleet.shapes, unit, size, year, hour, end, change)
+                else:
+                    change[hour] -= size
+                    change[min(end, hours - 1)] += size * (end < hours)
+                pair, hour = pair + 1, end + _exact(running[pair], pair_state + STEP, up, hours)
+        state += np.uint64(2 * count) * STEP
+
+
+@compiled
+def _estimate_pairs(
+    state: np.uint64, down: float, up: float, out: Positions, running: Positions, hours: int
+) -> None:
+    estimate_spells(state + STEP, down, out, hours)
+    estimate_spells(state + STEP + STEP, up, running, hours)
 
 
 @inlined
-def _take_steady(size: np.int64, spells: NDArray[np.uint32], first: int, change: Integers) -> int:
-    """Take a unit away in every second spell, from the hour `first`. Return when they end."""
-    hour, hours = np.uint64(first), np.uint64(len(change))
-    for pair in range(len(spells) // 2):
+def _exact(estimate: np.uint32, state: np.uint64, scale: float, hours: int) -> int:
+    return spell_hours(state, scale, hours) if estimate == UNSURE else int(np.int64(estimate))
+
+
+@inlined
+def _take_steady(
+    size: np.int64, out: Positions, running: Positions, first: int, start: int, change: Integers
+) -> tuple[int, int]:
+    """Take a unit away for each pair of spells that ends in the year. Return the next, and when."""
+    pair, hour = np.uint64(first), np.uint64(start)
+    while pair < np.uint64(len(out)):
+        end = hour + out[pair]
+        if end + running[pair] >= np.uint64(len(change)):
+            break
         change[hour] -= size
-        hour += spells[2 * pair]
-        if hour >= hours:
-            break
-        change[hour] += size
-        hour += spells[2 * pair + 1]
-        if hour >= hours:
-            break
-    return int(np.int64(hour))
+        change[end] += size
+        pair, hour = pair + np.uint64(1), end + running[pair]
+    return int(np.int64(pair)), int(np.int64(hour))
 
 
 @compiled

@@ -7,15 +7,15 @@ import hashlib
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from adequacy.rules.simulator.compiling import compiled, inlined
+from adequacy.rules.simulator.compiling import Positions, compiled, inlined
 from adequacy.rules.simulator.system import Fallible
 
 STEP = np.uint64(0x9E3779B97F4A7C15)
+UNSURE = 2**30
 _SINGLE = np.float32
 _ESTIMATE_ERROR = 4e-6  # of `_estimated_exponential`, and of the product that is made of it
-_FEWEST_TOP_BITS = 2**20  # a smaller number is known to too few digits from its top bits
+_FEWEST_TOP_BITS = np.int32(2**20)  # a smaller number is known to too few digits from its top bits
 
 
 def key_of(*names: object) -> int:
@@ -58,32 +58,23 @@ def spell_hours(state: np.uint64, scale: float, longest: int) -> int:
     return 1 + int(hours) if hours < longest else longest
 
 
-@compiled
-def draw_spells(
-    state: np.uint64, even_scale: float, odd_scale: float, spells: NDArray[np.uint32], longest: int
-) -> None:
-    """Write what `spell_hours` gives for the next states, or at least `longest` where it does.
+@inlined
+def estimate_spells(state: np.uint64, scale: float, spells: Positions, longest: int) -> None:
+    """Write what `spell_hours` gives for this state and every second one after it, or UNSURE.
 
     In single precision and with no call, the processor estimates many at once. The few that
-    rounding could decide are then worked out exactly.
+    rounding could decide are UNSURE. One that is longer than `longest` may be cut short, but not
+    to less than that.
     """
-    even, odd, ahead = _SINGLE(even_scale), _SINGLE(odd_scale), state
-    first_unsure, last_unsure = np.int32(len(spells)), np.int32(-1)
+    single, cap = _SINGLE(scale), _SINGLE(longest + 1.5)
+    widest = _SINGLE(0.5 - _ESTIMATE_ERROR * scale)
     for at in range(len(spells)):
-        ahead += STEP
-        top = np.int32(_scrambled(ahead) >> np.uint64(33))
-        scale = odd if np.int32(at) & np.int32(1) else even
-        hours, error = _estimated_exponential(top) * scale, _SINGLE(_ESTIMATE_ERROR) * scale
-        least = np.trunc(min(hours - error, _SINGLE(longest)))
-        most = np.trunc(min(hours + error, _SINGLE(longest)))
-        is_sure = (least == most) & (top >= np.int32(_FEWEST_TOP_BITS))
-        spells[at] = np.int32(most + _SINGLE(1) if is_sure else _SINGLE(0))
-        first_unsure = min(first_unsure, np.int32(len(spells) if is_sure else at))
-        last_unsure = max(last_unsure, np.int32(-1 if is_sure else at))
-    for at in range(first_unsure, last_unsure + 1):
-        if not spells[at]:
-            exact_scale = odd_scale if at & 1 else even_scale
-            spells[at] = spell_hours(state + np.uint64(at + 1) * STEP, exact_scale, longest)
+        top = np.int32(_scrambled(state) >> np.uint64(33))
+        hours = min(_estimated_exponential(top) * single, cap)
+        whole = np.int32(hours)
+        is_sure = (abs(hours - _SINGLE(whole) - _SINGLE(0.5)) < widest) & (top >= _FEWEST_TOP_BITS)
+        spells[at] = whole + np.int32(1) if is_sure else UNSURE
+        state += STEP + STEP
 
 
 @inlined
