@@ -53,10 +53,12 @@ def test_the_page_takes_a_model_as_it_is(world, tmp_path, example, name, tool):
     assert "units.csv" in zipfile.ZipFile(tmp_path / "FILE.zip").namelist()
     assert run.notes and "Notes on its input" in client.get(f"/simulations/{run.pk}/").text
 
-    simulations.simulate_again(world["tso_mk"], run, name="Again", years=20, seed=1)
+    rerun = {"name": "Again", "years": 20, "seed": 1, "target_years": [2030]}
+    simulations.simulate_again(world["tso_mk"], run, **rerun)
     world.run_jobs()
     again = Simulation.objects.get(name="Again")
     assert (again.notes, again.zones) == (run.notes, run.zones)
+    assert "has notes on its input" in client.get(f"/studies/{again.study.pk}/").text
 
 
 def test_another_tools_folder_is_refused_by_its_name(world):
