@@ -133,7 +133,11 @@ def continent():
                 print_row(title, years, *figures)
 
 
-if __name__ == "__main__":
+def main():
     parts = {"rts": rts_79, "releases": releases, "continent": continent}
     for name in sys.argv[1:] or parts:
         parts[name]()
+
+
+if __name__ == "__main__":
+    main()

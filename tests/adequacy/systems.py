@@ -1,7 +1,7 @@
 """Systems for tests and benchmarks."""
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -79,6 +79,22 @@ def with_random_regions(system, seed):
             regions.append(Region(name, tuple(sorted(borders)), domains, by_hour))
     links = tuple(link for link in system.links if link.ends not in taken)
     return replace(system, links=links, regions=tuple(regions))
+
+
+def near_singular(seed, hours, stores):
+    """A chain of 60 buses in 12 zones. Each limit has a near twin, and some margins are 0."""
+    rng, buses = np.random.default_rng(seed), np.eye(60)
+    lines = np.vstack([buses[:-1] - buses[1:], buses[:-3:4] - buses[3::4]])
+    weighted = lines * rng.uniform(1, 10, (len(lines), 1))
+    by_zone = np.kron(np.eye(12), rng.dirichlet(np.ones(5))).T
+    ptdf = weighted @ np.linalg.pinv(lines.T @ weighted) @ by_zone
+    ptdf = np.vstack([ptdf - ptdf[:, :1], ptdf[:, :1] - ptdf])
+    ptdf = np.vstack([ptdf, ptdf + 1e-5 * rng.integers(-1, 2, ptdf.shape)]).clip(-1, 1).round(5)
+    ram_mw = np.tile(rng.integers(200, 2000, len(ptdf) // 2), 2) * (rng.random(len(ptdf)) > 0.04)
+    region = Region("R", tuple(pairwise(range(12))), (Domain(ptdf, ram_mw),))
+    storage = [(zone, *rng.integers(100, [1500, 9000]), 0.85) for zone in range(stores)]
+    system = certain(rng.normal(500, 2000, (hours, 12)).round(1), storage=storage)
+    return replace(system, regions=(region,))
 
 
 def continent(zones=56, climate_years=5, hours=8760):

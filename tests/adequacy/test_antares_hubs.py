@@ -134,6 +134,12 @@ def test_a_hub_needs_the_table_of_borders(output, tmp_path):
     assert "(--zones) without it, and the table of borders (--borders)" in notes
 
 
+def test_a_hub_that_spills_a_little_still_gets_its_note(output):
+    path = output(on_hub(POSITIONS | {"be": 310}), hub=(0, 10, 0))
+    assert "“hub” only passes power on" in with_notes(path, "fr")[1]
+    assert "passes power on" not in with_notes(output(on_hub(POSITIONS), hub=(0, 0, 99)), "fr")[1]
+
+
 def test_a_hub_needs_the_table_of_zones(output, tmp_path):
     message = refused(output(on_hub(POSITIONS)), *tables(tmp_path, ZONES, CORE)[2:])
     assert "be and hub. If one of them is a hub, give the table of zones (--zones)" in message

@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
+from adequacy.rules.contribution import net_export_mw
 from tests.adequacy import flow_based_oracle as oracle
 from tests.adequacy.systems import (
     UNITS,
     ens_by_hour,
     full_continent,
+    near_singular,
     random_network,
     scarcity,
     with_random_regions,
@@ -92,6 +95,24 @@ def test_random_grids_match_the_lps(stores):
                 assert found.flow_mw[0] == pytest.approx(flows, abs=1e-2), (seed, hour)
                 limited_hours += short.sum() > max(demand.sum(), 0) + 1
     assert limited_hours > 50
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_nearly_equal_elements_with_no_margin_do_not_mislead_the_solver(seed):
+    system = near_singular(seed, 60, stores=0)
+    (domain,), solved = system.regions[0].domains, 0
+    for demand, ens in zip(system.net_demand_mw[0], ens_by_hour(system), strict=True):
+        bounds = [(min(-mw, 0), max(-mw, 0)) for mw in demand]  # of each net position
+        limits = 1000 * domain.ptdf, 1000 * domain.ram_mw
+        best = linprog(demand > 0, *limits, np.ones((1, 12)), [0], bounds)
+        if best.success:
+            assert sum(ens) == pytest.approx(demand[demand > 0].sum() + best.fun, abs=0.1)
+            solved += 1
+    assert solved > 50
+
+    hours = scarcity(near_singular(seed, 1000, stores=12))[1]
+    loads = net_export_mw(system.grid, hours) @ domain.ptdf.T
+    assert len(hours) > 100 and (loads - domain.ram_mw).max() < 0.001
 
 
 def test_a_region_that_limits_each_border_alone_is_like_links():

@@ -95,6 +95,11 @@ def test_demand_response_lasts_as_long_as_its_energy(system):
     assert result.says("never pay it back", "Mill")
 
 
+def test_an_interface_with_no_line_is_listed(system):
+    system.interface()
+    assert system.convert().says("have no line", "North - South")
+
+
 def test_lines_are_named_links_within_their_interface(system):
     system.line("A", 100, 50, **FAILS)
     system.line("B", 20, 300, ends=("South", "North"))

@@ -81,7 +81,7 @@ def test_the_cost_of_outages_is_on_the_pages_and_replays(world, tmp_path, monkey
     border = run.study.zones.get(zone="MK").contributions.get()
     assert cost["mec_mw"] == float(border.mec_mw) and cost["cost_mw"] > 0
     for path in (f"simulations/{run.pk}", f"studies/{run.study.pk}", f"contributions/{border.pk}"):
-        assert f">{cost['without_outages_mw']:.1f}<" in client.get(f"/{path}/").text
+        assert f">{cost['without_outages_mw']:.3f}<" in client.get(f"/{path}/").text
     assert client.get(f"/api/v1/simulations/{run.pk}/").json()["outage_costs"] == run.outage_costs
 
 

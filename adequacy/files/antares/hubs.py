@@ -64,6 +64,10 @@ def transit_of(sent_mw: Floats) -> float | None:
     return float(np.minimum(*both).sum() / np.maximum(*both).sum()) if sent_mw.any() else None
 
 
+def is_transit(part: float | None) -> bool:
+    return part is not None and part >= _TRANSIT_OF_A_HUB
+
+
 def find_hubs(
     groups: Sequence[Group],
     grid: Grid,
@@ -81,7 +85,7 @@ def find_hubs(
     for group, part in sorted(shared.items(), key=lambda item: -(item[1] or 0)):
         zones = [zone_of[host] for host in group.hosts]
         routes = [] if unlinked is None else _routes(grid, zones, unlinked)
-        is_plain = part is not None and part >= _TRANSIT_OF_A_HUB
+        is_plain = is_transit(part)
         is_needed = part != 0 and any(waiting.intersection(route) for route in routes)
         if len(routes) == 1 and (is_plain or is_needed):
             hubs.append(Hub(group, zones, routes[0]))
@@ -167,7 +171,8 @@ def note_hub(hub: Hub, grid: Grid, options: Options) -> None:
 
 def _sentences_on(hub: Hub, grid: Grid) -> Iterator[str]:
     yield (
-        f"{hub.group} is read as a hub of {_names(grid, hub.zones)}: a zone's flow to"
+        f"{hub.group} {'are' if len(hub.group.areas) > 1 else 'is'} read as a hub of"
+        f" {_names(grid, hub.zones)}: a zone's flow to"
         " it is its net position."
     )
     ends = {at: {grid.borders[at].start, grid.borders[at].end} for at in _among(grid, hub.zones)}

@@ -9,7 +9,7 @@ import numpy as np
 
 from adequacy.files.antares.about import Link
 from adequacy.files.antares.layout import Layout
-from adequacy.files.antares.wording import ZONES_TABLE, listed, quoted
+from adequacy.files.antares.wording import BORDERS_TABLE, ZONES_TABLE, listed, quoted
 from adequacy.rules.study import Floats
 from core.tables import Options
 
@@ -76,5 +76,7 @@ def note_virtual_areas(groups: Sequence[Group], options: Options) -> None:
             f"{listed(group.hosts)} share {group}, which is read as virtual storage or"
             " generation, and not as a hub. What it sends a zone counts as that zone's own"
             " production. It gets no entry capacity, and its margin and unserved energy are"
-            f" ignored. If it is a bidding zone, or includes one, add that to {ZONES_TABLE}."
+            " ignored. Power that passes through it makes no zones neighbours. If it is a hub,"
+            f" list their borders in {BORDERS_TABLE}."
+            f" If it is a bidding zone, or includes one, add that to {ZONES_TABLE}."
         )

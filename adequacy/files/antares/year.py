@@ -8,7 +8,7 @@ import numpy as np
 from adequacy.files.antares import patch
 from adequacy.files.antares.about import Link
 from adequacy.files.antares.folding import Folding
-from adequacy.files.antares.hubs import HUB_NEEDS, Hub
+from adequacy.files.antares.hubs import HUB_NEEDS, Hub, is_transit, transit_of
 from adequacy.files.antares.layout import Layout
 from adequacy.files.antares.values import Values, read_values
 from adequacy.files.antares.wording import BORDERS_TABLE, ZONES_TABLE
@@ -19,6 +19,7 @@ from core.tables import Bundle
 
 _FLOW = "FLOW LIN."
 _AREA_COLUMNS = (*patch.AFTER_PATCH, *patch.AFTER_PATCH.values())
+_MARGINS = (patch.UNUSED, patch.AFTER_PATCH[patch.UNUSED])
 
 
 @dataclass(frozen=True)
@@ -159,16 +160,15 @@ def _patch_notes(zones: Mapping[str, patch.Columns], outside: list[str]) -> Iter
 def _hub_notes(
     folding: Folding, zones: Mapping[str, patch.Columns], flow_mw: Floats
 ) -> Iterator[str]:
-    """Tell of each zone that does nothing all year but pass power on."""
+    """Tell of each zone that has no margin all year, and does little but pass power on."""
     on_hubs = (zone for hub in folding.hubs for zone in hub.zones)
     has_more = {*folding.virtual_areas.values(), *on_hubs}
     for zone, (area, columns) in enumerate(zones.items()):
-        if zone in has_more or any(column.any() for column in columns.values()):
+        if zone in has_more or any(columns[name].any() for name in _MARGINS if name in columns):
             continue
         borders = folding.grid.borders_of(zone)
         imports = np.array([sign * flow_mw[:, at] for at, _, sign in borders])
-        rounding = len(borders) / 2
-        if imports.any() and (np.abs(imports.sum(axis=0)) <= rounding).all():
+        if len(borders) > 1 and is_transit(transit_of(imports.T)):
             yield (
                 f"“{area}” only passes power on, as a flow-based hub does. If it is one, the"
                 f" neighbours behind it are missing from the result. {HUB_NEEDS}"

@@ -70,7 +70,7 @@ class Equipment:
         if sum(units.count for units in found.values()) > MOST_UNITS:
             table.fault(None, "count", f"It has more than the limit of {MOST_UNITS:,} units.")
         if table.whole:
-            _add_maintenance(self._folder.tables["maintenance"], found, table.file)
+            _add_maintenance(self._folder, found)
         return tuple(found.values())
 
     def storage(self) -> tuple[Storage, ...]:
@@ -139,7 +139,8 @@ def _check_reservoir(folder: Folder, row: Row, *, has_inflow: bool) -> None:
             folder.options.note(f"{table.file}, row {row.number}: {lack}, so it gets no inflow.")
 
 
-def _add_maintenance(table: Table, found: dict[tuple[str, str], Units], units_file: str) -> None:
+def _add_maintenance(folder: Folder, found: dict[tuple[str, str], Units]) -> None:
+    table, units_file, days = folder.tables["maintenance"], folder.paths["units"], folder.days
     out: dict[tuple[str, str], Floats] = {}
     for row in table:
         key = key_of(row["zone"]), key_of(row["unit"])
@@ -148,6 +149,11 @@ def _add_maintenance(table: Table, found: dict[tuple[str, str], Units], units_fi
         elif season := _season(table, row, found[key].count):
             units = found[key] = replace(found[key], maintenance=(*found[key].maintenance, season))
             out[key] = out.get(key, 0) + season.units_out * season.covers(_DAYS)
+            if len(days) and not season.covers(days).any():
+                folder.options.note(
+                    f"{table.file}, row {row.number}: it has no effect, since the series cover only"
+                    f" the days {days[0]} to {days[-1]}."
+                )
             too_many = (out[key] > units.count + 1e-9) & season.covers(_DAYS)
             if too_many.any():
                 day = _DAYS[too_many.argmax()]

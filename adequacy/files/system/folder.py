@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 
+import numpy as np
+
 from adequacy.files.series import Series, read_series
 from adequacy.files.system.tables import (
     COLUMNS,
@@ -14,7 +16,8 @@ from adequacy.files.system.tables import (
     locate_tables,
     stems_in,
 )
-from adequacy.rules.study import Floats, Zone
+from adequacy.rules.simulator.system import HOURS_PER_DAY
+from adequacy.rules.study import Floats, Integers, Zone
 from core.errors import Faults
 from core.tables import Bundle, Options, Table, read_table
 from core.tables.columns import key_of
@@ -40,11 +43,17 @@ class Folder:
         source, read = self.bundle.read(self.paths[stem]), columns_in(self.rule_version, stem)
         table = read_table(source, read, self.faults, self.options)
         if table.header:
-            self.note_unused(table.file, table.header, [column.name for column in read])
+            self._note_unused(table.file, table.header, [column.name for column in read])
         defaults = {column.name: [column.default] * len(table) for column in columns}
         return replace(table, columns=defaults | table.columns)
 
-    def note_unused(self, file: str, header: Header, known: Collection[str]) -> None:
+    @property
+    def days(self) -> Integers:
+        """The days of the year that the series cover, from 1."""
+        hours = self._first.hours if self._first else range(0)
+        return np.unique((max(hours.start - 1, 0) + np.arange(len(hours))) // HOURS_PER_DAY) + 1
+
+    def _note_unused(self, file: str, header: Header, known: Collection[str]) -> None:
         if unused := [each for each in header.unused if not each.startswith("__index_level_")]:
             self.options.note(
                 f"{file}: {', '.join(f'“{heading}”' for heading in unused[:20])}"

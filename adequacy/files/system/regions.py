@@ -1,5 +1,6 @@
 """Flow-based regions: `flow_based_borders.csv`, `ptdf.csv` and `domains.csv`."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ from core.tables.pieces import header_of
 MOST_ELEMENTS = 2_000  # of one domain
 MOST_FACTORS = 50_000_000
 _NO_DOMAIN = -1
+_TIME = re.compile(r"hour|time|date|mtu|day|month|season|year|period")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class _Elements:
     row: Integers
     region: np.ndarray[tuple[int], np.dtype[np.str_]]
     domain: Integers
+    name: Integers  # a number for each element's name
     ram_mw: Floats
     ptdf: Floats  # by row and zone
 
@@ -106,8 +109,11 @@ def _zone_columns(folder: Folder, stream: Stream) -> dict[int, Column]:
     found: dict[int, Column] = {}
     for column in ptdf_columns(stream, folder.options):
         key = key_of(unguard(column.name))
-        at = zones.get(key, zones.get(key.removeprefix("ptdf_")))
-        if at is None:
+        at = zones.get(key, zones.get(re.sub(r"^ptdf[ _-]*", "", key)))
+        if at is None and _TIME.search(key):
+            message = "Number the domains in a column domain, and give their hours in domains.csv."
+            folder.faults.add(message, field=column.name, file=stream.name)
+        elif at is None:
             folder.options.note(f"{stream.name}: “{column.name}” is not a zone, and is not used.")
         elif found.setdefault(at, column) != column:
             folder.faults.add("This zone has two columns.", field=column.name, file=stream.name)
@@ -116,6 +122,7 @@ def _zone_columns(folder: Folder, stream: Stream) -> dict[int, Column]:
 
 def _read_elements(folder: Folder) -> _Elements | None:
     stream, parts, factors = folder.bundle.stream(folder.paths["ptdf"]), [], 0
+    known: dict[str, int] = {}
     try:
         columns = _zone_columns(folder, stream)
     except Refused as refusal:
@@ -131,7 +138,9 @@ def _read_elements(folder: Folder) -> _Elements | None:
             ptdf[:, at] = batch.numbers[column.name]
         domain = np.nan_to_num(batch.numbers.get("domain", ptdf[:, 0] * np.nan), nan=_NO_DOMAIN)
         keys = np.array([name_key(name) for name in region.values])[region.codes]
-        parts.append((batch.row_numbers, keys, domain.astype(int), batch.numbers["ram_mw"], ptdf))
+        element, ram_mw = batch.coded["element"], batch.numbers["ram_mw"]
+        name = element.mapped([known.setdefault(each, len(known)) for each in element.values])
+        parts.append((batch.row_numbers, keys, domain.astype(int), name, ram_mw, ptdf))
     if not (parts or folder.faults):
         folder.faults.add("It has no rows.", file=stream.name)
     if folder.faults:
@@ -165,12 +174,25 @@ def _with_domains(region: Region, elements: _Elements, by_hour: Floats | None) -
         file = folder.paths["domains"]
     if problem:
         folder.faults.add(problem, file=file)
+    _note_repeats(elements, rows)
     domains = tuple(
         Domain(elements.ptdf[part][:, region.zones], elements.ram_mw[part])
         for part in np.split(rows, starts[1:])
     )
     positions = None if by_hour is None else np.searchsorted(numbers, by_hour)
     return replace(region, domains=domains, domain_by_hour=positions)
+
+
+def _note_repeats(elements: _Elements, rows: Integers) -> None:
+    """Two rows of an element may be its two directions. More may be for different hours."""
+    pairs = np.column_stack([elements.domain[rows], elements.name[rows]])
+    _, first, counts = np.unique(pairs, axis=0, return_index=True, return_counts=True)
+    if counts.max(initial=0) > 2:
+        elements.folder.options.note(
+            f"{elements.folder.paths['ptdf']}: the element of row"
+            f" {elements.row[rows[first[counts.argmax()]]]} has {counts.max():,} rows in one"
+            " domain. All hold at once. If they are for different hours, give each its domain."
+        )
 
 
 def _check_factors(elements: _Elements, own: Mask, region: Region, zone: int, name: str) -> None:

@@ -1,14 +1,12 @@
-"""A small solver for a sequence of LPs and least-squares problems over one set of limits.
+"""A feasible point of a linear program, and the directions in which it can move.
 
-A general solver takes a millisecond and Python's lock for each, and an hour can need a hundred.
+Each direction keeps all equations true, and moves one held variable by 1 and no other held one.
+`objectives` follows directions until another variable reaches a limit and is held instead.
 
-The point is always feasible. Each row of `directions` keeps all equations true, and moves one
-held variable by 1 and no other held one. The simplex method follows one of them until another
-variable reaches a limit and is held in its place. For least squares, the directions that are set
-free are kept orthonormal, so that their sum leads straight to the least value.
+Network elements with nearly the same PTDFs make directions very long, and updates of those leave
+large rounding errors. So while any is long, all are worked out again after each change.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +16,8 @@ from adequacy.rules.simulator.network import DUST
 from adequacy.rules.study import Floats, Integers, Mask
 
 NOBODY = -1
-_ZERO = 1e-9  # of a direction's parts, which are about 1
-_SCATTER = 2654435761  # after many turns, choices become arbitrary, which breaks any cycle
+NOISE = 1e-14  # of a direction's longest part
+_LONG = 1e3
 
 
 class Program(NamedTuple):
@@ -30,17 +28,21 @@ class Program(NamedTuple):
     most: Floats
     weight: Floats  # of each variable in the objective
     terms: Positions  # the objective's variables
+    frozen: Mask  # the held variables that would spoil an earlier objective
+    first_directions: Floats
+    first_held: Integers
     directions: Floats  # with no columns for the loads, which follow from `ptdf`
     held: Integers  # each direction's variable, or NOBODY
-    frozen: Mask  # the directions that would spoil an earlier objective
     ptdf: Floats  # by net position and element
     step: Floats
-    free: Integers
-    is_free: Mask
+    listed: Integers  # a list of directions or variables, for the step at hand
+    is_taken: Mask  # by direction, likewise
+    strain: Floats  # one figure: the longest that a direction has been since the first ones
     failed: Mask  # one flag: an objective's least value was not proven
 
 
-def program_of(variables: int, directions: int, net_positions: int, elements: int) -> Program:
+def program_of(directions: Floats, held: Integers, net_positions: int, elements: int) -> Program:
+    count, variables = directions.shape
     value, least, most, weight, step = np.zeros((5, variables + elements))
     return Program(
         value,
@@ -48,54 +50,44 @@ def program_of(variables: int, directions: int, net_positions: int, elements: in
         most,
         weight,
         positions(range(variables)),
-        np.zeros((directions, variables)),
-        np.zeros(directions, np.int64),
-        np.zeros(directions, np.bool_),
+        np.zeros(variables + elements, np.bool_),
+        directions,
+        held,
+        directions.copy(),
+        held.copy(),
         np.zeros((net_positions, elements)),
         step,
-        np.zeros(directions, np.int64),
-        np.zeros(directions, np.bool_),
+        np.zeros(count, np.int64),
+        np.zeros(count, np.bool_),
+        np.ones(1),
         np.zeros(1, np.bool_),
     )
 
 
-@compiled
-def minimise_sum(program: Program, first: int, end: int) -> None:
-    """Make the sum of the variables from `first` up to `end` least."""
-    terms = program.terms[: _list_terms(program, first, end)]
-    for turn in range(_most_turns(program)):
-        chosen, steepest = NOBODY, 0.0
-        for row in range(len(program.held)):
-            slope = _sum(program.directions[row], terms)
-            if abs(slope) > max(abs(steepest), _ZERO) and _may_go(program, row, -slope):
-                chosen, steepest = row, slope
-                if _is_stalling(program, turn, row):
-                    break
-        if chosen == NOBODY:
-            return
-        direction, sign = program.directions[chosen], -math.copysign(1, steepest)
-        for at in range(len(direction)):
-            program.step[at] = sign * direction[at]
-        blocker = _advance(program, math.inf)
-        if blocker == NOBODY:
-            break
-        if blocker != program.held[chosen]:
-            _hold(program, chosen, blocker)
-    program.failed[0] = True
-
-
-@compiled
-def keep_sum(program: Program, first: int, end: int) -> None:
-    """Keep a sum that is least from changing, until `thaw`."""
-    terms = program.terms[: _list_terms(program, first, end)]
-    for row in range(len(program.held)):
-        program.frozen[row] = abs(_sum(program.directions[row], terms)) > _ZERO
+@inlined
+def copy(source: Floats, target: Floats, count: int) -> None:
+    for at in range(count):
+        target[at] = source[at]
 
 
 @inlined
-def thaw(program: Program) -> None:
-    for row in range(len(program.held)):
-        program.frozen[row] = False
+def add(target: Floats, factor: float, source: Floats) -> None:
+    for at in range(len(source)):
+        target[at] += factor * source[at]
+
+
+@inlined
+def scale(target: Floats, factor: float) -> None:
+    for at in range(len(target)):
+        target[at] *= factor
+
+
+@inlined
+def longest(parts: Floats) -> float:
+    found = 0.0
+    for part in parts:
+        found = max(found, abs(part))
+    return found
 
 
 @inlined
@@ -103,105 +95,32 @@ def fix(program: Program, variable: int) -> None:
     program.least[variable] = program.most[variable] = program.value[variable]
 
 
+@inlined
+def is_strained(program: Program) -> bool:
+    return bool(program.strain[0] > _LONG)
+
+
 @compiled
-def minimise_squares(program: Program, first: int, end: int) -> None:
-    """Make the sum of weight x value^2 over the variables from `first` up to `end` least."""
-    terms, count, size = program.terms[: _list_terms(program, first, end)], 0, 1.0
-    chosen = NOBODY
+def restart(program: Program) -> None:
+    """Go back to the first directions, wherever the point is."""
+    program.strain[0] = 1
     for row in range(len(program.held)):
-        program.is_free[row] = False
-    for at in terms:
-        size = max(size, abs(program.weight[at] * program.value[at]))
-    for turn in range(_most_turns(program)):
-        start = turn * _SCATTER >> 7 if turn > 4 * len(program.held) else chosen + 1
-        chosen = _next_downhill(program, terms, start, size * _ZERO / 10)
-        if chosen == NOBODY:
-            return
-        _set_free(program, chosen, count, terms)
-        count += 1
-        while count:
-            blocker = _descend(program, count, terms)
-            if blocker == NOBODY:
-                break
-            count -= 1
-            _turn_onto_last(program, count, blocker)
-            program.is_free[program.free[count]] = False
-            _hold(program, program.free[count], blocker)
-    program.failed[0] = True
+        program.held[row] = program.first_held[row]
+        copy(program.first_directions[row], program.directions[row], program.directions.shape[1])
 
 
 @inlined
-def _next_downhill(program: Program, terms: Positions, start: int, least_slope: float) -> int:
-    """Find a held direction along which the squares fall, going round from `start`."""
-    for step in range(len(program.held)):
-        row = (start + step) % len(program.held)
-        if not program.is_free[row] and _may_go(program, row, 0):
-            slope = _product(program, program.directions[row], program.value, terms)
-            if abs(slope) > least_slope and _may_go(program, row, -slope):
-                return row
-    return NOBODY
-
-
-@inlined
-def _list_terms(program: Program, first: int, end: int) -> int:
-    """List the variables of that range which are not fixed, as few are, and count them."""
-    count = 0
-    for at in range(first, end):
-        program.terms[count] = at
-        count += program.least[at] < program.most[at]
-    return count
-
-
-@inlined
-def _most_turns(program: Program) -> int:
-    return 200 * len(program.value)
-
-
-@inlined
-def _is_stalling(program: Program, turn: int, row: int) -> bool:
-    return turn > 4 * len(program.held) and (turn * _SCATTER >> 7 ^ row) % 3 == 0
-
-
-@inlined
-def _sum(direction: Floats, terms: Positions) -> float:
-    total = 0.0
-    for at in terms:
-        total += direction[at]
-    return total
-
-
-@inlined
-def _product(program: Program, one: Floats, other: Floats, terms: Positions) -> float:
-    total = 0.0
-    for at in terms:
-        total += program.weight[at] * one[at] * other[at]
-    return total
-
-
-@inlined
-def _add(target: Floats, factor: float, source: Floats) -> None:
-    for at in range(len(source)):
-        target[at] += factor * source[at]
-
-
-@inlined
-def _scale(target: Floats, factor: float) -> None:
-    for at in range(len(target)):
-        target[at] *= factor
-
-
-@inlined
-def _may_go(program: Program, row: int, sign: float) -> bool:
+def may_go(program: Program, row: int, sign: float) -> bool:
     """Return whether a direction can be followed that way, or with a sign of 0 either way."""
     held = program.held[row]
-    if program.frozen[row] or held == NOBODY:
-        return not program.frozen[row]
+    if held == NOBODY or program.frozen[held]:
+        return bool(held == NOBODY)
     up = sign >= 0 and program.value[held] < program.most[held] - DUST
     return bool(up or (sign <= 0 and program.value[held] > program.least[held] + DUST))
 
 
 @inlined
-def _part(program: Program, row: int, variable: int) -> float:
+def part_of(program: Program, row: int, variable: int) -> float:
     """Return how far a direction moves a variable or a load."""
     direction, count = program.directions[row], len(program.ptdf)
     if variable < len(direction):
@@ -213,26 +132,26 @@ def _part(program: Program, row: int, variable: int) -> float:
 
 
 @compiled
-def _advance(program: Program, furthest: float) -> int:
+def advance(program: Program, furthest: float) -> int:
     """Move along `step`, and return the variable that stops it before `furthest`, if any.
 
     Of those that stop it about equally soon, the fastest is taken, for small rounding errors.
     """
     step, variables = program.step, program.directions.shape[1]
     loads, first = step[variables:], variables - len(program.ptdf)
-    _scale(loads, 0.0)
+    scale(loads, 0.0)
     for at in range(len(program.ptdf)):
         if step[first + at]:
-            _add(loads, step[first + at], program.ptdf[at])
-    reach = furthest
+            add(loads, step[first + at], program.ptdf[at])
+    reach, slowest = furthest, 1000 * NOISE * longest(step[:variables])
     for at in range(len(step)):
-        if abs(step[at]) > _ZERO:
+        if abs(step[at]) > slowest:
             reach = min(reach, (_room(program, at) + DUST / 10) / abs(step[at]))
-    blocker, fastest = NOBODY, _ZERO
+    blocker, fastest = NOBODY, slowest
     for at in range(len(step) if reach < furthest else 0):
-        if abs(step[at]) > fastest and _room(program, at) <= reach * abs(step[at]):
+        if abs(step[at]) > fastest and _room(program, at) / abs(step[at]) <= reach:
             blocker, fastest = at, abs(step[at])
-    _add(program.value, furthest if blocker == NOBODY else _room(program, blocker) / fastest, step)
+    add(program.value, furthest if blocker == NOBODY else _room(program, blocker) / fastest, step)
     return blocker
 
 
@@ -243,57 +162,50 @@ def _room(program: Program, at: int) -> float:
 
 
 @compiled
-def _hold(program: Program, row: int, variable: int) -> None:
+def hold(program: Program, row: int, variable: int) -> None:
     """Make this direction the only one that moves the variable."""
-    _scale(program.directions[row], 1 / _part(program, row, variable))
+    scale(program.directions[row], 1 / part_of(program, row, variable))
     program.held[row] = variable
+    program.strain[0] = max(program.strain[0], longest(program.directions[row]))
     for other in range(len(program.held)):
-        part = _part(program, other, variable)
-        if other != row and abs(part) > _ZERO / 1000:
-            _add(program.directions[other], -part, program.directions[row])
+        part = part_of(program, other, variable)
+        if other != row and abs(part) > NOISE / 10:
+            add(program.directions[other], -part, program.directions[row])
+
+
+@compiled
+def refresh(program: Program) -> None:
+    """Work the directions out again from the first ones, for the variables that are held."""
+    wanted, count = program.listed, 0
+    for held in program.held:
+        wanted[count] = held
+        count += held != NOBODY
+    restart(program)
+    for row in range(len(program.held)):
+        program.is_taken[row] = False
+        for at in range(count):
+            if wanted[at] == program.held[row]:
+                program.is_taken[row], count = True, count - 1
+                wanted[at] = wanted[count]
+                break
+    while count:
+        row, at = _largest_part(program, count)
+        if row == NOBODY:
+            break
+        hold(program, row, wanted[at])
+        program.is_taken[row], count = True, count - 1
+        wanted[at] = wanted[count]
+    for row in range(len(program.held)):
+        program.strain[0] = max(program.strain[0], longest(program.directions[row]))
 
 
 @inlined
-def _set_free(program: Program, row: int, count: int, terms: Positions) -> None:
-    direction = program.directions[row]
-    for at in range(count):
-        other = program.directions[program.free[at]]
-        overlap = _product(program, direction, other, terms)
-        if overlap:
-            _add(direction, -overlap, other)
-    _scale(direction, 1 / math.sqrt(_product(program, direction, direction, terms)))
-    program.free[count], program.is_free[row], program.held[row] = row, True, NOBODY
-
-
-@inlined
-def _descend(program: Program, count: int, terms: Positions) -> int:
-    """Go towards the least value that the free directions allow. Return what stops it."""
-    step, length = program.step[: program.directions.shape[1]], 0.0
-    _scale(step, 0.0)
-    for at in range(count):
-        direction = program.directions[program.free[at]]
-        _add(step, -_product(program, direction, program.value, terms), direction)
-    for part in step:
-        length = max(length, abs(part))
-    if length < DUST / 1000:
-        return NOBODY
-    _scale(step, 1 / length)
-    return _advance(program, length)
-
-
-@inlined
-def _turn_onto_last(program: Program, last: int, variable: int) -> None:
-    """Rotate the free directions, so that only the last one moves the variable."""
-    kept = program.directions[program.free[last]]
-    kept_part = _part(program, program.free[last], variable)
-    for at in range(last):
-        other, part = (
-            program.directions[program.free[at]],
-            _part(program, program.free[at], variable),
-        )
-        if part:
-            both = math.sqrt(kept_part * kept_part + part * part)
-            cosine, sine, kept_part = kept_part / both, part / both, both
-            for column in range(len(kept)):
-                one, two = kept[column], other[column]
-                kept[column], other[column] = cosine * one + sine * two, cosine * two - sine * one
+def _largest_part(program: Program, count: int) -> tuple[int, int]:
+    """Find the direction that is not taken, and the listed variable, that move together most."""
+    found, largest = (NOBODY, NOBODY), NOISE
+    for row in range(len(program.held)):
+        for at in range(0 if program.is_taken[row] else count):
+            part = abs(part_of(program, row, program.listed[at]))
+            if part > largest:
+                found, largest = (row, at), part
+    return found

@@ -11,6 +11,15 @@ from adequacy.rules.simulator.system import Region, System, watts
 from adequacy.rules.study import Floats, Integers
 
 
+class Places(NamedTuple):
+    """Where each kind of the program's variables begins. Before them is each border's flow."""
+
+    used: int  # by zone: its spare generation that is used
+    short: int
+    given: int  # by stores, less what they take
+    position: int  # by region and zone
+
+
 class Regions(NamedTuple):
     """A zone has one net position in each of its regions. Each region has its own elements."""
 
@@ -23,6 +32,7 @@ class Regions(NamedTuple):
     in_force: Integers  # each region's domain in the program
     positions: Floats
     saved: Floats  # the stores' energy, while a dispatch is on trial
+    places: Places
     program: Program
 
 
@@ -44,9 +54,11 @@ def regions_of(system: System) -> Regions | None:
             ptdf[-1][:, [owner == at for owner, _ in members]] = domain.ptdf
     slots = np.cumsum([0, *(max(len(d.ram_mw) for d in each.domains) for each in system.regions)])
     borders, zones = len(system.grid.borders), len(system.zones)
-    variables = borders + 3 * zones + len(members)
+    places = Places(*range(borders, borders + 4 * zones, zones))
+    position_of_arc = np.array([-1] * (2 * borders - len(flow_based)) + flow_based)
+    directions, held = _first_directions(system, places, position_of_arc)
     return Regions(
-        np.array([-1] * (2 * borders - len(flow_based)) + flow_based),
+        position_of_arc,
         np.array(np.broadcast_arrays(*by_hour), np.int64, order="C"),
         np.cumsum([0, *map(len, ptdf)]),
         np.vstack(ptdf),
@@ -55,8 +67,26 @@ def regions_of(system: System) -> Regions | None:
         np.full(len(system.regions), -1),
         np.zeros(len(members)),
         np.zeros(len(system.storage) + len(system.demand_response)),
-        program_of(variables, borders + 2 * zones, len(members), slots[-1]),
+        places,
+        program_of(directions, held, len(members), slots[-1]),
     )
+
+
+def _first_directions(
+    system: System, places: Places, position_of_arc: Integers
+) -> tuple[Floats, Integers]:
+    """Hold the flows, the shortages and what stores give. Each zone's generation follows them."""
+    held = np.r_[: places.used, places.short : places.position]
+    directions = np.zeros((len(held), places.position + position_of_arc.max() + 1))
+    directions[np.arange(len(held)), held] = 1
+    for at, border in enumerate(system.grid.borders):
+        directions[at, [places.used + border.start, places.used + border.end]] = 1, -1
+        if position_of_arc[2 * at] >= 0:
+            directions[at, places.position + position_of_arc[2 * at : 2 * at + 2]] = 1, -1
+    directions[places.used :, places.used : places.short] = -np.vstack(
+        [np.eye(len(system.zones))] * 2
+    )
+    return directions, held
 
 
 def _domain_by_hour(region: Region, hours: int) -> Integers:

@@ -16,7 +16,10 @@ Direction = tuple[str, str]
 def add_lines(lines: Group, interfaces: Group, model: Model) -> None:
     """Add each line. Where an interface allows less than its lines, they share its limit."""
     limits, outages = _limits(interfaces), read_outages(lines, model)
-    for (start, end), shares in _by_direction(lines).items():
+    directions = _by_direction(lines)
+    for ends in sorted({tuple(sorted(each)) for each in limits.keys() - directions.keys()}):
+        model.leave_out("These interfaces have no line, so they carry nothing", " - ".join(ends))
+    for (start, end), shares in directions.items():
         names = [lines.members[at][0] for at, _ in shares]
         if (start, end) not in limits:
             raise lines.system.file.refusal("lines/_core", f"No interface holds {names[0]}.")
