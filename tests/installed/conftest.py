@@ -3,6 +3,7 @@ import shutil
 import pytest
 
 from demo.cast import SIGN_INS
+from tests.conftest import ROOT
 from tests.installed.installation import Installation, commit_the_checkout, pip
 from tests.support.browser import browsing
 
@@ -23,7 +24,9 @@ def from_wheel(repository, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def from_git(repository, tmp_path_factory):
-    yield Installation(folder := tmp_path_factory.mktemp("git"), f"git+{repository.as_uri()}")
+    """It loads the simulator's code that the checkout compiled. The other one compiles its own."""
+    folder, kept = tmp_path_factory.mktemp("git"), ROOT / "adequacy/rules/simulator/__pycache__"
+    yield Installation(folder, f"git+{repository.as_uri()}", NUMBA_CACHE_DIR=str(kept))
     shutil.rmtree(folder)
 
 

@@ -37,7 +37,8 @@ def commit_the_checkout(repository):
 
 
 class Installation:
-    def __init__(self, folder, package):
+    def __init__(self, folder, package, **settings):
+        self.settings = settings
         self.folder, self.command = folder, folder / "env/bin/firmcap"
         run(sys.executable, "-m", "venv", "--without-pip", folder / "env")
         pinned = ["--constraint", ROOT / "requirements.txt"]
@@ -46,7 +47,8 @@ class Installation:
         shutil.copytree(ROOT / "examples", folder / "examples")
 
     def environment(self, home):
-        return {"PATH": f"{self.command.parent}:{os.defpath}", "FIRMCAP_HOME": str(home)}
+        path = f"{self.command.parent}:{os.defpath}"
+        return {"PATH": path, "FIRMCAP_HOME": str(home), **self.settings}
 
     def shell(self, line, home=None, **more):
         environment = self.environment(home or self.folder / "home") | more

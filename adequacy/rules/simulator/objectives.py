@@ -18,7 +18,6 @@ from adequacy.rules.simulator.program import (
     add,
     advance,
     hold,
-    is_strained,
     longest,
     may_go,
     part_of,
@@ -45,10 +44,8 @@ def minimise_sum(program: Program, first: int, end: int) -> None:
         blocker = advance(program, math.inf)
         if blocker == NOBODY:
             break
-        if blocker != program.held[chosen]:
-            hold(program, chosen, blocker)
-            if is_strained(program):
-                refresh(program)
+        if blocker != program.held[chosen] and hold(program, chosen, blocker):
+            refresh(program)
     program.failed[0] = True
 
 
@@ -121,17 +118,14 @@ def minimise_squares(program: Program, first: int, end: int) -> None:
         if chosen == NOBODY:
             return
         _set_free(program, chosen, count, terms)
-        free = _settle(program, count + 1, terms)
-        if is_strained(program) and free <= count:
-            refresh(program)
-            free = 0
-        count = free
+        count = _settle(program, count + 1, terms)
     program.failed[0] = True
 
 
 @inlined
 def _settle(program: Program, count: int, terms: Positions) -> int:
     """Go to the least value that the free directions allow. Return how many are still free."""
+    is_stale = False
     while count:
         blocker = _descend(program, count, terms)
         if blocker == NOBODY:
@@ -139,8 +133,10 @@ def _settle(program: Program, count: int, terms: Positions) -> int:
         count -= 1
         _turn_onto_last(program, count, blocker)
         program.is_taken[program.listed[count]] = False
-        hold(program, program.listed[count], blocker)
-    return count
+        is_stale |= hold(program, program.listed[count], blocker)
+    if is_stale:
+        refresh(program)
+    return 0 if is_stale else count
 
 
 @inlined

@@ -17,7 +17,7 @@ from adequacy.rules.study import Floats, Integers, Mask
 
 NOBODY = -1
 NOISE = 1e-14  # of a direction's longest part
-_LONG = 1e3
+_LONG = 2e4
 
 
 class Program(NamedTuple):
@@ -95,11 +95,6 @@ def fix(program: Program, variable: int) -> None:
     program.least[variable] = program.most[variable] = program.value[variable]
 
 
-@inlined
-def is_strained(program: Program) -> bool:
-    return bool(program.strain[0] > _LONG)
-
-
 @compiled
 def restart(program: Program) -> None:
     """Go back to the first directions, wherever the point is."""
@@ -162,8 +157,8 @@ def _room(program: Program, at: int) -> float:
 
 
 @compiled
-def hold(program: Program, row: int, variable: int) -> None:
-    """Make this direction the only one that moves the variable."""
+def hold(program: Program, row: int, variable: int) -> bool:
+    """Make this direction the only one that moves the variable. Return whether to `refresh`."""
     scale(program.directions[row], 1 / part_of(program, row, variable))
     program.held[row] = variable
     program.strain[0] = max(program.strain[0], longest(program.directions[row]))
@@ -171,6 +166,7 @@ def hold(program: Program, row: int, variable: int) -> None:
         part = part_of(program, other, variable)
         if other != row and abs(part) > NOISE / 10:
             add(program.directions[other], -part, program.directions[row])
+    return bool(program.strain[0] > _LONG)
 
 
 @compiled
@@ -188,24 +184,21 @@ def refresh(program: Program) -> None:
                 program.is_taken[row], count = True, count - 1
                 wanted[at] = wanted[count]
                 break
-    while count:
-        row, at = _largest_part(program, count)
-        if row == NOBODY:
-            break
-        hold(program, row, wanted[at])
-        program.is_taken[row], count = True, count - 1
-        wanted[at] = wanted[count]
+    for is_load in (False, True):  # the others lose no digits, so they go first
+        for variable in wanted[:count]:
+            if (variable >= program.directions.shape[1]) == is_load:
+                _hold_by_fastest(program, variable)
     for row in range(len(program.held)):
         program.strain[0] = max(program.strain[0], longest(program.directions[row]))
 
 
 @inlined
-def _largest_part(program: Program, count: int) -> tuple[int, int]:
-    """Find the direction that is not taken, and the listed variable, that move together most."""
-    found, largest = (NOBODY, NOBODY), NOISE
+def _hold_by_fastest(program: Program, variable: int) -> None:
+    found, fastest = NOBODY, NOISE
     for row in range(len(program.held)):
-        for at in range(0 if program.is_taken[row] else count):
-            part = abs(part_of(program, row, program.listed[at]))
-            if part > largest:
-                found, largest = (row, at), part
-    return found
+        part = 0.0 if program.is_taken[row] else abs(part_of(program, row, variable))
+        if part > fastest:
+            found, fastest = row, part
+    if found != NOBODY:
+        hold(program, found, variable)
+        program.is_taken[found] = True

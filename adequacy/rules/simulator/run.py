@@ -30,6 +30,11 @@ from core.threads import in_order
 
 _ZONE_HOURS_PER_BATCH = 20_000_000
 _ZONE_HOURS_PER_KEPT_BATCH = 1_000_000  # all of them may be scarce
+_OUR_FAULT = "This is a fault in firmcap."
+_WHY_WITH_REGIONS = (
+    "The likely cause is network elements with almost the same PTDFs and a margin of 0. Keep one of"
+    " each such group, or give them a small margin."
+)
 
 
 @dataclass(frozen=True)
@@ -112,7 +117,7 @@ class Simulator:
         if rows == kernel.UNPROVEN:
             raise Refused(
                 f"The best dispatch was not found for an hour of the years {years[0]} to "
-                f"{years[-1]}. This is a fault in firmcap."
+                f"{years[-1]}. {_WHY_WITH_REGIONS if system.regions else _OUR_FAULT}"
             )
         tally = Tally(
             len(years),
