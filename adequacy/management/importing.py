@@ -61,7 +61,8 @@ class ImportCommand(FileCommand):
         return {"folder": str(out), "files": files, "left_out": left_out}
 
     def show(self, result: dict[str, Any]) -> None:
-        self.print_text(f"Wrote {', '.join(result['files'])} to {result['folder']}.")
+        files = result["files"]
+        self.print_text(f"Wrote {len(files)} files to {result['folder']}: {', '.join(files)}.")
         if result["left_out"]:
             wrapper = TextWrapper(self.width, "- ", "  ", break_on_hyphens=False)
             self._print(["Left out or approximated:", *map(wrapper.fill, result["left_out"])])
