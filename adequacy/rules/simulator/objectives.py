@@ -22,6 +22,7 @@ from adequacy.rules.simulator.program import (
     may_go,
     part_of,
     refresh,
+    restart,
     scale,
 )
 from adequacy.rules.simulator.spells import uniform
@@ -42,9 +43,9 @@ def minimise_sum(program: Program, first: int, end: int) -> None:
         for at in range(len(direction)):
             program.step[at] = sign * direction[at]
         blocker = advance(program, math.inf)
-        if blocker == NOBODY:
-            break
-        if blocker != program.held[chosen] and hold(program, chosen, blocker):
+        if blocker == NOBODY:  # every sum has a least value, so the directions are spoiled
+            restart(program)
+        elif blocker != program.held[chosen] and hold(program, chosen, blocker):
             refresh(program)
     program.failed[0] = True
 

@@ -17,6 +17,7 @@ from adequacy.rules.study import Floats, Integers, Mask
 
 NOBODY = -1
 NOISE = 1e-14  # of a direction's longest part
+_STILL = 1000 * NOISE  # a part that counts as no move
 _LONG = 2e4
 
 
@@ -138,7 +139,7 @@ def advance(program: Program, furthest: float) -> int:
     for at in range(len(program.ptdf)):
         if step[first + at]:
             add(loads, step[first + at], program.ptdf[at])
-    reach, slowest = furthest, 1000 * NOISE * longest(step[:variables])
+    reach, slowest = furthest, _STILL * longest(step[:variables])
     for at in range(len(step)):
         if abs(step[at]) > slowest:
             reach = min(reach, (_room(program, at) + DUST / 10) / abs(step[at]))
@@ -146,14 +147,16 @@ def advance(program: Program, furthest: float) -> int:
     for at in range(len(step) if reach < furthest else 0):
         if abs(step[at]) > fastest and _room(program, at) / abs(step[at]) <= reach:
             blocker, fastest = at, abs(step[at])
-    add(program.value, furthest if blocker == NOBODY else _room(program, blocker) / fastest, step)
+    length = furthest if blocker == NOBODY else _room(program, blocker) / fastest
+    if length < np.inf:
+        add(program.value, length, step)
     return blocker
 
 
 @inlined
 def _room(program: Program, at: int) -> float:
     up, down = program.most[at] - program.value[at], program.value[at] - program.least[at]
-    return float(max(up if program.step[at] > 0 else down, 0))
+    return 0.0 if program.frozen[at] else float(max(up if program.step[at] > 0 else down, 0))
 
 
 @compiled
@@ -199,6 +202,7 @@ def _hold_by_fastest(program: Program, variable: int) -> None:
         part = 0.0 if program.is_taken[row] else abs(part_of(program, row, variable))
         if part > fastest:
             found, fastest = row, part
-    if found != NOBODY:
+    # One that no direction moves is held by the others already.
+    if found != NOBODY and fastest > _STILL * longest(program.directions[found]):
         hold(program, found, variable)
         program.is_taken[found] = True
