@@ -11,7 +11,7 @@ from afrr.files.inputs import TABLES
 from afrr.operations.bid_files import MOST_BYTES
 from afrr.queries import market
 from afrr.rules.day_ahead import MARKET_TIMEZONE
-from core.prices import read_prices
+from core.prices import is_table, read_prices
 from core.tables import Stream
 from core.tables.preview import Reading, beginning_of, preview_table
 from core.times import show_day
@@ -44,7 +44,7 @@ def of_bids(values: Mapping[str, Any]) -> Iterator[Reading]:
 def of_prices(values: Mapping[str, Any]) -> Iterator[Reading]:
     source, options = source_of(values["file"]), options_of(values)
     reading = Reading(source.name)
-    if not is_xml(source):
+    if is_table(source):
         source, reading.is_partial = beginning_of(Stream.of(source), (), options)
     prices = read_prices([source], replace(options, note=reading.notes.append))
     reading.row_count = len(prices)

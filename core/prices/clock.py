@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from itertools import pairwise
 
+from core.prices.products import MEANS
 from core.tables.columns import CellError
 from core.tables.times import parse_moment
 
@@ -44,7 +45,7 @@ def read_label(text: str, day_first: bool | None) -> Label:
     for length in (minutes, minutes - 60, minutes + 60) if is_change else (minutes,):
         if length in LENGTHS:
             return Label(ends[0], length)
-    raise CellError(f"“{text}” is not 15, 30 or 60 minutes long.")
+    raise CellError(f"“{text}” is not 15, 30 or 60 minutes long. {MEANS}")
 
 
 def instants(labels: Sequence[Label], zone: tzinfo) -> list[list[datetime]]:

@@ -41,7 +41,10 @@ def read_document(source: Source, options: Options) -> list[Price]:
                 raise Refused(
                     f"It has more than the limit of {_MOST_PRICES:,} prices.", file=source.name
                 )
-    faults.raise_if_any()
+    if faults:
+        raise Refused(faults.found[:1])  # the other periods are most likely wrong in the same way
+    if others and not prices:
+        raise Refused("It holds only prices of other auctions, such as intraday.", file=source.name)
     if others:
         options.note(
             f"{source.name}: {others} series of other auctions than the day-ahead one were left"

@@ -1,30 +1,22 @@
-"""Prices in tables: the Transparency Platform's, Energi Data Service's, Ember's and plain ones."""
+"""Prices in tables: one row per time and zone, or one column per zone."""
 
 import re
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections import Counter, defaultdict
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from core.day_ahead import MARKET_TIMEZONE, Price
-from core.errors import Faults, Refused
-from core.prices.clock import Label, instants, lengths_of, read_label
-from core.prices.zones import market_zone, zone_name
+from core.errors import Fault, Faults, Refused
+from core.prices.clock import Label, instants, lengths_of
+from core.prices.labels import read_labels
+from core.prices.layouts import Layout, find_layout
+from core.prices.products import names_euros, other_unit
+from core.prices.zones import known_zone, market_zone, price_zone
 from core.tables import Column, Kind, Options, Source, Table, read_table
-from core.tables.cells import as_text, tidy
-from core.tables.columns import CellError
-from core.tables.grids import grids_of
-from core.tables.times import find_day_first
+from core.tables.cells import as_text
 
-_TIME = re.compile(r"^(mtu|time|date|hour|start|utc|cet|period|delivery)", re.IGNORECASE)
-_DATE = re.compile(
-    r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4}|\d{4}/\d\d?/\d\d?|^[3-6]\d{4}([.,]\d+)?$"
-    r"|\d\d?[ -][A-Za-z]{3,9}[ -]\d{4}|[A-Za-z]{3,9}\.? \d\d?,? \d{4}|\d\d?\. \d\d?\."
-    r" \d{4}|\d\d?[./]\d\d?[./]\d\d\b"
-)
-_ZONE = re.compile(
-    r"(BZN\|)?[A-Z]{2}(\d[A-Z]?|M|[-_][A-Z0-9_-]+)?|\d\dY[A-Z0-9-]{13}", re.IGNORECASE
-)
-_BRACKETS = re.compile(r"\s*[(\[].*[)\]]$")
 _CLOCKS = {
     "utc": "UTC",
     "cet": MARKET_TIMEZONE,
@@ -33,116 +25,17 @@ _CLOCKS = {
     "wet": "Europe/Lisbon",
 }
 _NO_PRICE = ("n/e", "n/a", "na", "nan", "-", "#n/a", "null")
-_DAY_AHEAD = ("", "without sequence", "sequence 1", "sequence sequence 1", "1")
-
-
-@dataclass(frozen=True)
-class _Layout:
-    """By headings. A price column's zone is None where the column `area` names it."""
-
-    time: str
-    prices: dict[str, str | None]
-    area: str = ""
-    sequence: str = ""
-    currency: str = ""
-    day_first: bool | None = None
-    by_country: bool = False
-
-
-def _headings(source: Source, options: Options) -> list[str]:
-    """The widest row that stands above the first row with a date in it."""
-    found = []
-    for grid in grids_of(source, replace(options, note=lambda _: None)):
-        above: list[list[str]] = []
-        for row in grid.first_rows(30):
-            cells = [as_text(tidy(cell)) for cell in row]
-            if above and len(cells) > 1 and any(map(_DATE.search, cells)):
-                found.append(max(above, key=lambda each: sum(map(bool, each))))
-                break
-            if sum(map(bool, cells)) > 1:
-                above.append(cells)
-    if not found:
-        raise Refused(
-            "It has no header above rows with a date and time, such as 2027-01-31 17:00.",
-            file=source.name,
-        )
-    return max(found, key=len)
-
-
-def _layout(source: Source, options: Options) -> _Layout:
-    headings = [each for each in _headings(source, options) if each]
-
-    def headed(pattern: str) -> str:
-        return next((each for each in headings if re.search(pattern, each, re.IGNORECASE)), "")
-
-    time = headed(r"^((hour|time)utc|datetime \(utc\))$") or headed(_TIME.pattern)
-    if not time:
-        raise Refused("It has no column of times, headed as time or MTU.", file=source.name)
-    if price := headed("^day-ahead price"):
-        if "EUR" not in price.upper() and re.search(r"[(\[]", price) and not headed("^currency$"):
-            raise Refused(f"“{price}” is not in EUR per MWh.", file=source.name)
-        zone, area = headed(r"^BZN\|"), headed("^area$")
-        if not (zone or area):
-            raise Refused(
-                "It names no zone, in a column Area or a heading BZN|….", file=source.name
-            )
-        prices = {price: zone_name(zone) if zone else None}
-        return _Layout(
-            time, prices, area, headed("^sequence$"), headed("^currency$"), day_first=True
-        )
-    if area := headed("^(price ?area|zone|area)$"):
-        if not (price := headed(r"^((spot|dayahead)priceeur|price( ?[(\[].*)?)$")):
-            raise Refused(
-                "It holds no day-ahead prices: it has no column SpotPriceEUR or price.",
-                file=source.name,
-            )
-        return _Layout(time, {price: None}, area)
-    if (country := headed("^country$")) and (price := headed(r"^price \(")):
-        return _Layout(time, {price: None}, country, by_country=True)
-    bare = {each: _BRACKETS.sub("", each) for each in headings if each != time}
-    prices = {
-        each: zone_name(name)
-        for each, name in bare.items()
-        if _ZONE.fullmatch(name) or len(name) == 1
-    }
-    for each in sorted(bare.keys() - prices.keys()):
-        options.note(f"{source.name}: “{each}” does not look like a zone's name, and was ignored.")
-    if not prices:
-        raise Refused("It has no column that is headed by a zone, such as SE3.", file=source.name)
-    return _Layout(time, prices)
-
-
-def _clock(heading: str, labels: list[Label], file: str, options: Options) -> ZoneInfo:
-    named = next((zone for word, zone in _CLOCKS.items() if word in heading.casefold()), None)
-    if not (named or options.timezone or all(each.start.tzinfo for each in labels)):
-        options.note(f"{file}: times with no offset were read as CET and CEST.")
-    return ZoneInfo(named or options.timezone or MARKET_TIMEZONE)
+_FIRST_AUCTION = ("", "without sequence", "sequence 1", "sequence sequence 1", "1")
 
 
 def read_price_table(source: Source, options: Options) -> list[Price]:
-    layout, faults = _layout(source, options), Faults()
-    columns = [
-        Column(layout.time, heading=layout.time),
-        *(
-            Column(each, heading=each, may_be_empty=True, default="")
-            for each in (layout.area, layout.sequence, layout.currency)
-            if each
-        ),
-        *(
-            Column(each, Kind.NUMBER, "EUR", heading=each, may_be_empty=True, blanks=_NO_PRICE)
-            for each in layout.prices
-        ),
-    ]
-    table = read_table(source, columns, faults, options)
-    labels = _labels(table, layout, options)
-    for number, currency in zip(
-        table.row_numbers, table.columns.get(layout.currency, ()), strict=False
-    ):
-        if currency.upper() not in ("EUR", ""):
-            table.fault(number, layout.currency, f"The price is in {currency}, and must be in EUR.")
+    layout, faults = find_layout(source, options), Faults()
+    table = _read(source, layout, faults, options)
+    labels = read_labels(table, layout, options)
     groups = _rows_by_zone(table, layout, options)
-    faults.raise_if_any()
-    clock, prices = _clock(layout.time, labels, source.name, options), list[Price]()
+    if faults:
+        raise Refused([_first_of(faults, layout)])
+    clock, prices = _clock(layout, labels, source.name, options), list[Price]()
     for area, rows in groups.items():
         own = [labels[at] for at in rows]
         starts = instants(own, clock)
@@ -151,55 +44,128 @@ def read_price_table(source: Source, options: Options) -> list[Price]:
                 f"{source.name}: the hour that the clocks repeat has one row, {doubled} time(s)."
                 " Both hours have its price."
             )
-        lengths = lengths_of(
-            [start for each in starts for start in each], ZoneInfo(MARKET_TIMEZONE)
-        )
-        for heading, zone in layout.prices.items():
-            values, missing = table.columns[heading], 0
-            for at, label, at_starts in zip(rows, own, starts, strict=True):
-                if values[at] is None:
-                    missing += len(at_starts)
-                else:
-                    prices += [
-                        Price(each, zone or area, label.minutes or lengths[each], values[at])
-                        for each in at_starts
-                    ]
-            if missing:
-                options.note(
-                    f"{source.name}: {missing:,} price(s) of {zone or area} are missing, and were"
-                    " left out."
-                )
+        times = _with_lengths(own, starts)
+        for column, zone in layout.prices.items():
+            values = [table.columns[str(column)][at] for at in rows]
+            prices += _prices(zone or area, times, values, source.name, options)
     return prices
 
 
-def _labels(table: Table, layout: _Layout, options: Options) -> list[Label]:
-    texts, day_first = table.columns[layout.time], options.day_first
-    if day_first is None:
-        day_first = find_day_first(text.split(" - ")[0] for text in texts)
-    labels = []
-    for number, text in zip(table.row_numbers, texts, strict=True):
-        try:
-            labels.append(read_label(text, layout.day_first if day_first is None else day_first))
-        except CellError as error:
-            table.fault(number, layout.time, str(error))
-    return labels
+def _read(source: Source, layout: Layout, faults: Faults, options: Options) -> Table:
+    """Columns are named by their roles, and those of prices by their positions."""
+    columns = [
+        *(Column(role, may_be_empty=role != "time", default="") for role in layout.roles),
+        *(
+            Column(str(at), Kind.NUMBER, "EUR", may_be_empty=True, blanks=_NO_PRICE)
+            for at in layout.prices
+        ),
+    ]
+    positions = {role: [at] for role, at in layout.roles.items()}
+    header = replace(layout.header, positions=positions | {str(at): [at] for at in layout.prices})
+    return read_table(source, columns, faults, options, header=header)
 
 
-def _rows_by_zone(table: Table, layout: _Layout, options: Options) -> dict[str, list[int]]:
+def _first_of(faults: Faults, layout: Layout) -> Fault:
+    """One cause usually spoils every row, so name only the first fault, and count the rest."""
+    first = min(faults.found, key=lambda fault: fault.row or 0)
+    at = layout.roles.get(first.field, int(first.field) if first.field.isdecimal() else None)
+    field = first.field if at is None else layout.header.headings[at] or str(at + 1)
+    message = first.message
+    if (cell := re.match("“(.*)” is not a number", message)) and (unit := other_unit(cell[1])):
+        message = f"“{cell[1]}” is in {unit}, and prices must be in EUR per MWh."
+    if more := faults.count - 1:
+        message += f" The file has {more:,} more fault{'s' * (more > 1)}."
+    return replace(first, message=message, field=field)
+
+
+def _clock(layout: Layout, labels: list[Label], file: str, options: Options) -> ZoneInfo:
+    heading = (
+        "utc" if "code" in layout.roles else f"{layout.heading('time')} {layout.heading('hours')}"
+    )
+    named = next((zone for word, zone in _CLOCKS.items() if word in heading.casefold()), None)
+    if not (named or options.timezone or all(each.start.tzinfo for each in labels)):
+        options.note(f"{file}: times with no offset were read as CET and CEST.")
+    return ZoneInfo(named or options.timezone or MARKET_TIMEZONE)
+
+
+def _with_lengths(
+    labels: list[Label], starts: list[list[datetime]]
+) -> list[list[tuple[datetime, int]]]:
+    lengths = lengths_of([start for each in starts for start in each], ZoneInfo(MARKET_TIMEZONE))
+    return [
+        [(start, label.minutes or lengths[start]) for start in each]
+        for label, each in zip(labels, starts, strict=True)
+    ]
+
+
+def _prices(
+    zone: str,
+    times: list[list[tuple[datetime, int]]],
+    values: list[Any],
+    file: str,
+    options: Options,
+) -> list[Price]:
+    found = [
+        Price(start, zone, minutes, value)
+        for own, value in zip(times, values, strict=True)
+        for start, minutes in own
+    ]
+    prices = [each for each in found if each.price is not None]
+    if missing := len(found) - len(prices):
+        options.note(f"{file}: {missing:,} price(s) of {zone} are missing, and were left out.")
+    return prices
+
+
+def _rows_by_zone(table: Table, layout: Layout, options: Options) -> dict[str, list[int]]:
     """Those of the day-ahead auction. A table with a column per zone has one nameless group."""
-    groups, others = defaultdict(list), 0
-    name_of = market_zone if layout.by_country else zone_name
+    groups, left_out = defaultdict(list), Counter[str]()
+    names = [role for role in layout.roles if role not in ("time", "hours", "end")]
     for at, number in enumerate(table.row_numbers):
-        area = name_of(table.columns[layout.area][at]) if layout.area else ""
-        if layout.sequence and table.columns[layout.sequence][at].casefold() not in _DAY_AHEAD:
-            others += 1
-        elif layout.area and not area:
-            table.fault(number, layout.area, "It is empty, and a zone is required.")
+        row = {role: as_text(table.columns[role][at]) for role in names}
+        zone, currency = _zone_of(row), row.get("currency", "").upper()
+        if why := _why_left_out(row, zone):
+            left_out[why] += 1
+        elif currency and not names_euros(currency):
+            table.fault(number, "currency", f"The price is in {currency}, and must be in EUR.")
+        elif other_unit(row.get("unit", "")):
+            table.fault(number, "unit", f"The price is in {row['unit']}, and must be in EUR/MWh.")
+        elif not zone and None in layout.prices.values():
+            table.fault(number, "area", "It is empty, and a zone is required.")
         else:
-            groups[area].append(at)
-    if others:
-        options.note(
-            f"{table.file}: {others:,} row(s) of other auctions than the day-ahead one were left"
-            " out."
+            groups[zone].append(at)
+    if left_out and not (groups or table.faults):
+        table.fault(
+            None, "", f"It holds no day-ahead price in EUR, only rows {' or '.join(left_out)}."
         )
-    return groups
+    for why, count in left_out.items():
+        options.note(f"{table.file}: {count:,} row(s) {why} were left out.")
+    return {zone: _latest(table, rows) for zone, rows in groups.items()}
+
+
+def _zone_of(row: dict[str, str]) -> str:
+    if "country" in row:
+        return market_zone(row["country"])
+    code = row.get("code", "")
+    return known_zone(code) or price_zone(row.get("area", code))
+
+
+def _why_left_out(row: dict[str, str], zone: str) -> str:
+    contract = re.sub(r"[\W_]", "", row.get("contract", "").casefold())
+    is_other = "intraday" in contract or ("code" in row and contract not in ("", "dayahead"))
+    if is_other or row.get("sequence", "").casefold() not in _FIRST_AUCTION:
+        return "of other auctions than the day-ahead one"
+    if "BZN" not in row.get("area_type", "BZN"):
+        return "of areas that are no bidding zones"
+    if "code" in row and row.get("currency", "").upper() not in ("", "EUR"):
+        return f"of {zone} in {row['currency']}"  # each file of the library has all of Europe
+    return ""
+
+
+def _latest(table: Table, rows: list[int]) -> list[int]:
+    """The File Library keeps a corrected price beside the first one."""
+    if "updated" not in table.columns:
+        return rows
+    times, lengths = table.columns["time"], table.columns.get("resolution", table.columns["time"])
+    updated = table.columns["updated"]
+    last = {(times[at], lengths[at]): updated[at] for at in sorted(rows, key=updated.__getitem__)}
+    return [at for at in rows if updated[at] == last[times[at], lengths[at]]]

@@ -1,23 +1,35 @@
 """Bidding zones' names, and their energy identification codes."""
 
-from core.countries import COUNTRIES
+import re
 
-_CODES = """
-    NO1 10YNO-1--------2    NO2 10YNO-2--------T    NO3 10YNO-3--------J    NO4 10YNO-4--------9
-    NO5 10Y1001A1001A48H    SE1 10Y1001A1001A44P    SE2 10Y1001A1001A45N    SE3 10Y1001A1001A46L
-    SE4 10Y1001A1001A47J    DK1 10YDK-1--------W    DK2 10YDK-2--------M    FI 10YFI-1--------U
-    EE 10Y1001A1001A39I     LV 10YLV-1001A00074     LT 10YLT-1001A0008Q     PL 10YPL-AREA-----S
-    DE-LU 10Y1001A1001A82H  NL 10YNL----------L     BE 10YBE----------2     FR 10YFR-RTE------C
-    ES 10YES-REE------0     PT 10YPT-REN------W     AT 10YAT-APG------L     CH 10YCH-SWISSGRIDZ
-    CZ 10YCZ-CEPS-----N     SK 10YSK-SEPS-----K     HU 10YHU-MAVIR----U     SI 10YSI-ELES-----O
-    HR 10YHR-HEP------M     RO 10YRO-TEL------P     BG 10YCA-BULGARIA-R     GR 10YGR-HTSO-----Y
-    GB 10YGB----------A     SEM 10Y1001A1001A59C
-""".split()  # noqa: SIM905
-ZONE_OF_EIC = dict(zip(_CODES[1::2], _CODES[::2], strict=True))
+from core.countries import COUNTRIES
+from core.europe import ZONES
+
+ZONE_OF_EIC = {zone.eic: code for code, zone in ZONES.items()}
 _OF_COUNTRY = {name.upper(): code for code, name in COUNTRIES.items()} | {"UNITED KINGDOM": "GB"}
 _ALIASES = {"DE": "DE-LU", "DE_LU": "DE-LU", "LU": "DE-LU"} | dict.fromkeys(
     ("IE", "IE(SEM)", "IE-SEM", "IE_SEM", "XI"), "SEM"
 )
+# Nord Pool's towns, and SMARD's names in German and English.
+_PUBLISHED = """
+    NO1: Oslo; NO2: Kr.sand, Kristiansand, Norwegen 2, Norway 2; NO3: Molde, Tr.heim, Trondheim;
+    NO4: Tromsø, Tromso; NO5: Bergen; SE4: Schweden 4, Sweden 4; DK1: Dänemark 1, Denmark 1;
+    DK2: Dänemark 2, Denmark 2; DE-LU: GER, Deutschland/Luxemburg, Germany/Luxembourg;
+    DE-AT-LU: DE/AT/LU; AT: Österreich, Austria; BE: Belgien, Belgium; CH: Schweiz, Switzerland;
+    CZ: Tschechien, Czech Republic; FR: Frankreich, France; HU: Ungarn, Hungary;
+    IT-NORD: Italien (Nord), Northern Italy; NL: Niederlande, Netherlands; PL: Polen, Poland;
+    SI: Slowenien, Slovenia
+"""
+_OF_PUBLISHED = {
+    name.strip().upper(): code.strip()
+    for code, names in (each.split(":") for each in _PUBLISHED.split(";"))
+    for name in names.split(",")
+}
+_OF_LETTERS = {code.replace("-", ""): code for code in ZONES}
+_LIKE_A_ZONE = re.compile(
+    r"(BZN\|)?[A-Z]{2}(\d[A-Z]?|M|[-_][A-Z0-9_-]+)?|\d\dY[A-Z0-9-]{13}|.", re.IGNORECASE
+)
+_AFTER_THE_ZONE = re.compile(r"(\s+price)?(\s*[(\[].*[)\]])?$", re.IGNORECASE)
 
 
 def zone_name(text: str) -> str:
@@ -26,8 +38,25 @@ def zone_name(text: str) -> str:
     return ZONE_OF_EIC.get(name, name)
 
 
+def known_zone(text: str) -> str:
+    """Give the European zone that a price file means, as by SE_4 or Oslo, or else nothing."""
+    name = zone_name(text)
+    return _OF_PUBLISHED.get(name) or _OF_LETTERS.get(re.sub("[_-]", "", name), "")
+
+
+def price_zone(text: str) -> str:
+    return known_zone(text) or zone_name(text)
+
+
+def zone_heading(heading: str) -> str:
+    """Give the zone whose prices a heading announces, or nothing if it looks like no zone's."""
+    bare = _AFTER_THE_ZONE.sub("", heading, count=1)
+    known = known_zone(bare) or known_zone(heading.partition("[")[0])
+    return known or (zone_name(bare) if _LIKE_A_ZONE.fullmatch(bare) else "")
+
+
 def market_zone(text: str) -> str:
     """The bidding zone that a zone's or a country's name stands for: SEM for IE and Ireland."""
-    name = zone_name(text)
+    name = price_zone(text)
     name = _OF_COUNTRY.get(name, name)
     return _ALIASES.get(name, name)

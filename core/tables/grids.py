@@ -14,6 +14,7 @@ from core.tables import limits
 from core.tables.columns import Options
 from core.tables.sources import Source
 from core.tables.text import text_and_encoding
+from core.tables.web_pages import is_html, rows_in_html
 from core.tables.workbooks import OLD_EXCEL, sheets_of
 
 _PART_CHARACTERS = 2**16
@@ -62,6 +63,9 @@ def grids_of(source: Source, options: Options) -> list[Grid]:
         rows, count = rows_of(source)
         return [Grid(rows, most_rows=count)]
     text, encoding = text_and_encoding(source, options)
+    if is_html(source.content):
+        found = rows_in_html(source, text)
+        return [Grid(found.__iter__, sheet="HTML", most_rows=len(found))]
     separators = ",;\t|"
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE):
         text, separators = text[declared.end() :], declared[1]

@@ -18,6 +18,7 @@ from core.tables.header import Header, find_header
 from core.tables.limits import MAX_LINE_CHARACTERS, MAX_STREAM_BYTES, check_count, check_size
 from core.tables.parquet import unreadable
 from core.tables.sources import Source, Stream
+from core.tables.web_pages import is_html
 
 PIECE_BYTES = 2**21
 PIECE_CELLS = 2**19
@@ -51,7 +52,8 @@ def pieces_of(
                 stream.name, start, file, columns, options, PIECE_CELLS * piece_bytes // PIECE_BYTES
             )
             return
-        if not is_workbook(start) and b"\0" not in start:  # UTF-16 cannot be cut at a byte
+        is_text = not (is_workbook(start) or is_html(start))
+        if is_text and b"\0" not in start:  # UTF-16 cannot be cut at a byte
             start += file.readline(PIECE_BYTES)
             header = find_header(Source(stream.name, _whole_lines(start)), columns, options)
             head = start.splitlines(keepends=True)[: header.row]

@@ -68,16 +68,18 @@ def read_table(
     keep_faulty_rows: bool = False,
     most_rows: int = MAX_ROWS,
     leave_out: LeaveOut | None = None,
+    header: Header | None = None,
 ) -> Table:
     """Read `columns` from a file, adding what is wrong to `faults`.
 
     The caller checks its own rules on the rows that are sound, then raises all faults at once.
     `only` selects rows by the text of a column. A faulty cell in a row that is kept is None.
+    A caller that has found the `header` gives it, with the positions of `columns`.
     """
     options = options or Options()
     faults_before = faults.count
     try:
-        header = find_header(source, columns, options)
+        header = header or find_header(source, columns, options)
         check_header(header, columns, source.name, options)
         numbers, cells = _body(header, source.name, faults, options, most_rows, leave_out)
     except Refused as refusal:

@@ -8,7 +8,6 @@ from core import europe, mail
 from core.links import link_to
 from core.models import Border, Invitation, Letter, Organisation, Zone
 from core.operations import account, admission, oversight, people, places
-from core.prices.zones import ZONE_OF_EIC
 from registry.models import DeliveryPeriod, Mechanism
 from registry.operations import applications, mechanisms
 from tests.support.world import PASSWORD, refused
@@ -58,9 +57,6 @@ def test_their_eics_are_those_of_entsoes_list(shared):
         if "Bidding Zone" not in listed[zone.eic]["EicTypeFunctionList"]
     ]  # fmt: skip
     assert not_zones == ["MT"]  # the list has Malta as a control area
-    assert {code: europe.ZONES[code].eic for code in ZONE_OF_EIC.values()} == {
-        code: eic for eic, code in ZONE_OF_EIC.items()
-    }
 
 
 def test_a_zone_changes_and_goes_until_something_rests_on_it(world):

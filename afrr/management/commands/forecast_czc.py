@@ -5,7 +5,6 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from afrr.files.zones import zone_name
 from afrr.management.price_files import add_price_arguments, prices_in
 from afrr.rules.day_ahead import MARKET_TIMEZONE, History, mtu_starts
 from afrr.rules.energy_value import DAYS_OF_ERRORS, RULES, Forecast, backtest, reference_day
@@ -13,6 +12,7 @@ from core.commands.arguments import parse_day
 from core.commands.files import FileCommand
 from core.commands.tables import Cell, percent
 from core.errors import Refused
+from core.prices.zones import price_zone
 from core.quantities import round_eur, round_half_up
 from core.tables import Options
 from core.times import DAY, show_day, show_time
@@ -39,14 +39,14 @@ class Command(FileCommand):
         add = parser.add_argument
         add(
             "--from",
-            type=zone_name,
+            type=price_zone,
             required=True,
             metavar="ZONE",
             help="the zone that energy would leave",
         )
         add(
             "--to",
-            type=zone_name,
+            type=price_zone,
             required=True,
             metavar="ZONE",
             help="the zone that energy would reach",

@@ -1,0 +1,196 @@
+"""Which columns of a price table hold what, by the headings that each publisher uses."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+from core.errors import Refused
+from core.prices.products import check_title, check_unit, other_unit
+from core.prices.zones import known_zone, zone_heading, zone_name
+from core.tables import Column, Options, Source
+from core.tables.cells import as_text, tidy
+from core.tables.header import Header, find_header
+
+_TIME = r"^(mtu|time|dat[euo]|hour|start|utc|cet|period|delivery)"
+_UTC = r"^((hour|time)utc|datetime ?\(utc\))$"
+_END = r"^(delivery[ _]?)?end([ _]?(date|time))?( ?\(.*\))?$|^datum bis$"
+_HOURS = r"^(hours?|time|start|anfang|uhrzeit)( ?\(.*\))?$"
+_DAY = r"^(date|datum|dato|day|delivery[ _]?(date|day))( ?\(.*\))?$"
+_AREA = r"^(price ?area|(bidding[ _]?)?zone|area)$"
+_PRICE = r"^(spot|day.?ahead)?[ _]?price([ _]?[a-z]{3}([ _/]?(per_)?[mk]wh)?)?\s*([(\[].*)?$"
+_AFTER_MIDNIGHT = re.compile(r"[ T](?!0?0:00)\d\d?:\d\d")
+_NO_HEADING = ("", "unnamed: 0", "index", "__index_level_0__")  # as pandas writes its index
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Columns by position. A price column's zone is None where the column `area` names it."""
+
+    header: Header
+    roles: dict[str, int]  # time, and any of hours, end, area and the like
+    prices: dict[int, str | None]
+    day_first: bool | None = None
+
+    def heading(self, role: str) -> str:
+        return self.header.headings[self.roles[role]] if role in self.roles else ""
+
+
+class _Like(Column):
+    """A column whose heading fits a pattern."""
+
+    def is_headed(self, heading: str) -> bool:
+        return bool(re.search(self.heading, heading, re.IGNORECASE))
+
+
+class _OfAZone(Column):
+    def is_headed(self, heading: str) -> bool:
+        return bool(zone_heading(heading))
+
+
+_SIGNS = (
+    _Like("time", heading=_TIME),
+    _Like("area", heading=f"{_AREA}|^country$|^areacode$"),
+    _Like("price", heading=f"{_PRICE}|^day-ahead price"),
+    _OfAZone("zone"),
+)
+
+
+def find_layout(source: Source, options: Options) -> Layout:
+    header, file = find_header(source, _SIGNS, options), source.name
+    for row in header.grid.first_rows(header.row - 1):
+        check_title(" ".join(filter(None, map(as_text, map(tidy, row)))), "Its title", file)
+    check_title(header.grid.sheet, "Its sheet", file)
+    roles = _time_roles(header, file) | _found(header, currency="^currency$", unit="^units?$")
+    if _found(header, code="^areacode$", price=_PRICE).keys() == {"code", "price"}:
+        return _of_file_library(header, roles, file)
+    if price := _found(header, price="^day-ahead price"):
+        return _of_transparency_platform(header, roles, price["price"], file)
+    if area := _found(header, area=_AREA) or _found(header, country="^country$", price=_PRICE):
+        roles |= _found(header, contract="^(market|contract ?type)$")
+        area.pop("price", None)
+        return Layout(header, roles | area, {_price_column(header, file): None})
+    # Nord Pool's older sheets write 03-04-2019, with the day first.
+    is_elspot = "hours" in roles and header.headings[roles["hours"]].casefold() == "hours"
+    return Layout(header, roles, _zone_columns(header, roles, file, options), is_elspot or None)
+
+
+def _found(header: Header, **patterns: str) -> dict[str, int]:
+    """Give the first column that fits each pattern, where one does."""
+    found = {}
+    for role, pattern in patterns.items():
+        for at, heading in reversed(list(enumerate(header.headings))):
+            if re.search(pattern, heading, re.IGNORECASE):
+                found[role] = at
+    return found
+
+
+def _time_roles(header: Header, file: str) -> dict[str, int]:
+    is_unnamed = header.headings[0].casefold() in _NO_HEADING
+    is_unnamed &= any(map(_has_date, _below(header, 0)))
+    if utc := _found(header, time=_UTC):
+        return utc
+    if hours := _found(header, hours=_HOURS):
+        day = _found(header, time=_DAY) or ({"time": 0} if is_unnamed else {})
+        has_own_clock = day and any(map(_AFTER_MIDNIGHT.search, _below(header, day["time"])))
+        if day and not (has_own_clock or any(map(_has_date, _below(header, hours["hours"])))):
+            return day | hours
+    end = _found(header, end=_END)
+    others = ["" if at in end.values() else each for at, each in enumerate(header.headings)]
+    named = _found(replace(header, headings=others), time=_TIME)
+    if time := named or ({"time": 0} if is_unnamed else {}):
+        return time | end
+    if not header.positions and not any(map(_has_date, _below(header, 0))):
+        message = "It has no header above rows with a date and time, such as 2027-01-31 17:00."
+        raise Refused(message, file=file)
+    raise Refused("It has no column of times, headed as time or MTU.", file=file)
+
+
+def _below(header: Header, column: int) -> list[str]:
+    rows = header.grid.first_rows(header.row + 5)[header.row :]
+    return [as_text(tidy(cell)) for row in rows for cell in row[column : column + 1]]
+
+
+def _has_date(text: str) -> bool:
+    return bool(re.search(r"\d{4}|\d\d?([./-])\d\d?\1\d\d", text))
+
+
+def _price_column(header: Header, file: str) -> int:
+    """Of several, as in DKK and in EUR, take the first that names no other currency."""
+    fitting = [at for at, each in enumerate(header.headings) if re.search(_PRICE, each, re.I)]
+    fitting = [at for at in fitting if _names_a_unit(header.headings[at])]
+    if not fitting:
+        message = "It holds no day-ahead prices: it has no column SpotPriceEUR or price."
+        raise Refused(message, file=file)
+    chosen = min(fitting, key=lambda at: bool(other_unit(header.headings[at])))
+    check_unit(header.headings[chosen], "The heading", file)
+    return chosen
+
+
+def _names_a_unit(heading: str) -> bool:
+    """Tell price_eur and price_nok from price_max."""
+    suffix = re.search(r"price[ _]?([a-z]{3})", heading, re.IGNORECASE)
+    return not suffix or suffix[1].upper() == "EUR" or bool(other_unit(suffix[1].upper()))
+
+
+def _of_file_library(header: Header, roles: dict[str, int], file: str) -> Layout:
+    more = _found(
+        header,
+        code="^areacode$",
+        area="^(area)?mapcode$",
+        area_type="^areatypecode$",
+        resolution="^resolutioncode$",
+        contract="^contracttype$",
+        sequence="^sequence$",
+        updated="^update ?time",
+    )
+    return Layout(header, roles | more, {_price_column(header, file): None})
+
+
+def _of_transparency_platform(
+    header: Header, roles: dict[str, int], price: int, file: str
+) -> Layout:
+    heading = header.headings[price]
+    check_unit(heading, "The heading", file)
+    if "EUR" not in heading.upper() and re.search(r"[(\[]", heading) and "currency" not in roles:
+        raise Refused(f"“{heading}” is not in EUR per MWh.", file=file)
+    zone, area = _found(header, zone=r"^BZN\|"), _found(header, area="^area$")
+    if not (zone or area):
+        raise Refused("It names no zone, in a column Area or a heading BZN|….", file=file)
+    name = zone_name(header.headings[zone["zone"]]) if zone else None
+    roles |= _found(header, sequence="^sequence$")
+    return Layout(header, roles | area, {price: name}, day_first=True)
+
+
+def _zone_columns(
+    header: Header, roles: dict[str, int], file: str, options: Options
+) -> dict[int, str | None]:
+    others = {
+        at: each for at, each in enumerate(header.headings) if each and at not in roles.values()
+    }
+    prices: dict[int, str | None] = {
+        at: zone for at, each in others.items() if each != "0" and (zone := zone_heading(each))
+    }
+    for at, heading in others.items():
+        is_checked_later = at in prices and re.search(r"[(\[]", heading)  # as in any table
+        if not is_checked_later and (not prices or at in prices or known_zone(heading.split()[0])):
+            check_unit(heading, "The heading", file)
+    if not prices and (lone := _zone_in_the_name(others, file)):
+        options.note(f"{file}: its prices have no zone in their heading. Its name gives {lone}.")
+        return {next(iter(others)): lone}
+    if not prices:
+        raise Refused("It has no column that is headed by a zone, such as SE3.", file=file)
+    for heading in sorted({others[at] for at in others.keys() - prices.keys()}):
+        options.note(f"{file}: “{heading}” does not look like a zone's name, and was ignored.")
+    return prices
+
+
+def _zone_in_the_name(headings: dict[int, str], file: str) -> str:
+    """A series of entsoe-py is saved under the heading 0, so only the file's name has its zone."""
+    if len(headings) != 1 or not re.search(f"^0$|{_PRICE}", next(iter(headings.values())), re.I):
+        return ""
+    words = re.findall(
+        r"(?<![A-Za-z])(?:[A-Za-z]{2}_?\d(?!\d)|DE[_-]LU|[A-Z]{2}(?![A-Za-z]))",
+        PurePosixPath(file).stem,
+    )
+    zones = set(filter(None, map(known_zone, words)))
+    return zones.pop() if len(zones) == 1 else ""

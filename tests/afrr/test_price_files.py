@@ -1,0 +1,188 @@
+"""Day-ahead prices as each publisher hands them out, and files that hold something else."""
+
+import json
+
+import pytest
+
+from core.errors import Refused
+from core.prices import read_prices
+from core.tables import Options, Source
+from tests.support.commands import as_json, refusal
+
+PORTAL = "Delivery Start (CET);Delivery End (CET);NO1 Price (EUR);GER Price (EUR)\n"
+LIBRARY = (
+    "DateTime(UTC)\tResolutionCode\tAreaCode\tAreaTypeCode\tAreaMapCode\tContractType\tSequence"
+    "\tPrice[Currency/MWh]\tCurrency\tUpdateTime(UTC)\n"
+)
+SE3, GB = "10Y1001A1001A46L\tBZN\tSE3", "10YGB----------A\tBZN\tGB"
+HOUR = {"deliveryStart": "2027-01-15T00:00:00Z", "deliveryEnd": "2027-01-15T01:00:00Z"}
+ELSPOT = [
+    ["Elspot Prices in EUR/MWh"],
+    ["Data was last updated 31-12-2019"],
+    ["", "Hours", "SYS", "Kr.sand", "Molde", "Tr.heim", "Tromsø"],
+    ["03-02-2019", "23\u00a0-\u00a000", "1,00", "2,50", "3,00", "3,00", "-4,25"],
+]
+FROM_ELSPOT = ["NO2 02-03T22:00 60 2.5", "NO3 02-03T22:00 60 3", "NO4 02-03T22:00 60 -4.25"]
+
+
+def nord_pool(**changes):
+    entries = [HOUR | {"entryPerArea": {"SE3": -0.5, "FI": None, "GER": 1234.567}}]
+    return json.dumps(
+        {"market": "DayAhead", "currency": "EUR", "multiAreaEntries": entries} | changes
+    )
+
+
+def as_html(rows):
+    cells = ("".join(f"<td>{cell}</td>" for cell in row) for row in rows)
+    return f"<html><body><table><tr>{'</tr><tr>'.join(cells)}</tr></table></body></html>"
+
+
+def read(text, name="prices.csv", note=lambda _: None):
+    prices = read_prices([Source(name, text.encode())], Options(note=note))
+    return [f"{p.zone} {p.start:%m-%dT%H:%M} {p.minutes} {p.price.normalize():f}" for p in prices]
+
+
+READ = {
+    "portal, quarters as the clocks go back": (
+        PORTAL + "26.10.2025 02:45:00;26.10.2025 02:00:00;1.5;\n"
+        "26.10.2025 02:45:00;26.10.2025 03:00:00;2.5;",
+        ["NO1 10-26T00:45 15 1.5", "NO1 10-26T01:45 15 2.5"],
+    ),
+    "portal, one quarter of two zones": (
+        PORTAL + "15.01.2027 01:00:00;15.01.2027 01:15:00;1,5;7",
+        ["DE-LU 01-15T00:00 15 7", "NO1 01-15T00:00 15 1.5"],
+    ),
+    "elspot": ("\n".join(map(";".join, ELSPOT)), FROM_ELSPOT),
+    "elspot as HTML": (as_html(ELSPOT), FROM_ELSPOT),
+    "hours from 1": (
+        "Date,Hour,FI\n2027-01-15,1,5\n2027-01-15,24,6",
+        ["FI 01-14T23:00 60 5", "FI 01-15T22:00 60 6"],
+    ),
+    "hours from 0": ("Date,Hour,FI\n2027-01-15,0,5", ["FI 01-14T23:00 60 5"]),
+    "a date beside a full time": (
+        "Date,Time,FI\n2027-01-15 01:00,2027-01-15 01:00,5",
+        ["FI 01-15T00:00 60 5"],
+    ),
+    "a full time beside other counts": (
+        "date,hour,sequence,FI\n2027-01-15 07:00,7,2,5",
+        ["FI 01-15T06:00 60 5"],
+    ),
+    "Nord Pool's API": (nord_pool(), ["DE-LU 01-15T00:00 60 1234.567", "SE3 01-15T00:00 60 -0.5"]),
+    "Energi Data Service's API": (
+        '{"dataset": "DayAheadPrices", "records": [{"TimeUTC": "2027-01-15T00:15:00", "TimeDK":'
+        ' "2027-01-15T01:15:00", "PriceArea": "DK1", "DayAheadPriceDKK": -7,'
+        ' "DayAheadPriceEUR": -1}]}',
+        ["DK1 01-15T00:15 15 -1"],
+    ),
+    "File Library": (
+        LIBRARY + f"2027-01-15 00:00:00\tPT30M\t{SE3}\tDay-ahead\t \t2\tEUR\t2027-01-14 13:00:00\n"
+        f"2027-01-15 00:00:00\tPT30M\t{SE3}\tDay-ahead\t\t1\tEUR\t2027-01-14 12:00:00\n"
+        f"2027-01-15 00:00:00\tPT30M\t{SE3}\tIntraday\t1\t9\tEUR\t2027-01-14 16:00:00\n"
+        f"2027-01-15 00:00:00\tPT30M\t{GB}\tDay-ahead\t\t9\tGBP\t2027-01-14 12:00:00",
+        ["SE3 01-15T00:00 30 2"],
+    ),
+    "entsoe-py": (
+        ",SE_4,DE_LU,IT_NORD\n2027-01-15 01:00:00+01:00,1,2,3",
+        ["DE-LU 01-15T00:00 60 2", "IT-NORD 01-15T00:00 60 3", "SE4 01-15T00:00 60 1"],
+    ),
+    "SMARD in English": (
+        "Start date;End date;Northern Italy [€/MWh] Calculated resolutions;∅ DE/LU neighbours"
+        " [€/MWh]\nJan 15, 2027 1:00 PM;Jan 15, 2027 2:00 PM;1,204.50;3.00",
+        ["IT-NORD 01-15T12:00 60 1204.5"],
+    ),
+    "Ember": (
+        "Country,ISO3 Code,Datetime (UTC),Datetime (Local),Price (EUR/MWhe)\n"
+        "Austria,AUT,2027-01-15 00:00:00,2027-01-15 01:00:00,8",
+        ["AT 01-15T00:00 60 8"],
+    ),
+    "decimal commas": (
+        "time;SE3;SE4\n2027-01-15 01:00;40,50;60,10",
+        ["SE3 01-15T00:00 60 40.5", "SE4 01-15T00:00 60 60.1"],
+    ),
+}
+PLAIN = "time,NO1\n2027-01-15 01:00,5\n"
+REFUSED = {
+    "in NOK, and must be in EUR": "time,NO1,currency\n2027-01-15 01:00,5,NOK",
+    "in öre/kWh": "time,zone,price,unit\n2027-01-15 01:00,SE3,5,öre/kWh",
+    "headed as NOK": PORTAL.replace("EUR", "NOK") + "15.01.2027 01:00;15.01.2027 02:00;1;1",
+    "“FI_SEK” names SEK": PLAIN.replace("NO1", "FI_SEK"),
+    "“NO1 NOK” names NOK": PLAIN.replace("NO1", "NO1 NOK"),
+    "“NO2 DKK/MWh” names DKK": "time,NO1,NO2 DKK/MWh\n2027-01-15 01:00,5,6",
+    "“SpotPriceDKK” names DKK": "HourUTC,PriceArea,SpotPriceDKK\n2027-01-15 01:00,DK1,5",
+    "“price_nok” names nok": "time,zone,price_nok\n2027-01-15 01:00,NO1,5",
+    "title “Elspot Prices in SEK/MWh”": "Elspot Prices in SEK/MWh\n" + PLAIN,
+    "names kWh": "Prices in EUR/kWh\n" + PLAIN,
+    "“5 kr” is in kr": PLAIN.replace(",5", ",5 kr"),
+    "price is in DKK": nord_pool(currency="DKK"),
+    "only rows of GB in GBP": LIBRARY + f"2027-01-15 00:00\tPT60M\t{GB}\tDay-ahead\t\t9\tGBP\tx",
+    "market “SIDC_IntradayAuction1” tells of intraday": nord_pool(market="SIDC_IntradayAuction1"),
+    "only rows of other auctions": "time,zone,price,market\n2027-01-15 01:00,NO1,5,Intraday",
+    "only one price for each day": "Date,SE3\n2027-01-15,5",
+    "cannot use daily means": "time,SE3\n2027-01-14T23:00Z,5\n2027-01-15T23:00Z,5",
+    "for each day. firmcap": PORTAL + "15.01.2027 00:00;16.01.2027 00:00;1;1",
+    "resolution is “P1D”": LIBRARY + f"2027-01-15 00:00\tP1D\t{SE3}\tDay-ahead\t\t9\tEUR\tx",
+    "from 0 to 23 or from 1 to 24": "Date,Hour,FI\n2027-01-15,7,5",
+    "numbers the 23 hours": "Date,Hour,FI" + "".join(f"\n2027-03-28,{at},5" for at in range(23)),
+    "not a time of day": "Date,Hours,FI\n2027-01-15,peak,5",
+    "“08 - 20” is not 15, 30 or 60": "Date,Hours,FI\n2027-01-15,08 - 20,5",
+    "headed by a zone": ",0\n2027-01-15 01:00:00+01:00,1",
+    "not valid JSON": nord_pool()[:-5],
+    "It is JSON, but not prices": nord_pool(multiAreaEntries=[HOUR | {"entryPerArea": {"FI": {}}}]),
+    "holds no day-ahead price": '{"records": []}',
+    "The file has 1,999 more faults": PLAIN + "2027-01-15 02:00,cheap\n" * 2000,
+    "two prices for NO1": PLAIN + "2027-01-15 01:00,6\n" * 2000,
+}
+
+
+@pytest.mark.parametrize("kind", READ)
+def test_each_publishers_form_is_read(kind):
+    text, expected = READ[kind]
+    assert read(text) == expected
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_other_prices_are_refused_in_one_message(cause):
+    with pytest.raises(Refused) as refused:
+        read(REFUSED[cause])
+    (fault,) = refused.value.faults
+    assert cause in str(fault)
+
+
+def test_the_files_name_counts_too():
+    for name in ("elspot_2019_hourly_nok.xls", "AuctionPrice_2025_IntradayAuction1_NO1_EUR.csv"):
+        with pytest.raises(Refused, match="Its name"):
+            read(PLAIN, name)
+    for name in ("NOK/prices.csv", "nok_to_eur.csv", "from Ron.csv", "nokia.csv", "Kr.sand.csv"):
+        assert read(PLAIN, name) == ["NO1 01-15T00:00 60 5"]
+
+
+def test_what_is_assumed_or_left_out_gets_a_note():
+    notes, series = [], ",0\n2027-01-15 01:00:00+01:00,1"
+    assert read(series, "prices_SE_4_2027.csv", notes.append) == ["SE4 01-15T00:00 60 1"]
+    read(READ["File Library"][0], note=notes.append)
+    read(nord_pool(areaStates=[{"state": "Preliminary", "areas": ["SE3"]}]), note=notes.append)
+    for words in ("Its name gives SE4", "1 row(s) of GB in GBP", "SE3 are preliminary"):
+        assert words in " ".join(notes)
+
+
+def test_the_shared_cases(shared):
+    def shown(path):
+        return {
+            (p["zone"], p["start"][:16], p["minutes"], p["price"])
+            for p in as_json("show_prices", path)["prices"]
+        }
+
+    cases = shared / "cases/faults/prices"
+    for name, price in {
+        "decimal-comma-wide": ("SE4", "2025-01-15T00:00", 60, 61.1),
+        "nordpool-portal": ("NO1", "2024-10-27T01:00", 60, 11.5),
+        "date-and-hours": ("NO1", "2019-01-13T00:00", 60, 51),
+        "pandas-index": ("SE4", "2025-10-25T22:15", 15, 6.34),
+        "file-library": ("SE3", "2025-10-01T00:00", 15, 40.5),
+    }.items():
+        assert price in shown(cases / f"{name}.csv")
+    assert "is in NOK" in refusal("show_prices", cases / "currency-column.csv")
+    assert "daily means" in refusal("show_prices", cases / "daily-means.csv")
+    smard = shown(shared / "data/prices/smard_2024_cut.csv")
+    assert {("NO2", "2024-10-27T00:00", 60, 44.86), ("NO2", "2024-10-27T01:00", 60, 44.38)} < smard
+    assert len(smard) == 15 * (23 + 25)
