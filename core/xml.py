@@ -6,7 +6,7 @@ from lxml import etree
 
 from core.errors import Refused
 from core.tables import Options, Source, limits
-from core.tables.text import decode
+from core.tables.text import decode, opening_of
 
 Element: TypeAlias = etree._Element
 _DOCTYPE = "It has a DOCTYPE, which no market document has."
@@ -14,12 +14,7 @@ _WIDE_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
 def is_xml(source: Source) -> bool:
-    return (
-        source.content[:200]
-        .replace(b"\0", b"")
-        .lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-        .startswith(b"<")
-    )
+    return opening_of(source.content).startswith(b"<")
 
 
 def read_xml(source: Source) -> Element:

@@ -9,7 +9,7 @@ from core.errors import Refused
 from core.prices.products import check_title
 from core.tables import Options, Source
 from core.tables.limits import MAX_XML_BYTES, check_size
-from core.tables.text import decode
+from core.tables.text import decode, opening_of
 from core.tables.writer import Sheet, csv_bytes
 
 _ENTRIES = ("multiAreaEntries", "multiIndexEntries")
@@ -17,7 +17,7 @@ _UNKNOWN = "It is JSON, but not prices as Nord Pool's API or Energi Data Service
 
 
 def is_json(source: Source) -> bool:
-    start = source.content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    start = opening_of(source.content)
     return b"".join(start.split()).startswith((b'{"', b"{}", b"[{", b"[]"))
 
 

@@ -75,3 +75,8 @@ def _code_page(source: Source) -> str:
         if "cp1252" in match.could_be_from_charset and match.chaos <= best.chaos:
             return "cp1252"
     return best.encoding
+
+
+def opening_of(content: bytes) -> bytes:
+    """Give a text's first characters, without a byte-order mark, spaces or UTF-16's zeros."""
+    return content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")

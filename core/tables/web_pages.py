@@ -4,14 +4,13 @@ import re
 
 from core.tables.limits import MAX_XML_BYTES, check_size
 from core.tables.sources import Source
+from core.tables.text import opening_of
 
 _START = re.compile(rb"<(!doctype html|html|head|meta|style|body|table)\b", re.IGNORECASE)
 
 
 def is_html(content: bytes) -> bool:
-    return bool(
-        _START.match(content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n"))
-    )
+    return bool(_START.match(opening_of(content)))
 
 
 def rows_in_html(source: Source, text: str) -> list[list[str]]:

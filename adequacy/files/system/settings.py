@@ -1,14 +1,13 @@
 """`simulation.toml`: a system's rule version, its calendar, and what an importer left out."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 
 from adequacy.files.system.tables import home_of
+from adequacy.files.tables.settings import hour_1_starts_of
 from adequacy.rules.simulator import RULE_VERSION, RULE_VERSIONS
 from core.errors import Faults
 from core.tables import Bundle, Options
-from core.tables.columns import CellError
-from core.tables.times import parse_moment
 from core.tables.toml import Section
 from core.tables.versions import rule_version_of
 
@@ -35,14 +34,7 @@ def read_settings(bundle: Bundle, options: Options) -> Settings:
     if "rule_version" not in section.values:
         section.fault("rule_version", f'This key is missing. The newest is "{RULE_VERSION}".')
     version = rule_version_of(section, RULE_VERSIONS, by_first_release=False)
-    start, left_out = None, section.values.get("left_out", [])
-    if "hour_1_starts" in section.values:
-        try:
-            start = parse_moment(section.values["hour_1_starts"], day_first=None).replace(
-                tzinfo=UTC
-            )
-        except CellError as error:
-            section.fault("hour_1_starts", str(error))
+    start, left_out = hour_1_starts_of(section), section.values.get("left_out", [])
     if not isinstance(left_out, list) or not all(isinstance(each, str) for each in left_out):
         section.fault("left_out", "It must be a list of texts.")
     faults.raise_if_any()

@@ -33,13 +33,14 @@ def with_settings(
     seen = len({*years_seen, *weights})
     if years and years < seen:
         settings.fault("years", f"It says {years}, and the study has {seen} different years.")
-    start = _hour_1_starts(settings) or study.hour_1_starts
+    start = hour_1_starts_of(settings) or study.hour_1_starts
     return replace(
         study, years=years, year_weights=weights, hour_1_starts=start, rule_version=version
     )
 
 
-def _hour_1_starts(settings: Section) -> datetime | None:
+def hour_1_starts_of(settings: Section) -> datetime | None:
+    """Read the start of the calendar, if it is given."""
     if "hour_1_starts" not in settings.values:
         return None
     try:
