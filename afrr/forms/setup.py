@@ -1,3 +1,5 @@
+from django import forms
+
 from afrr.models import (
     Consultation,
     Prequalification,
@@ -9,6 +11,7 @@ from afrr.models import (
     YearlyReport,
 )
 from afrr.queries import market
+from afrr.rules import RULE_VERSIONS
 from core.actor import Actor
 from core.models import Organisation, Role, Zone
 from core.times import DAY, years_after
@@ -80,12 +83,23 @@ class TermsForm(ActionForm):
             "notes",
         ),
     )
+    rule_version = forms.ChoiceField(
+        choices={"": "The default"} | {each: f"Version {each}" for each in RULE_VERSIONS},
+        label="Version of the algorithm",
+        required=False,
+        help_text=(
+            "By default the newest, unless the terms start in less than a month. Version 2 gives"
+            " one price across a border with room."
+        ),
+    )
 
     def prepare(self, actor: Actor) -> None:
         self.choose_from("consultation", Consultation.objects.filter(reserveterms=None))
         if latest := ReserveTerms.objects.first():
             self.start_from(latest)
-            self.initial.update(first_day=None, consultation=None, markup_start=None)
+            self.initial.update(
+                first_day=None, consultation=None, markup_start=None, rule_version=""
+            )
 
 
 class GoLiveForm(ActionForm):

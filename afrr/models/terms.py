@@ -118,8 +118,12 @@ class ReserveTerms(models.Model):
     def description(self) -> list[str]:
         return [
             describe_gate(self.opens_days_before, self.gate_time),
-            *describe_algorithm(self.settings(), self.markup_rules),
+            *self.algorithm,
         ]
+
+    @property
+    def algorithm(self) -> list[str]:
+        return describe_algorithm(self.settings(), self.markup_rules, self.rule_version)
 
     def settings(self, seed: str = "0") -> Settings:
         return Settings(seed=seed, **{name: getattr(self, name) for name in self.SETTINGS})

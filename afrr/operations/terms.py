@@ -7,8 +7,8 @@ from typing import Any
 from afrr.models import Announcement, Consultation, ReserveMarket, ReserveTerms, TradingDay
 from afrr.operations.announcing import announce
 from afrr.queries import market
-from afrr.rules import RULE_VERSION, timetable
-from afrr.rules.description import describe_algorithm, describe_gate
+from afrr.rules import RULE_VERSION, RULE_VERSIONS, timetable
+from afrr.rules.description import describe_gate
 from afrr.rules.market import Settings
 from core import audit
 from core.actor import Actor
@@ -104,24 +104,31 @@ def _check_notice(
             )
 
 
+def _newest_with_notice(first_day: date, before: ReserveTerms | None, tomorrow: date) -> str:
+    """Choose the newest version of the algorithm, unless its month of notice is lacking."""
+    if before and first_day < months_after(tomorrow, timetable.ALGORITHM_MONTHS_AHEAD):
+        return before.rule_version
+    return RULE_VERSION
+
+
 @operation(by=market.operates)
-def set_terms(actor: Actor, /, *, markup_start: date | None = None, **values: Any) -> ReserveTerms:
-    """The first terms start the market.
+def set_terms(
+    actor: Actor, /, *, markup_start: date | None = None, rule_version: str = "", **values: Any
+) -> ReserveTerms:
+    """Publish the terms from a trading day on. The first terms start the market.
 
     Their notice is tracked and not enforced: a market that moves to firmcap gave it elsewhere.
     """
-    terms = ReserveTerms(
-        market=lock(market.the_market()),
-        rule_version=RULE_VERSION,
-        published_at=actor.now,
-        **values,
-    )
-    before, faults = ReserveTerms.objects.first(), Faults()
+    if rule_version not in ("", *RULE_VERSIONS):
+        raise Refused(f"The versions are {', '.join(RULE_VERSIONS)}.", field="rule_version")
+    terms = ReserveTerms(market=lock(market.the_market()), published_at=actor.now, **values)
+    before, faults, tomorrow = ReserveTerms.objects.first(), Faults(), market.today(actor) + DAY
+    terms.rule_version = rule_version or _newest_with_notice(terms.first_day, before, tomorrow)
     carried = before.markup_start if before and before.markup_rules == terms.markup_rules else None
     terms.markup_start = markup_start or carried or terms.first_day
     _check_times(terms, faults, check_start=terms.markup_start != carried)
     if before:
-        _check_notice(terms, before, market.today(actor) + DAY, faults)
+        _check_notice(terms, before, tomorrow, faults)
     elif timetable.on_the_eve(terms.first_day, terms.gate_time) <= actor.now:
         faults.add("That day's gate would have closed already.", field="first_day")
     elif not market.zones_on(terms.first_day).exists():
@@ -136,9 +143,9 @@ def set_terms(actor: Actor, /, *, markup_start: date | None = None, **values: An
             before.algorithm_published_at if before and not new_algorithm else actor.now
         ),
     )
-    audit.record(
-        actor, terms, "created", "Published.", audit.changes(before, values) if before else None
-    )
+    changes = before and audit.changes(before, values | {"rule_version": terms.rule_version})
+    summary = f"Published, with version {terms.rule_version} of the algorithm."
+    audit.record(actor, terms, "created", summary, changes)
     since = f"from {show_day(terms.first_day)}"
     if new_gate:
         announce(
@@ -150,9 +157,7 @@ def set_terms(actor: Actor, /, *, markup_start: date | None = None, **values: An
             terms.first_day,
         )
     if new_algorithm:
-        text = "\n\n".join(
-            [*describe_algorithm(terms.settings(), terms.markup_rules), terms.notes]
-        ).strip()
+        text = "\n\n".join([*terms.algorithm, terms.notes]).strip()
         announce(actor, terms, Kind.ALGORITHM, f"The aFRR algorithm {since}", text, terms.first_day)
     return terms
 

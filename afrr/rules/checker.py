@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import ROUND_HALF_UP, Decimal
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 from afrr.rules.market import Bid, Limit, Market
 from core.errors import Fault, Refused
@@ -140,16 +140,19 @@ class _Check:
         }
         products = defaultdict(list)
         for each in sorted(self.document["exchanges"], key=_ends):
+            border: Any = _border(each)
             products[each["mtu"], each["direction"]].append(
-                (*_ends(each), _border(each) not in full)
+                _Link(*_ends(each), border not in full, self.market.energy_values[border])
             )
         areas = []
         for links in products.values():
-            own = _closed({key: prices[key] for link in links for key in link[:2]}, links)
-            while trial := _next_join(own, links, cheapest_left):
+            of_bids = {key: prices[key] for link in links for key in link[:2]}
+            joining = _Joining(links, of_bids, cheapest_left, self.market.rule_version)
+            own = _closed(dict(of_bids), links)
+            while trial := joining.next(own):
                 own = trial
             prices |= own
-            areas += [(a, b) for a, b, has_room in links if has_room and own[a] == own[b]]
+            areas += [(a, b) for a, b, has_room, _ in links if has_room and own[a] == own[b]]
         return prices, areas
 
     def prices(self) -> Iterator[str]:
@@ -283,27 +286,57 @@ def _differences(kind: str, given: Mapping[str, Any], due: Mapping[str, Decimal]
             yield f"Among the {kind}, “{name}” should have {due.get(name, 0)}."
 
 
-def _closed(prices: dict[Key, Decimal], links: list[tuple[Key, Key, bool]]) -> dict[Key, Decimal]:
+class _Link(NamedTuple):
+    exporter: Key
+    importer: Key
+    has_room: bool
+    energy_value: Decimal
+
+
+def _closed(prices: dict[Key, Decimal], links: list[_Link]) -> dict[Key, Decimal]:
     for _ in prices:
-        for exporter, importer, _has_room in links:
+        for exporter, importer, _has_room, _value in links:
             prices[importer] = max(prices[importer], prices[exporter])
     return prices
 
 
-def _next_join(
-    prices: dict[Key, Decimal],
-    links: list[tuple[Key, Key, bool]],
-    cheapest_left: Mapping[Key, Decimal],
-) -> dict[Key, Decimal] | None:
-    for exporter, importer, has_room in sorted(links, key=lambda link: -prices[link[1]]):
-        if has_room and prices[exporter] < prices[importer]:
-            trial = _closed(prices | {exporter: prices[importer]}, links)
-            if all(
-                price == prices[key] or price <= cheapest_left.get(key, price)
-                for key, price in trial.items()
-            ):
-                return trial
-    return None
+class _Joining(NamedTuple):
+    """The exchanges of one MTU and direction. `of_bids` are the prices before any is passed on."""
+
+    links: list[_Link]
+    of_bids: Mapping[Key, Decimal]
+    cheapest_left: Mapping[Key, Decimal]
+    rule_version: str
+
+    def next(self, prices: dict[Key, Decimal]) -> dict[Key, Decimal] | None:
+        """Return the prices with one more uncongested border, if there is one."""
+        for link in sorted(self.links, key=lambda link: -prices[link.importer]):
+            price = prices[link.importer]
+            if link.has_room and prices[link.exporter] < price:
+                trial = _closed(prices | {link.exporter: price}, self.links)
+                passed_over = {
+                    key: self.cheapest_left[key]
+                    for key in trial
+                    if trial[key] != prices[key] and self.cheapest_left.get(key, price) < price
+                }
+                if not passed_over or (
+                    self.rule_version != "1" and self.undercut(passed_over, trial, price)
+                ):
+                    return trial
+        return None
+
+    def undercut(
+        self, offers: Mapping[Key, Decimal], prices: Mapping[Key, Decimal], price: Decimal
+    ) -> bool:
+        """Tell whether an offer reaches a zone that sets `price` for less than that price."""
+        cost = {key: offers.get(key, price) for key in prices if prices[key] == price}
+        for _ in cost:
+            for exporter, importer, has_room, value in self.links:
+                if exporter in cost and importer in cost:
+                    cost[exporter] = min(cost[exporter], cost[importer])
+                    if has_room:
+                        cost[importer] = min(cost[importer], cost[exporter] + value)
+        return any(eur < price == self.of_bids[key] for key, eur in cost.items())
 
 
 def _refuse(objections: list[str]) -> None:

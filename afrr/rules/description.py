@@ -16,13 +16,21 @@ def describe_gate(opens_days_before: int, gate_time: time) -> str:
     )
 
 
-def describe_algorithm(settings: Settings, markup_rules: str) -> list[str]:
+def describe_algorithm(
+    settings: Settings, markup_rules: str, rule_version: str = RULE_VERSION
+) -> list[str]:
     markup = RULES[markup_rules]
     bounds = f"stays from {markup.least} to {markup.most}" if markup.most else "has no bounds"
     pairs = (
         "An upward and a downward bid may form a pair, accepted or rejected together."
         if settings.joint_allowed
         else "Upward and downward bids cannot be paired."
+    )
+    congested = (
+        ""
+        if rule_version == "1"
+        else " A border with room is congested only if one price would pass over a divisible bid,"
+        " and the cheapest such bid, with the energy values on its way, reaches that price."
     )
     return [
         (
@@ -57,8 +65,8 @@ def describe_algorithm(settings: Settings, markup_rules: str) -> list[str]:
         (
             "Prices. A zone's price is that of its dearest accepted bid that is neither a block nor"
             " in a pair, and at least that of each zone from which it imports. Zones joined by an"
-            " uncongested border have one price. Where a block or pair would lose money, prices"
-            " rise just enough to cover it, at the least total payment."
+            f" uncongested border have one price.{congested} Where a block or pair would lose"
+            " money, prices rise just enough to cover it, at the least total payment."
         ),
         (
             "Money. Providers get their zone's price. Each TSO settles an exchange at its own"
@@ -67,6 +75,6 @@ def describe_algorithm(settings: Settings, markup_rules: str) -> list[str]:
         (
             "Proof. The cost is within 0.01% of the least, unless time runs out, and the proven"
             " gap is published. A separate checker confirms each result before it counts. This is"
-            f" version {RULE_VERSION} of the algorithm."
+            f" version {rule_version} of the algorithm."
         ),
     ]

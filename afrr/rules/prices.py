@@ -1,5 +1,6 @@
 """The price of each zone, MTU and direction (NMR Art. 8(3))."""
 
+import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -23,13 +24,13 @@ def zone_prices(selection: Selection) -> Prices:
     for bid, _ in selection.accepted:
         if not bid.is_linked:
             prices[bid.nodes[0]] = max(prices[bid.nodes[0]], bid.price)
-    by_product = defaultdict(list)
+    own, by_product = dict(prices), defaultdict(list)
     for exchange in sorted(selection.exchanges_mw):
         by_product[exchange.mtu, exchange.direction].append(exchange)
     for exchanges in by_product.values():
         for node in [each.exporter for each in exchanges]:
             prices |= _passed_on(prices, exchanges, node, prices[node])
-        _join_uncongested(selection, prices, exchanges)
+        _join_uncongested(selection, prices, own, exchanges)
     return _lifted(selection, prices)
 
 
@@ -45,27 +46,68 @@ def _passed_on(prices: Prices, exchanges: list[Exchange], start: Node, price: De
     return raised
 
 
-def _join_uncongested(selection: Selection, prices: Prices, exchanges: list[Exchange]) -> None:
-    """An exporter takes its importer's price, unless that passes over a bid with MW left.
+def _join_uncongested(
+    selection: Selection, prices: Prices, own: Prices, exchanges: list[Exchange]
+) -> None:
+    """Give an exporter its importer's price, unless the energy value restricts the exchange.
 
-    Such a bid shows that it was the energy value that stopped the exchange.
+    It does if one price would pass over free MW, and the cheapest of those, with the energy values
+    on its way, would cost the price or more. In version 1, any free MW passed over was enough.
     """
-
-    def passes_over_a_bid(node: Node, price: Decimal) -> bool:
-        bids = selection.market.bids_at.get(node, ())
-        return any(bid.price < price and bid.is_free and selection.left_mw(bid) for bid in bids)
-
+    market = selection.market
     with_room = [each for each in exchanges if not selection.full[each.border]]
+
+    def is_restricted(raised: Prices, price: Decimal) -> bool:
+        passed_over = [
+            (node, bid.price)
+            for node in raised
+            for bid in market.bids_at.get(node, ())
+            if bid.price < price and bid.is_free and selection.left_mw(bid)
+        ]
+        if not passed_over or market.rule_version == "1":
+            return bool(passed_over)
+        area = [
+            each
+            for each in exchanges
+            if all(raised.get(end, prices[end]) == price for end in (each.exporter, each.importer))
+        ]
+        ways = _energy_values_to_the_margin(selection, area, own, price)
+        return min(eur + ways[node] for node, eur in passed_over) >= price
+
     has_changed = True
     while has_changed:
         has_changed = False
         for each in sorted(with_room, key=lambda each: -prices[each.importer]):
-            if prices[each.exporter] < prices[each.importer]:
-                raised = _passed_on(prices, exchanges, each.exporter, prices[each.importer])
-                if not any(passes_over_a_bid(*item) for item in raised.items()):
+            if prices[each.exporter] < (price := prices[each.importer]):
+                raised = _passed_on(prices, exchanges, each.exporter, price)
+                if not is_restricted(raised, price):
                     prices |= raised
                     has_changed = True
                     break
+
+
+def _energy_values_to_the_margin(
+    selection: Selection, area: list[Exchange], own: Prices, price: Decimal
+) -> Prices:
+    """Find the least energy value of a MW sent from each zone to one whose own bid sets `price`.
+
+    It adds to exchanges that have room. To take the place of an import needs no capacity.
+    """
+    steps = [(each.importer, each.exporter, ZERO) for each in area] + [
+        (each.exporter, each.importer, selection.market.energy_values[each.border])
+        for each in area
+        if not selection.full[each.border]
+    ]
+    found: Prices = {}
+    queue = sorted((ZERO, node) for step in steps for node in step[:2] if own[node] == price)
+    while queue:
+        eur, node = heapq.heappop(queue)
+        if node not in found:
+            found[node] = eur
+            for start, end, value in steps:
+                if end == node:
+                    heapq.heappush(queue, (eur + value, start))
+    return found
 
 
 def linked_groups(selection: Selection) -> list[list[tuple[Bid, int]]]:

@@ -147,7 +147,10 @@ class Reasons:
                 "limit", f"The {how}limit of {', '.join(each.name for each in full)} is reached."
             )
         beats_energy = is_short or max(offer or ZERO, here) + value < there
-        if would_gain and beats_energy:
+        # From version 2, a maximum can hold back cheaper MW inside an area of one price.
+        is_one_area = is_used and here == there and self._market.rule_version != "1"
+        is_held_back = is_one_area and offer is not None and offer + value < there
+        if (would_gain and beats_energy) or is_held_back:
             for room_mw, limit in self._room_under.get(exchange.exporter, ()):
                 if room_mw < 1 and (is_short or exchange.importer not in limit.nodes):
                     return _no_room(limit)
