@@ -127,7 +127,7 @@ PrequalificationSerializer = _serializer(
 PriceFileSerializer = _serializer(models.PriceFile)
 SubmissionSerializer = _serializer(
     models.Submission,
-    exclude=("acknowledgement",),
+    exclude=("acknowledgement", "scope", "changes"),
     date=_date(),
     zones=serializers.StringRelatedField(many=True),
 )

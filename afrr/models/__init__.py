@@ -1,4 +1,5 @@
 from afrr.models.afterwards import Curtailment, FirmnessCost, ObligationTransfer, ReserveStatement
+from afrr.models.agents import BiddingAgent
 from afrr.models.bids import Prequalification, ReserveBid, Submission
 from afrr.models.days import DayInput, PriceDay, PriceFile, TradingDay
 from afrr.models.market import DefaultLimit, ReserveBorder, ReserveMarket, ReserveZone
@@ -9,6 +10,7 @@ from afrr.models.terms import Announcement, Consultation, ReserveTerms
 __all__ = [
     "Allocation",
     "Announcement",
+    "BiddingAgent",
     "Consultation",
     "Curtailment",
     "DayInput",

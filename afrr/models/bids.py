@@ -69,6 +69,20 @@ class Submission(models.Model):
     summary = models.TextField()
     objections = models.JSONField(default=list)
     acknowledgement = models.TextField()
+    agent = models.ForeignKey(
+        Organisation,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The agent that sent it for the provider, if one did.",
+    )
+    document_type = models.CharField(max_length=3, blank=True)
+    document_created_at = models.DateTimeField(null=True, blank=True)
+    warnings = models.JSONField(default=list, blank=True)
+    # These two are null for a rejected submission, and for one that release 0.1 stored.
+    changes = models.JSONField(null=True, blank=True)
+    scope = models.JSONField(null=True, blank=True)
 
     timezone = MARKET_TIMEZONE
 
