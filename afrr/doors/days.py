@@ -276,8 +276,8 @@ PRICE_FILES = Resource(
         " those of the last 31 days."
     ),
     empty=(
-        "There are none yet, and no day can be cleared without. Any TSO of the market can upload"
-        " them."
+        "There are none yet, and no day can be cleared without. A zone's TSO or the operator"
+        " uploads them."
     ),
     search=("name", "zones"),
     on_list=(
@@ -289,7 +289,10 @@ PRICE_FILES = Resource(
             preview=previews.of_prices,
             done="The file is being read.",
             returns=Job,
-            intro="A price replaces an earlier one for the same time.",
+            intro=(
+                "A TSO gives its own zones' prices, and the operator any. A price replaces an"
+                " earlier one for the same time, but not between a day's gate and its clearing."
+            ),
             common=True,
         ),
         Action("enter", "Enter prices", prices.enter_prices, forms.PricesForm, returns=PriceFile),

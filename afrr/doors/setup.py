@@ -101,7 +101,7 @@ BORDERS = Resource(
             "Set the income key",
             setup.set_income_key,
             forms.IncomeKeyForm,
-            intro="For the days that have yet to be cleared.",
+            intro="For the days whose gate is still to close.",
         ),
     ),
 )

@@ -7,6 +7,7 @@ from django.urls import reverse
 from afrr.models import FirmnessCost, ObligationTransfer, ReserveBid, TradingDay, Withholding
 from afrr.queries import market, records
 from afrr.queries.steps import Progress, next_report
+from afrr.rules import RULE_VERSION
 from afrr.rules.timetable import USE_WITHIN
 from core.actor import Actor
 from core.links import link_to
@@ -68,11 +69,21 @@ def _for_tso(actor: Actor) -> Iterator[Waiting]:
         curtailment__tso=actor.party, state=FirmnessCost.State.PENDING
     )
     yield from waiting_list(claimed, "Decide: {}")
-    if operates and (report := next_report()) is None:
+    if operates:
+        yield from _for_operator(actor)
+
+
+def _for_operator(actor: Actor) -> Iterator[Waiting]:
+    if (latest := records.terms(actor).first()) and latest.rule_version != RULE_VERSION:
+        yield Waiting(
+            f"Take up version {RULE_VERSION} of the aFRR algorithm, with new terms",
+            reverse("reserveterms-list"),
+        )
+    if (report := next_report()) is None:
         yield Waiting(
             "Give the aFRR market its zones, borders and terms", reverse("reservezone-list")
         )
-    elif operates and report and report.due_at and report.due_at < actor.now + 31 * DAY:
+    elif report.due_at and report.due_at < actor.now + 31 * DAY:
         yield Waiting(
             "Send the aFRR report to the regulators",
             reverse("yearlyreport-list"),

@@ -32,15 +32,12 @@ class FiguresForm(ActionForm):
     is_wide = True
 
     def prepare(self, actor: Actor) -> None:
-        rows, zones = self.fields["rows"], market.zones_on(self.target.day)
+        day = self.target.day
+        rows, zones = self.fields["rows"], market.zones_on(day)
         assert isinstance(rows, RowsField)
         for name, column in rows.columns.items():
             if isinstance(column, CodeField):
-                column.offer(
-                    zones.filter(tso=actor.party)
-                    if name == "zone" and not market.operates(actor)
-                    else zones
-                )
+                column.offer(market.zones_given_by(actor, day) if name == "zone" else zones)
 
 
 class DemandForm(FiguresForm):
@@ -120,8 +117,9 @@ class GateForm(ActionForm):
 class PriceFileForm(ActionForm):
     file = forms.FileField(
         help_text=(
-            "An export of the ENTSO-E Transparency Platform or Energi Data Service, or a table with"
-            " a time column and a column for each zone. Times with no offset are CET or CEST."
+            "An export of Nord Pool, ENTSO-E, Energi Data Service, entsoe-py, SMARD or Ember, or a"
+            " table with a time column and a column for each zone. Times with no offset are CET or"
+            " CEST."
         )
     )
     decimal_mark = decimal_mark()
@@ -145,4 +143,4 @@ class PricesForm(ActionForm):
     )
 
     def prepare(self, actor: Actor) -> None:
-        self.choose_from("zone", market.zones_on())
+        self.choose_from("zone", market.zones_given_by(actor))

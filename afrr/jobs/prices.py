@@ -1,10 +1,12 @@
 """Reading and storing day-ahead prices."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 
 from afrr.models import PriceDay, PriceFile
+from afrr.operations.finality import changing_prices
 from afrr.queries import market
 from afrr.rules.day_ahead import MARKET_TIMEZONE, Price, mtu_starts
 from core import audit
@@ -65,9 +67,41 @@ def _merged(row: PriceDay, new: list[Price]) -> int:
     return sum(before.get(start, price) != price for start, price in given.items())
 
 
-def keep_prices(actor: Actor, name: str, prices: list[Price], notes: list[str]) -> PriceFile:
+def _store(rows: Iterable[PriceDay]) -> None:
+    fields = ["minutes", "prices", "is_complete"]
+    PriceDay.objects.bulk_create(
+        (
+            PriceDay(zone=row.zone, day=row.day, **{name: getattr(row, name) for name in fields})
+            for row in rows
+        ),
+        batch_size=500,
+        update_conflicts=True,
+        unique_fields=["day", "zone"],
+        update_fields=fields,
+    )
+
+
+def _own(prices: list[Price], zones: Collection[str], notes: list[str]) -> list[Price]:
+    """Keep the prices of these zones. Exports hold every zone, so others are only left out."""
+    others = ", ".join(sorted({each.zone for each in prices} - set(zones)))
+    if not (own := [each for each in prices if each.zone in zones]):
+        raise Refused(f"The prices of {others} are given by the zone's TSO or the operator.")
+    if others:
+        notes.append(f"{others}: given by the zone's TSO or the operator, so left out.")
+    return own
+
+
+def keep_prices(
+    actor: Actor,
+    name: str,
+    prices: list[Price],
+    notes: list[str],
+    arrived_at: datetime | None = None,
+) -> PriceFile:
+    """Store the prices that the actor may give. A gate goes by the time when they arrived."""
     lock(market.the_market())
-    zones = {zone.code: zone for zone in market.zones_on()}
+    zones = {zone.code: zone for zone in market.zones_given_by(actor)}
+    prices = _own(prices, zones, notes)
     grouped = defaultdict[tuple[str, date], list[Price]](list)
     for each in prices:
         grouped[each.zone, day_of(each.start, MARKET_TIMEZONE)].append(each)
@@ -77,32 +111,18 @@ def keep_prices(actor: Actor, name: str, prices: list[Price], notes: list[str]) 
         for each in PriceDay.objects.filter(day__range=(first, last)).select_related("zone")
     }
     rows = {key: stored.get(key) or PriceDay(zone=zones[key[0]], day=key[1]) for key in grouped}
-    if corrected := sum(bool(_merged(row, grouped[key])) for key, row in rows.items()):
+    if corrected := [key for key, row in rows.items() if _merged(row, grouped[key])]:
         notes.append(
-            f"It changed earlier prices on {counted(corrected, 'day')} of a zone. Days that are"
-            " cleared stay as they are."
+            f"It changed earlier prices on {counted(len(corrected), 'day')} of a zone. Days that"
+            " are cleared stay as they are."
         )
     if incomplete := sum(not row.is_complete for row in rows.values()):
         notes.append(
             f"Zones still lack some prices, on {counted(incomplete, 'day')} in all. No such day can"
             " be a reference day."
         )
-    PriceDay.objects.bulk_create(
-        (
-            PriceDay(
-                zone=row.zone,
-                day=row.day,
-                minutes=row.minutes,
-                prices=row.prices,
-                is_complete=row.is_complete,
-            )
-            for row in rows.values()
-        ),
-        batch_size=500,
-        update_conflicts=True,
-        unique_fields=["day", "zone"],
-        update_fields=["minutes", "prices", "is_complete"],
-    )
+    with changing_prices(replace(actor, now=arrived_at or actor.now), corrected):
+        _store(rows.values())
     kept = PriceFile.objects.create(
         name=name[:255],
         tso=actor.party,
@@ -117,4 +137,8 @@ def keep_prices(actor: Actor, name: str, prices: list[Price], notes: list[str]) 
     return kept
 
 
-READ_PRICES = JobKind("read_prices", _read, lambda actor, _job, read: keep_prices(actor, *read))
+def _keep(actor: Actor, job: Job, read: tuple[str, list[Price], list[str]]) -> PriceFile:
+    return keep_prices(actor, *read, arrived_at=job.created_at)
+
+
+READ_PRICES = JobKind("read_prices", _read, _keep)

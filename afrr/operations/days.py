@@ -183,6 +183,8 @@ def _move_gate(
             f" {show_time(day.allocation_due_at, day.timezone)}.",
             field="gate_closes_at",
         )
+    if day.closed_at:
+        reason += " TSOs could read the bids after the first gate, and may correct their figures."
     store(day, state=State.OPEN, gate_closes_at=closes_at, closed_at=None, job=None, alerted=[])
     announce(
         actor,

@@ -11,6 +11,7 @@ from django.core.files import File
 from afrr.files.columns import MOST_MW
 from afrr.files.inputs import Figure, figures_of, read_figures
 from afrr.models import DayInput, TradingDay
+from afrr.operations.finality import tell_of_late_input
 from afrr.queries import market
 from afrr.queries.positions import left_of
 from afrr.rules.day_ahead import matching_mtus
@@ -162,6 +163,7 @@ class _Draft:
         )
         if changes:
             self.day.forget_clearing()
+            tell_of_late_input(self.actor, self.day, "figures")
         return self.day
 
 

@@ -1,4 +1,7 @@
-"""The TSOs give day-ahead prices. A later price for the same time replaces the earlier."""
+"""A zone's TSO or the operator gives day-ahead prices.
+
+A later price for the same time replaces the earlier, unless it is final.
+"""
 
 from collections.abc import Mapping, Sequence
 from datetime import date

@@ -6,6 +6,7 @@ from typing import Any
 
 from afrr.files.zones import ZONE_OF_EIC, zone_name
 from afrr.models import ReserveBorder, ReserveMarket, ReserveZone, TradingDay
+from afrr.operations.finality import require_gates_open
 from afrr.queries import market
 from core import audit, inbox
 from core.actor import Actor
@@ -83,6 +84,8 @@ def add_zone(
 
 @operation(by=market.operates)
 def change_zone(actor: Actor, zone: ReserveZone, *, tso: Organisation, eic: str) -> ReserveZone:
+    if tso != zone.tso:
+        require_gates_open(actor, f"The TSO of {zone}", "tso")
     audit.record(actor, zone, "changed", "Changed.", audit.changes(zone, {"tso": tso, "eic": eic}))
     return store(zone, _tso_faults(tso, "tso"), tso=tso, eic=eic)
 
@@ -118,7 +121,9 @@ def add_border(
 def set_income_key(
     actor: Actor, border: ReserveBorder, *, income_percent: Decimal
 ) -> ReserveBorder:
-    """For the days that have yet to be cleared."""
+    """Set who gets a border's congestion income, on the days whose gate is still to close."""
+    if income_percent != border.income_percent:
+        require_gates_open(actor, f"The income key of {border}", "income_percent")
     back = ReserveBorder.objects.get(start=border.end, end=border.start)
     summary = f"{border.start} gets {show(income_percent)}% of the congestion income."
     for each, percent in ((border, income_percent), (back, 100 - income_percent)):

@@ -74,6 +74,11 @@ def operates(actor: Actor, *_targets: object) -> bool:
     return actor.has(Role.TSO) and ReserveMarket.objects.filter(operator=actor.party).exists()
 
 
+def zones_given_by(actor: Actor, day: date = date.max) -> QuerySet[ReserveZone]:
+    """List the zones whose input a TSO gives: its own, or all if it operates the market."""
+    return zones_on(day) if operates(actor) else zones_on(day).filter(tso=actor.party)
+
+
 def is_tso(actor: Actor, *_targets: object) -> bool:
     """Of this market."""
     return actor.has(Role.TSO) and tsos().filter(pk=actor.party.pk).exists()

@@ -58,29 +58,44 @@ def reference_days(day: date, borders: Sequence[ReserveBorder]) -> dict[ReserveB
     return found
 
 
-def energy_values(
+def _markup_starts(
     day: TradingDay, borders: Sequence[ReserveBorder]
-) -> dict[ReserveBorder, EnergyValues]:
-    """A mark-up steps on from the last that was applied, whatever prices were corrected since."""
-    terms, references = day.terms, reference_days(day.day, borders)
-    rules = RULES[terms.markup_rules]
+) -> dict[ReserveBorder, tuple[date, int]]:
+    """Find the day and value from which each border's mark-up steps on."""
+    terms = day.terms
     before = day.market.days.filter(
         state=TradingDay.State.CLEARED, day__range=(terms.markup_start, day.day - DAY)
     ).first()
     applied = dict(Allocation.objects.filter(day=before, mtu=1).values_list("border", "markup"))
     go_live = day.market.terms.earliest("first_day").first_day
-    starts = {
+    return {
         each: (before.day, applied[each.pk])
         if before and each.pk in applied
         else (
             max(terms.markup_start, each.first_day if each.first_day > go_live else date.min),
-            rules.start,
+            RULES[terms.markup_rules].start,
         )
         for each in borders
     }
-    first = (
-        min((start for start, _ in starts.values()), default=day.day) - (DAYS_OF_ERRORS + 1) * DAY
-    )
+
+
+def _first_of_errors(day: TradingDay, starts: Iterable[tuple[date, int]]) -> date:
+    return min((start for start, _ in starts), default=day.day) - (DAYS_OF_ERRORS + 1) * DAY
+
+
+def first_day_used(day: TradingDay, borders: Sequence[ReserveBorder]) -> date:
+    """Find the earliest day whose prices can count. With no reference day yet, any day's can."""
+    references = (each or date.min for each in reference_days(day.day, borders).values())
+    return min([_first_of_errors(day, _markup_starts(day, borders).values()), *references])
+
+
+def energy_values(
+    day: TradingDay, borders: Sequence[ReserveBorder]
+) -> dict[ReserveBorder, EnergyValues]:
+    """A mark-up steps on from the last that was applied, whatever prices were corrected since."""
+    terms, references = day.terms, reference_days(day.day, borders)
+    rules, starts = RULES[terms.markup_rules], _markup_starts(day, borders)
+    first = _first_of_errors(day, starts.values())
     forecasts = Forecasts(
         first, day.day - DAY, terms.mtu_minutes, set(filter(None, references.values()))
     )

@@ -5,7 +5,7 @@ from decimal import Decimal as D
 
 import pytest
 
-from afrr.models import Announcement, PriceDay, TradingDay
+from afrr.models import Announcement, PriceDay, ReserveTerms, TradingDay
 from afrr.operations import days, inputs, prices, setup, terms
 from afrr.queries import records
 from afrr.queries.steps import Progress
@@ -133,7 +133,7 @@ def test_incomplete_prices_give_way_to_the_latest_complete_day(market):
     rows = [{"first_mtu": 1, "last_mtu": 23, "price": D(90)}]
     for zone in market.zones:
         stored = prices.enter_prices(
-            market["tso_no"], zone=zone, day=day.day - DAY, mtu_minutes=60, rows=rows
+            market["tso_se"], zone=zone, day=day.day - DAY, mtu_minutes=60, rows=rows
         )
     assert "still lack some prices" in stored.notes[0]
     day = market.close(day)
@@ -366,6 +366,23 @@ def test_a_new_algorithm_is_published_a_month_ahead(market):
         24 * (30 * 10 + 10 * 50),
         "Done",
     )
+
+
+def test_a_running_market_takes_up_version_2_with_a_months_notice(market):
+    operator = market["tso_se"]
+    ReserveTerms.objects.update(rule_version="1")
+    with refused("a month ahead", "4 Apr 2031"):
+        terms.set_terms(operator, first_day=date(2031, 4, 3), rule_version="2")
+    with refused("The versions are 1, 2"):
+        terms.set_terms(operator, first_day=date(2031, 4, 4), rule_version="3")
+    assert "Take up version 2" in market.world.client("tso_se").get("/").text
+    sooner = terms.set_terms(operator, first_day=date(2031, 4, 2), opens_days_before=6)
+    later = terms.set_terms(operator, first_day=date(2031, 4, 4), opens_days_before=6)
+    assert "version 1 of" in sooner.description[-1] and "version 2 of" in later.description[-1]
+    assert "version 2 of" in market.notices("bsp", "algorithm from 4 Apr")[0]
+    assert "Take up version" not in market.world.client("tso_se").get("/").text
+    market.tick(datetime(2031, 3, 30, tzinfo=UTC), jobs=False)
+    assert [market.cleared(after).result.rule_version for after in (29, 30)] == ["1", "2"]
 
 
 def test_a_new_gate_time_needs_a_consultation_and_four_weeks(market):

@@ -73,7 +73,7 @@ def test_three_days(db, sent, audited, shared, time_machine, tmp_path):
         day = market.day(after)
         assert day.mtus == hours
         known = "\n".join([text[0], *(line for line in text[1:] if line < str(day.day))])
-        call("tso_no", "day-ahead-prices/upload", file=file(known))
+        call("tso_se", "day-ahead-prices/upload", file=file(known))
         for tso, zone in (("tso_no", "NO1"), ("tso_se", "SE3")):
             rows = f"1,{hours},{zone},up,20\n1,{hours},{zone},down,10"
             table = f"mtu,last_mtu,zone,direction,demand_mw\n{rows}"
