@@ -76,7 +76,7 @@ def operates(actor: Actor, *_targets: object) -> bool:
 
 def zones_given_by(actor: Actor, day: date = date.max) -> QuerySet[ReserveZone]:
     """List the zones whose input a TSO gives: its own, or all if it operates the market."""
-    return zones_on(day) if operates(actor) else zones_on(day).filter(tso=actor.party)
+    return zones_on(day).filter(Q(tso=actor.party) | Q(market__operator=actor.party))
 
 
 def is_tso(actor: Actor, *_targets: object) -> bool:
