@@ -54,6 +54,15 @@ class PrequalificationTable(Table):
     last_day = When()
 
 
+class AgentTable(Table):
+    agent = Name()
+    principal = Text("Sends for", accessor="provider")
+    party_code = Text("Sends as")
+    status = State(order_by="revoked_at")
+    appointed_at = When(timezone=_ZONE)
+    revoked_at = When(timezone=_ZONE)
+
+
 class DayTable(Table):
     day = Name("Trading day")
     state = State()
@@ -79,6 +88,22 @@ class SubmissionTable(Table):
     state = State()
     received_at = When(timezone=_ZONE)
     summary = Text()
+    agency = Text("Sent by an agent", order_by="agent")
+
+
+class SentBidTable(Table):
+    """A submission's bids as they were sent, with nothing of what became of them."""
+
+    name = Text("Bid")
+    zone = Text()
+    direction = Text()
+    first_mtu = Number("First MTU")
+    last_mtu = Number("Last MTU")
+    quantity_mw = Number("Quantity (MW)")
+    min_quantity_mw = Number("Min. quantity (MW)")
+    price = money("Price (EUR/MW/h)")
+    joint = Text("Pair")
+    exclusive = Text("Curve")
 
 
 class BidTable(Table):

@@ -112,6 +112,42 @@ class _Line(serializers.Serializer[Any]):
     amount = _eur()
 
 
+def _names_by_zone() -> serializers.DictField:
+    return serializers.DictField(child=serializers.ListField(child=serializers.CharField()))
+
+
+class _BidChanges(serializers.Serializer[Any]):
+    added = _names_by_zone()
+    changed = _names_by_zone()
+    withdrawn = _names_by_zone()
+
+
+class _SentBid(serializers.ModelSerializer[models.ReserveBid]):
+    bid = serializers.CharField(source="name")
+    zone = serializers.CharField()
+
+    class Meta:
+        model = models.ReserveBid
+        fields = ("bid", "series", "zone", "direction", *models.ReserveBid.TERMS)
+
+
+class SubmissionSerializer(serializers.ModelSerializer[models.Submission]):
+    date = _date()
+    zones: Any = serializers.StringRelatedField(many=True)
+    provider_name = serializers.CharField(source="provider.name")
+    agent_name = serializers.CharField(source="agent.name", allow_null=True)
+    changes = _BidChanges(allow_null=True, help_text="The names of the bids, by zone.")
+    warnings = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = models.Submission
+        exclude = ("acknowledgement", "scope")
+
+
+class SubmissionDetailSerializer(SubmissionSerializer):
+    bids = _SentBid(source="sent_bids", many=True, help_text="As they were sent.")
+
+
 MarketSerializer = _serializer(models.ReserveMarket, exclude=("is_the_one",))
 ZoneSerializer = _serializer(models.ReserveZone, exclude=("market",))
 BorderSerializer = _serializer(
@@ -125,11 +161,10 @@ PrequalificationSerializer = _serializer(
     models.Prequalification, zone_code=serializers.CharField(source="zone.code")
 )
 PriceFileSerializer = _serializer(models.PriceFile)
-SubmissionSerializer = _serializer(
-    models.Submission,
-    exclude=("acknowledgement", "scope", "changes"),
-    date=_date(),
-    zones=serializers.StringRelatedField(many=True),
+AgentSerializer = _serializer(
+    models.BiddingAgent,
+    provider_name=serializers.CharField(source="provider.name"),
+    agent_name=serializers.CharField(source="agent.name"),
 )
 BidSerializer = _serializer(
     models.ReserveBid,

@@ -260,6 +260,7 @@ RESOURCES = {
         f"bsp {OVERSEERS}",
         {"document": BSPS, "acknowledgement": f"bsp {OVERSEERS}"},
     ),
+    "biddingagent": (BSPS, BSPS, {"new": BSPS, "revoke": "bsp"}),
     "obligationtransfer": (RESERVE, BSPS, {"answer": "bsp_two", "withdraw": "bsp"}),
     "curtailment": (WATCHING, OVERSEERS, {"claim": NORDIC_TSOS, "withdraw": "tso_gr"}),
     "firmnesscost": (WATCHING, OVERSEERS, {"decide": "tso_gr"}),
@@ -278,6 +279,7 @@ OTHER_ROUTES = {
     "home sign-in sign-up forgot-password confirm-sign-up accept-invitation reset-password": ANYONE,
     "public-results glossary schema docs": ANYONE,
     "afrr-public afrr-result afrr-publication afrr-publication-file": ANYONE,
+    "afrr-results afrr-exchanges": ANYONE,
     "afrr-documents": BSPS,
     "demo-mail": "",  # only where the demo's data is loaded
     "second-factor sign-in-code own-data own-data-file": ALL,

@@ -13,6 +13,7 @@ SECTIONS = (
             days.DAYS,
             bids.BIDS,
             bids.SUBMISSIONS,
+            bids.AGENTS,
             days.PRICE_FILES,
             afterwards.TRANSFERS,
             afterwards.CURTAILMENTS,

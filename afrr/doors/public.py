@@ -19,12 +19,14 @@ from rest_framework.response import Response
 from afrr.doors.messages import xml_file
 from afrr.doors.pictures import pictures
 from afrr.doors.publications import PUBLICATIONS, publication_named
-from afrr.models import ReserveMarket, ReserveTerms, TradingDay
-from afrr.queries import messages, public
+from afrr.models import ReserveMarket, ReserveTerms, ReserveZone, TradingDay
+from afrr.queries import market, messages, public
 from core.api.routes import ERRORS, AnyAccept
 from core.errors import Refused
+from core.prices.zones import price_zone
+from core.tables.sources import Source, zipped
 from core.times import DAY
-from core.web.downloads import table_file
+from core.web.downloads import table_file, zip_file
 from core.web.fields import DayField
 from core.web.forms import faults_in
 from core.web.listing import keyed_rows, paginate, sheet_of
@@ -41,6 +43,7 @@ _PARAMETERS = [
         "last_day", OpenApiTypes.DATE, description=f"For up to {MOST_DAYS} days at once."
     ),
 ]
+_ZONE = OpenApiParameter("zone", str, description="One zone, by its name or EIC. By default, all.")
 _FILE: dict[Any, Any] = {(200, "*/*"): OpenApiTypes.BINARY, **ERRORS}
 
 
@@ -75,9 +78,36 @@ def _file(request: HttpRequest, slug: str, suffix: str) -> HttpResponseBase:
     )
 
 
+def _zone(query: QueryDict) -> ReserveZone | None:
+    if not (name := query.get("zone", "").strip()):
+        return None
+    zones = market.zones_on()
+    if zone := next((each for each in zones if price_zone(name) in (each.code, each.eic)), None):
+        return zone
+    raise Refused(f"The market's zones are {', '.join(map(str, zones))}.", field="zone")
+
+
 def _market_result(request: HttpRequest) -> HttpResponseBase:
+    day, zone = _one_day(request.GET), _zone(request.GET)
+    title = f"afrr market result {day.day} {zone or ''}".strip()
+    return xml_file(title, messages.market_result(day, zone))
+
+
+def _market_results(request: HttpRequest) -> HttpResponseBase:
+    zone, days = _zone(request.GET), _days(request.GET).filter(state=TradingDay.State.CLEARED)
+    if zone:
+        days = days.filter(day__gte=zone.first_day)
+    if not (documents := {each.day: messages.market_result(each, zone) for each in days}):
+        raise Refused("None of these days is cleared.", field="day")
+    title = f"afrr market results {min(documents)} {zone or ''}".strip()
+    return zip_file(
+        title, zipped([Source(f"{day}.xml", documents[day]) for day in sorted(documents)])
+    )
+
+
+def _exchanges(request: HttpRequest) -> HttpResponseBase:
     day = _one_day(request.GET)
-    return xml_file(f"afrr market result {day.day}", messages.market_result(day))
+    return xml_file(f"afrr exchanges {day.day}", messages.exchanges(day))
 
 
 def _index(request: HttpRequest) -> HttpResponse:
@@ -159,12 +189,38 @@ class MarketResult(_Public):
 
     @extend_schema(
         "public_afrr_result",
-        _PARAMETERS[1:2],
-        summary="A day's aFRR result as a CIM Balancing document",
+        [_PARAMETERS[1], _ZONE],
+        summary="A day's procured aFRR as a CIM Balancing document",
         responses=_FILE,
     )
     def get(self, request: Request) -> HttpResponseBase:
         return _market_result(request._request)
+
+
+class MarketResults(_Public):
+    content_negotiation_class = AnyAccept
+
+    @extend_schema(
+        "public_afrr_results",
+        [*_PARAMETERS[1:], _ZONE],
+        summary="Several days' procured aFRR as a ZIP of CIM Balancing documents",
+        responses=_FILE,
+    )
+    def get(self, request: Request) -> HttpResponseBase:
+        return _market_results(request._request)
+
+
+class Exchanges(_Public):
+    content_negotiation_class = AnyAccept
+
+    @extend_schema(
+        "public_afrr_exchanges",
+        _PARAMETERS[1:2],
+        summary="A day's aFRR exchanges and capacity prices as a CIM Balancing document",
+        responses=_FILE,
+    )
+    def get(self, request: Request) -> HttpResponseBase:
+        return _exchanges(request._request)
 
 
 pages = [
@@ -172,12 +228,15 @@ pages = [
     for tail, view, name in (
         ("", _index, "afrr-public"),
         ("result.xml", _market_result, "afrr-result"),
+        ("exchanges.xml", _exchanges, "afrr-exchanges"),
         ("<slug:slug>/", _table_page, "afrr-publication"),
         ("<slug:slug>.<slug:suffix>", _file, "afrr-publication-file"),
     )
 ]
 api = [
     path("public/afrr/result.xml", MarketResult.as_view(), name="afrr-result"),
+    path("public/afrr/result.zip", MarketResults.as_view(), name="afrr-results"),
+    path("public/afrr/exchanges.xml", Exchanges.as_view(), name="afrr-exchanges"),
     path("public/afrr/<slug:slug>/", Rows.as_view(), name="afrr-publication"),
     path("public/afrr/<slug:slug>.<slug:suffix>", File.as_view(), name="afrr-publication-file"),
 ]

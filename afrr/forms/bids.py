@@ -3,7 +3,7 @@ from django import forms
 from afrr.forms.fields import direction, mtu, whole_mw
 from afrr.queries import market
 from core.actor import Actor
-from core.web.fields import CodeField, euros
+from core.web.fields import CodeField, IdentifierField, euros
 from core.web.forms import ActionForm, decimal_mark, text_encoding
 from core.web.rows import RowsField
 
@@ -76,3 +76,16 @@ class BidFileForm(ActionForm):
 
 class DocumentForm(ActionForm):
     file = forms.FileField(help_text="A ReserveBid_MarketDocument, version 7.1, 7.2 or 7.4.")
+
+
+class AgentForm(ActionForm):
+    agent_name = forms.CharField(
+        label="Name of the agent",
+        max_length=200,
+        help_text="Its organisation's name in firmcap. Ask the agent for it.",
+    )
+    party_code = IdentifierField(
+        label="Agent's EIC or GS1 number",
+        max_length=16,
+        help_text="As its documents give their sender.",
+    )

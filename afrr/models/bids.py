@@ -94,6 +94,15 @@ class Submission(models.Model):
         return f"Submission {self.pk}"
 
     @property
+    def agency(self) -> str:
+        """Who sent it for whom, if an agent did."""
+        return f"{self.agent} for {self.provider}" if self.agent else ""
+
+    @property
+    def sent_bids(self) -> "models.QuerySet[ReserveBid]":
+        return self.bids.select_related("zone")
+
+    @property
     def faults(self) -> list[Fault]:
         return [
             Fault(": ".join(filter(None, (each["series"], each["text"]))))

@@ -6,15 +6,17 @@ from typing import Any
 from django.core.files import File
 
 from afrr.files.bid_sheet import read_bid_sheet
-from afrr.files.cim.acknowledgement import Code
-from afrr.files.cim.bids import BidDocument, read_bid_document
-from afrr.models import Prequalification, ReserveBid, Submission, TradingDay
+from afrr.files.cim.acknowledgement import UNKNOWN_PARTY, Code, Objection
+from afrr.files.cim.bids import BidDocument
+from afrr.models import ReserveBid, Submission, TradingDay
 from afrr.operations.submissions import Entry, acknowledge, name_faults, objections
-from afrr.queries import market
+from afrr.queries import agents, market
+from afrr.queries.messages import read_document
+from afrr.queries.submissions import accepted, stored_scope
 from core import audit
 from core.actor import Actor
 from core.errors import Faults
-from core.models import Role
+from core.models import Organisation, Role
 from core.operation import any_of, lock, operation
 from core.tables import Source
 from core.times import show_day
@@ -28,7 +30,7 @@ MOST_BYTES = 32 * 2**20
 def upload_bids(
     actor: Actor, /, day: TradingDay, *, file: "File[Any]", **spelling: str
 ) -> Submission:
-    """It replaces the provider's bids in each zone that it names."""
+    """Take a CIM document, or a spreadsheet that replaces the bids in each zone that it names."""
     source = source_of(file, MOST_BYTES)
     if is_xml(source):
         return _receive(actor, source, day)
@@ -75,30 +77,64 @@ def _day_of(document: BidDocument, chosen: TradingDay | None) -> TradingDay | No
     return None
 
 
-def _still_stands(sent: Submission) -> bool:
-    later = Submission.objects.filter(
-        provider=sent.provider,
-        day=sent.day,
-        state=sent.state,
-        zones__in=sent.zones.all(),
-        pk__gt=sent.pk,
+def _principal(actor: Actor, document: BidDocument) -> tuple[Organisation | None, list[Objection]]:
+    """Find the provider for which an agent sent it, and why the sender had no right to, if so."""
+    sender, subject = document.heading.sender.code.upper(), document.subject.upper()
+    own = agents.own_codes(actor.party)
+    if document.heading.sender == UNKNOWN_PARTY or {sender, subject} <= own:
+        return None, []
+    if subject in own or subject == sender:
+        text = f"The sender “{sender[:40]}” is not a code under which you are prequalified."
+        if agents.appointments_of(actor).filter(party_code=sender).exists():
+            text += " As an agent, give the provider's code as subject_MarketParticipant."
+        return None, [Objection(Code.SENDER, text)]
+    if (principal := agents.principal(actor, sender, subject)) is None:
+        text = (  # the same, whether or not any provider has that code
+            f"The subject “{subject[:40]}” is not one of your codes, nor that of a provider that"
+            f" has appointed you as its agent under “{sender[:40]}”."
+        )
+        return None, [Objection(Code.SENDER, text)]
+    if principal.suspended_at or Role.BSP not in principal.roles:
+        return principal, [Objection(Code.NO_CONTRACT, f"{principal} may not bid at present.")]
+    return principal, [
+        Objection(Code.SENDER, "Its provider is not the document's subject.", series)
+        for series, code in document.providers.items()
+        if code != subject
+    ]
+
+
+def _still_stands(sent: Submission, day: TradingDay) -> bool:
+    scope, later = stored_scope(sent, day), accepted(day, sent.provider).filter(pk__gt=sent.pk)
+    return not (
+        sent.bids.filter(state=ReserveBid.State.REPLACED).exists()
+        or any(scope.overlaps(stored_scope(each, day)) for each in later)
     )
-    return not (later.exists() or sent.bids.filter(state=ReserveBid.State.REPLACED).exists())
 
 
 def _receive(actor: Actor, source: Source, chosen: TradingDay | None) -> Submission:
-    document = read_bid_document(source, {zone.eic: zone.code for zone in market.zones_on()})
-    heading = document.heading
-    digest = sha256(source.content).hexdigest()
-    day = _day_of(document, chosen)
-    sent = Submission.objects.filter(
-        provider=actor.party,
-        document=heading.mrid,
-        state=Submission.State.ACCEPTED,
-        channel=Submission.Channel.DOCUMENT,
+    document = read_document(source)
+    heading, day = document.heading, _day_of(document, chosen)
+    principal, unauthorised = _principal(actor, document)
+    document.objections += unauthorised
+    entry = Entry(
+        Submission.Channel.DOCUMENT,
+        document.zones,
+        document.bids,
+        document.is_complete,
+        document.series,
+        heading=heading,
+        digest=sha256(source.content).hexdigest(),
+        named=document.named,
+        principal=principal,
+        warnings=document.warnings,
     )
-    if last := sent.filter(day=day).order_by("revision").last():
-        if last.digest == digest and _still_stands(last):  # a retry, after the reply was lost
+    if day is None or day.day != document.day:
+        return acknowledge(actor, day, entry, document.objections)
+    revisions = accepted(day, entry.provider(actor)).filter(
+        channel=entry.channel, document=heading.mrid, agent=entry.agent(actor)
+    )
+    if last := revisions.order_by("revision").last():
+        if last.digest == entry.digest and _still_stands(last, day):  # the reply was lost
             audit.record(actor, last, "repeated", "It was sent again, and changed nothing.")
             return last
         if not document.objections and int(heading.revision) <= (last.revision or 0):
@@ -107,24 +143,10 @@ def _receive(actor: Actor, source: Source, chosen: TradingDay | None) -> Submiss
                 f"Revision {last.revision} of this document came before. Give a higher revision, or"
                 " a new mRID.",
             )
-    own_codes = Prequalification.objects.filter(provider=actor.party).values_list(
-        "party_code", flat=True
-    )
-    if document.day and heading.sender.code.upper() not in own_codes:
-        document.object(
-            Code.SENDER,
-            f"The sender “{heading.sender.code[:40]}” is not a code under which you are"
-            " prequalified.",
-        )
-    entry = Entry(
-        Submission.Channel.DOCUMENT,
-        document.zones,
-        document.bids,
-        True,
-        document.series,
-        heading=heading,
-        digest=digest,
-    )
-    if day and day.day == document.day and document.has_mtus_of(day.terms.mtu_minutes):
+    if not unauthorised and document.has_mtus_of(day.terms.mtu_minutes):
+        # An area may have zones that join the market only later.
+        trading = {zone.code for zone in market.zones_on(day.day)}
+        entry.zones = document.zones = document.zones & trading or document.zones
+        entry.reach = document.reach(day.terms.mtu_minutes)
         document.objections += objections(actor, day, entry)
     return acknowledge(actor, day, entry, document.objections)

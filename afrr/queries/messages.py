@@ -1,22 +1,34 @@
-"""A cleared day as CIM documents."""
+"""CIM documents as this market reads them, and its cleared days as CIM documents."""
 
 from collections import defaultdict
 from decimal import Decimal
 
+from afrr.files.cim.bids import BidDocument, read_bid_document
 from afrr.files.cim.parts import Party
 from afrr.files.cim.results import (
     Award,
     Occasion,
     Volumes,
     write_allocation_result,
+    write_exchanges,
     write_market_result,
 )
-from afrr.models import Prequalification, ReserveBid, TradingDay
+from afrr.models import Prequalification, ReserveBid, ReserveZone, TradingDay
 from afrr.queries import market
 from afrr.rules.market import Direction
 from core.errors import Refused
 from core.models import Organisation
 from core.quantities import ZERO
+from core.tables import Source
+from core.times import show_day
+
+_Points = list[tuple[int, int, Decimal]]
+
+
+def read_document(source: Source) -> BidDocument:
+    """Read a bid document against this market's zones, area and operator."""
+    founded, zones = market.the_market(), {zone.eic: zone.code for zone in market.zones_on()}
+    return read_bid_document(source, zones, founded.area_eic, founded.eic)
 
 
 def _occasion(day: TradingDay) -> Occasion:
@@ -59,11 +71,25 @@ def allocation_result(day: TradingDay, provider: Organisation) -> bytes:
     return write_allocation_result(occasion, Party.of(known.party_code), awards)
 
 
-def market_result(day: TradingDay) -> bytes:
-    """An exchange is listed if it has any MW. Its price is that of the cross-zonal capacity."""
-    points = defaultdict[tuple[str, str, str], list[tuple[int, int, Decimal]]](list)
-    for each in day.prices.select_related("zone"):
-        points[each.zone.eic, each.direction, ""].append((each.mtu, each.procured_mw, each.price))
+def market_result(day: TradingDay, zone: ReserveZone | None = None) -> bytes:
+    """Write what each zone procured, or what one did, with its prices."""
+    occasion, points = _occasion(day), defaultdict[tuple[ReserveZone, str], _Points](list)
+    prices = day.prices.filter(zone=zone) if zone else day.prices.all()
+    for each in prices.select_related("zone").order_by("zone_id", "-direction", "mtu"):
+        points[each.zone, each.direction].append((each.mtu, each.procured_mw, each.price))
+    if zone and not points:
+        raise Refused(f"{zone} was not in the market on {show_day(day.day)}.", field="zone")
+    # A series has the same number on every day, since readers join days by it.
+    volumes = (
+        Volumes(place.eic, Direction(way), own, number=2 * place.pk - (way == Direction.UP))
+        for (place, way), own in points.items()
+    )
+    return write_market_result(occasion, volumes, zone.eic if zone else "")
+
+
+def exchanges(day: TradingDay) -> bytes:
+    """Write each exchange that has any MW, with the price of its cross-zonal capacity."""
+    occasion, points = _occasion(day), defaultdict[tuple[str, str, str], _Points](list)
     for row in day.allocations.select_related("border__start", "border__end"):
         start, end = row.border.start.eic, row.border.end.eic
         points[start, Direction.UP, end].append((row.mtu, row.up_mw, row.up_price or ZERO))
@@ -71,6 +97,6 @@ def market_result(day: TradingDay) -> bytes:
     volumes = (
         Volumes(zone, Direction(direction), own, importer)
         for (zone, direction, importer), own in points.items()
-        if not importer or any(mw for _, mw, _ in own)
+        if any(mw for _, mw, _ in own)
     )
-    return write_market_result(_occasion(day), volumes)
+    return write_exchanges(occasion, volumes)

@@ -59,10 +59,16 @@ def prequalifications(actor: Actor) -> QuerySet[models.Prequalification]:
     return models.Prequalification.objects.filter(seen).select_related("provider", "zone")
 
 
+def agents(actor: Actor) -> QuerySet[models.BiddingAgent]:
+    rows = models.BiddingAgent.objects.filter(_own(actor, "provider", "agent"))
+    return rows.select_related("provider", "agent").alias(active=Q(revoked_at=None))
+
+
 def submissions(actor: Actor) -> QuerySet[models.Submission]:
-    seen = _own(actor, "provider") | _overseen(actor, Q(day__closed_at__isnull=False))
-    rows = models.Submission.objects.filter(seen).defer("acknowledgement")
-    return rows.select_related("provider", "day").prefetch_related("zones")
+    """List submissions. An agent sees those that it sent, but not what became of their bids."""
+    seen = _own(actor, "provider", "agent") | _overseen(actor, Q(day__closed_at__isnull=False))
+    rows = models.Submission.objects.filter(seen).defer("acknowledgement", "scope")
+    return rows.select_related("provider", "agent", "day").prefetch_related("zones")
 
 
 def bids(actor: Actor) -> QuerySet[models.ReserveBid]:

@@ -9,6 +9,7 @@ from core.quantities import has_more_places, show
 from core.times import show_day
 
 MOST_BIDS_AT_ONCE = 20_000
+NOT_A_PAIR = "must be a pair of one upward and one downward bid."
 
 
 def groups_of(bids: Sequence[Bid], column: str) -> dict[str, list[int]]:
@@ -99,7 +100,7 @@ def _group_problem(kind: str, bids: list[Bid]) -> str:
     if len({bid.provider for bid in bids}) > 1:
         return "is used by more than one provider. Give each provider's group its own name."
     if kind == "joint" and sorted(bid.direction for bid in bids) != sorted(Direction):
-        return "must be a pair of one upward and one downward bid."
+        return NOT_A_PAIR
     if kind == "joint" and bids[0].exclusive and bids[0].exclusive == bids[1].exclusive:
         return "could never be accepted, since its two bids exclude each other."
     return ""

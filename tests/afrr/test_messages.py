@@ -8,6 +8,7 @@ from datetime import date
 import pytest
 from django.core.management import CommandError, call_command
 
+from tests.afrr.documents import bid_document, series
 from tests.afrr.market import document, parsed, reasons, valid
 from tests.conftest import ROOT
 from tests.support.commands import as_json, output
@@ -182,6 +183,9 @@ def test_quarter_hours_count_from_midnight(tmp_path):
             "A80",
             "in NO2",
         ),
+        ("10YNO-1--------2</domain", "10YNO-9</domain", "", "A80", "not a zone or control area"),
+        ("10Y1001A1001A91G", "10Y1001A1001A82H", "morning", "A80", "acquiring domain"),
+        ("00XDEMO900000007", "THE-TSO", "", "A53", "not an EIC"),
         ("PT60M", "PT30M", "morning", "A41", "PT30M"),
         ("PT60M", "PT15M", "night", "A41", "others have 15"),
         ("T06:00Z", "T06:30Z", "morning", "A04", "start and end with an MTU"),
@@ -220,9 +224,85 @@ def test_each_fault_is_named_in_a_valid_rejection(shared, tmp_path, old, new, se
     assert any(each == code and words in text for each, text in found), reasons(reply)
 
 
-def test_a_document_with_no_bids_must_name_a_zone(tmp_path):
+def test_a_document_with_no_bids_must_name_a_domain(tmp_path):
     empty = re.sub("<Bid_TimeSeries>.*</Bid_TimeSeries>", "", EXAMPLE, flags=re.S)
     (path := tmp_path / "empty.xml").write_text(empty)
     assert as_json("check_bids", path)["bids"] == []
-    path.write_text(empty.replace("10YNO-1--------2", "10Y1001A1001A91G"))
+    path.write_text(re.sub("<domain.mRID.*</domain.mRID>", "", empty))
     assert json.loads(rejection(path, "--json"))["reasons"][0]["code"] == "A80"
+
+
+@pytest.mark.parametrize(
+    ("domain", "zones"),
+    [
+        ("10YSE-1--------K", "SE1 SE2 SE3 SE4"),
+        ("10YNO-0--------C", "NO1 NO2 NO3 NO4 NO5"),
+        ("10Y1001A1001A796", "DK1 DK2"),
+        ("10Y1001A1001A65H", "DK1 DK2"),
+        ("10YFI-1--------U", "FI"),
+        ("10Y1001A1001A91G", "DK1 DK2 FI NO1 NO2 NO3 NO4 NO5 SE1 SE2 SE3 SE4"),
+    ],
+)
+def test_a_domain_stands_for_all_its_zones(tmp_path, domain, zones):
+    (path := tmp_path / "empty.xml").write_text(bid_document("B40", mrid="a", domain=domain))
+    assert as_json("check_bids", path)["zones"] == zones.split()
+
+
+def test_bids_under_another_countrys_control_area_are_rejected():
+    reply = parsed(rejection(ROOT / "tests/cases/cim/wrong-domain.xml"))
+    assert (
+        dict(reasons(reply))["A80"] == "It is in NO1, and the document is for SE1, SE2, SE3, SE4."
+    )
+
+
+@pytest.mark.parametrize(
+    ("auction", "fits"),
+    [
+        ("AFRR_CAPACITY_MARKET", True),
+        ("aFRR-CM 2027-01-04", True),
+        ("MFRR_CAPACITY_MARKET", False),
+        ("MFRR_ENERGY_ACTIVATION_MARKET", False),
+        ("AFRR_ENERGY_ACTIVATION_MARKET", False),
+        ("aFRR_EAM", False),
+        ("FCR", False),
+        ("Auction 7", False),
+    ],
+)
+def test_the_auction_must_be_that_for_afrr_capacity(tmp_path, auction, fits):
+    tag = "<businessType>"
+    path = changed(tmp_path, tag, f"<auction.mRID>{auction}</auction.mRID>{tag}")
+    if fits:
+        assert as_json("check_bids", path)["accepted"]
+    else:
+        assert auction in dict(reasons(parsed(rejection(path))))["A59"]
+
+
+def test_the_receiver_is_checked_against_the_operator_that_is_given(tmp_path, shared):
+    example, operator = ROOT / "examples/bids.xml", "00XDEMO900000007"
+    assert as_json("check_bids", example, "--receiver", operator.lower())["accepted"]
+    assert as_json("check_bids", shared / "cases/cim/bids.xml", "--receiver", operator)["accepted"]
+    assert "A53" in dict(reasons(parsed(rejection(example, "--receiver", "10X1001A1001A264"))))
+
+
+def test_it_shows_the_type_the_subject_and_the_cancellations(tmp_path, shared):
+    listed = (
+        series("gone", {1: 0}, price=None),
+        series("less", {2: 0, 3: 5}),
+        series("half", {4: 5}, pair="p"),
+    )
+    (path := tmp_path / "update.xml").write_text(
+        bid_document("A37", *listed, mrid="a", subject="S")
+    )
+    result = as_json("check_bids", path)
+    assert (result["type"], result["subject"], result["is_complete_set"]) == ("A37", "S", False)
+    assert [each["bid"] for each in result["bids"]] == ["less-3", "half"]
+    assert result["cancellations"] == [
+        {"series": "gone", "mtus": [1], "whole_series": True},
+        {"series": "less", "mtus": [2], "whole_series": False},
+    ]
+    assert result["warnings"] == ["half: The other bid of its pair must stand already."]
+    assert ("A95", "gone: Quantity 0 in MTU 1.") in reasons(
+        valid(shared, output("check_bids", path))
+    )
+    path.write_text(bid_document("B40", *listed, mrid="a"))
+    assert "must be a pair" in rejection(path)

@@ -133,9 +133,11 @@ def test_three_days(db, sent, audited, shared, time_machine, tmp_path):
             == f"{day.ends_at:%Y-%m-%dT%H:%MZ}"
         )
         mw = Counter()
-        for each in valid(
-            shared, world.client(None).get(f"/api/v1/public/afrr/result.xml?day={day.day}").content
-        ).iter("TimeSeries"):
+        documents = (
+            world.client(None).get(f"/api/v1/public/afrr/{name}.xml?day={day.day}").content
+            for name in ("result", "exchanges")
+        )
+        for each in (one for text in documents for one in valid(shared, text).iter("TimeSeries")):
             key = tuple(
                 map(
                     each.findtext,

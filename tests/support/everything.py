@@ -10,7 +10,7 @@ from django.db import connection
 
 from adequacy.models import Recommendation, Simulation
 from adequacy.operations import simulations
-from afrr.operations import curtailments, oversight
+from afrr.operations import agents, curtailments, oversight
 from afrr.operations import terms as afrr_terms
 from afrr.operations import transfers as afrr_transfers
 from auctions.models import Offer, OfferPair, PairOutcome
@@ -168,6 +168,9 @@ def _of_afrr(world):
             direction="up",
             quantity_mw=1,
             **when,
+        ),
+        agents.appoint_agent(
+            world["bsp"], agent_name=world.org("bsp_two").name, party_code=CODES["bsp_two"]
         ),
         curtailments.claim_cost(world["tso_bg"], lost, amount=D(1), description="Bought"),
         oversight.send_report(world["tso_bg"], report, proposals=""),

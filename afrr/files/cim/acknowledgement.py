@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -24,6 +24,7 @@ class Code(StrEnum):
     QUANTITY = "A42"
     POSITION = "A49"
     VERSION = "A51"
+    RECEIVER = "A53"
     SERIES_ID = "A55"
     GATE = "A57"
     MARKET_RULES = "A59"
@@ -33,6 +34,7 @@ class Code(StrEnum):
     PROCESS = "A79"
     DOMAIN = "A80"
     UNREADABLE = "A94"
+    INFORMATION = "A95"
     PRICE = "B51"
 
 
@@ -60,19 +62,27 @@ class Heading:
     created: datetime | None = None
     sender: Party = UNKNOWN_PARTY
     receiver: Party = UNKNOWN_PARTY
+    subject: Party = UNKNOWN_PARTY
+    sender_role: str = ""
 
 
 def write_acknowledgement(
-    mrid: str, now: datetime, heading: Heading, objections: Sequence[Objection], summary: str
+    mrid: str,
+    now: datetime,
+    heading: Heading,
+    objections: Sequence[Objection],
+    summary: str,
+    notes: Iterable[str] = (),
 ) -> bytes:
-    """It repeats only those parts of the heading that are sure to be valid."""
+    """Write the reply, which repeats only those parts of the heading that are sure to be valid."""
     root = parts.start_document(
         "Acknowledgement_MarketDocument", "451-1:acknowledgementdocument:8:1"
     )
     add(root, "mRID", mrid)
     add(root, "createdDateTime", now)
     add_party(root, "sender", heading.receiver, parts.ALLOCATOR)
-    add_party(root, "receiver", heading.sender, parts.PROVIDER)
+    role = parts.AGENT if heading.sender_role == parts.AGENT else parts.PROVIDER
+    add_party(root, "receiver", heading.sender, role)
     for tag, value, valid in (
         ("mRID", heading.mrid, f".{{1,{parts.LONGEST_ID}}}"),
         ("revisionNumber", heading.revision, parts.REVISION),
@@ -95,4 +105,21 @@ def write_acknowledgement(
     add_reason(root, Code.REJECTED if objections else Code.ACCEPTED, summary)
     for each in to_the_whole:
         add_reason(root, each.code, each.text)
+    for note in notes:
+        add_reason(root, Code.INFORMATION, note)
     return parts.as_bytes(root)
+
+
+def list_changes(changes: Mapping[str, Mapping[str, Sequence[str]]]) -> Iterator[str]:
+    """Name the added, changed and withdrawn bids by zone, in texts that each fit in a reason."""
+    for kind in ("added", "changed", "withdrawn"):
+        for zone, (first, *rest) in changes[kind].items():
+            opening = f"{kind.capitalize()} in {zone}: "
+            text = opening + first
+            for name in rest:
+                if len(text) + len(name) + 2 > parts.LONGEST_REASON:
+                    yield text
+                    text = opening + name
+                else:
+                    text += f", {name}"
+            yield text

@@ -5,15 +5,26 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, timedelta
 
 from afrr.files.cim import parts
 from afrr.files.cim.acknowledgement import UNKNOWN_PARTY, Code, Heading, Objection
+from afrr.files.cim.addresses import Addresses
 from afrr.files.cim.parts import Party
-from afrr.files.cim.series import Flaw, SeriesReader, groups_by_mtu, interval_of, moment_of, name_of
+from afrr.files.cim.series import (
+    Flaw,
+    SeriesReader,
+    groups_by_mtu,
+    interval_of,
+    moment_of,
+    name_of,
+    provider_of,
+)
+from afrr.files.zones import NORDIC_MARKET_AREA
 from afrr.rules.bids import MOST_BIDS_AT_ONCE, bid_faults
-from afrr.rules.day_ahead import MARKET_TIMEZONE
+from afrr.rules.day_ahead import MARKET_TIMEZONE, mtu_starts
 from afrr.rules.market import Bid, Settings
+from afrr.rules.merging import Reach, Series
 from core.errors import Refused
 from core.tables import Source
 from core.times import day_of, span_of
@@ -34,7 +45,12 @@ _CODES = {"quantity_mw": Code.QUANTITY, "min_quantity_mw": Code.QUANTITY, "price
 
 @dataclass
 class BidDocument:
-    """`series` holds, for each bid, the id of the series that it came from."""
+    """What was read from a document, and what is wrong with it.
+
+    `series` holds, for each bid, the id of the series that it came from. `zones` are those of the
+    domain, or with none given, those of the series. `zeros` holds each series' MTUs with quantity
+    0, and `providers` the provider of each series that gives one.
+    """
 
     heading: Heading = field(default_factory=Heading)
     day: date | None = None
@@ -43,6 +59,37 @@ class BidDocument:
     bids: list[Bid] = field(default_factory=list)
     series: list[str] = field(default_factory=list)
     objections: list[Objection] = field(default_factory=list)
+    interval: tuple[datetime, datetime] | None = None
+    named: list[Series] = field(default_factory=list)
+    zeros: dict[str, list[int]] = field(default_factory=dict)
+    providers: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it is a complete set, and not an update."""
+        return self.heading.type == parts.COMPLETE_SET
+
+    @property
+    def subject(self) -> str:
+        """The code of the provider whose bids it holds."""
+        heading = self.heading
+        return (heading.sender if heading.subject == UNKNOWN_PARTY else heading.subject).code
+
+    def reach(self, minutes: int) -> Reach:
+        """Give its zones and the MTUs that lie wholly in its period, and object if none does."""
+        assert self.day and self.interval
+        midnight, step = mtu_starts(self.day, minutes)[0], timedelta(minutes=minutes)
+        start, end = (each - midnight for each in self.interval)
+        reach = Reach(frozenset(self.zones), -(-start // step) + 1, end // step)
+        if reach.last_mtu < reach.first_mtu:
+            self.object(Code.INTERVAL, "Its interval must cover at least one MTU.")
+        elif start % step or end % step:
+            self.warnings.append(
+                "Its interval does not start and end with an MTU. Bids in an MTU that it covers"
+                " only in part stay as they are."
+            )
+        return reach
 
     def object(self, code: Code, text: str, series: str = "") -> None:
         self.objections.append(Objection(code, text, series))
@@ -67,9 +114,17 @@ def objections_to(
             yield Objection(_CODES.get(column, Code.MARKET_RULES), message, series[own[at]], column)
 
 
-def read_bid_document(source: Source, zone_of_eic: Mapping[str, str]) -> BidDocument:
-    """It never raises: whatever is wrong is an objection. The rules for bids are not applied."""
-    document = BidDocument()
+def read_bid_document(
+    source: Source,
+    zone_of_eic: Mapping[str, str],
+    area: str = NORDIC_MARKET_AREA,
+    operator: str = "",
+) -> BidDocument:
+    """Read a document for the market with these zones, and these EICs of its area and operator.
+
+    It never raises: whatever is wrong is an objection. The rules for bids are not applied.
+    """
+    document, addresses = BidDocument(), Addresses(zone_of_eic, area, operator)
     try:
         root = read_xml(source)
     except Refused as refusal:
@@ -85,9 +140,14 @@ def read_bid_document(source: Source, zone_of_eic: Mapping[str, str]) -> BidDocu
         return document
     _check_heading(root, document)
     try:
-        _read_bids(root, document, zone_of_eic)
+        _read_bids(root, document, addresses)
     except Flaw as flaw:
         document.object(flaw.code, flaw.text)
+    receiver = document.heading.receiver
+    # Under the market area, a provider that bids in one country may still address its own TSO.
+    zones = {each.zone for each in document.named} or document.zones
+    if receiver != UNKNOWN_PARTY and (why := addresses.receiver_problem(receiver.code, zones)):
+        document.object(Code.RECEIVER, why)
     return document
 
 
@@ -106,9 +166,12 @@ def _heading(root: Element) -> Heading:
     mrid, revision, kind, process = (
         text_of(root, tag) for tag in ("mRID", "revisionNumber", "type", "process.processType")
     )
-    return Heading(
-        mrid, revision, kind, process, created, _party(root, "sender"), _party(root, "receiver")
-    )
+    sender, receiver, subject = (_party(root, side) for side in ("sender", "receiver", "subject"))
+    providers = {provider_of(series) for series in root.findall("Bid_TimeSeries")}
+    if subject == UNKNOWN_PARTY and len(providers) == 1 and (code := providers.pop()):
+        subject = Party.of(code)
+    role = text_of(root, "sender_MarketParticipant.marketRole.type")
+    return Heading(mrid, revision, kind, process, created, sender, receiver, subject, role)
 
 
 def _check_heading(root: Element, document: BidDocument) -> None:
@@ -131,6 +194,11 @@ def _check_heading(root: Element, document: BidDocument) -> None:
         document.object(
             Code.SENDER, f"The sender's code must have 1 to {parts.LONGEST_PARTY} characters."
         )
+    if heading.created is None and (written := text_of(root, "createdDateTime")):
+        document.warnings.append(
+            f"Its createdDateTime “{written[:40]}” is not a time in UTC, such as"
+            " 2027-01-02T09:00:00Z. So its place among other documents goes by its arrival."
+        )
     for tag, count in Counter(child.tag for child in root).items():
         if not _PARTS.fullmatch(tag):
             document.object(Code.UNREADABLE, f"The element {tag} is unknown.")
@@ -138,7 +206,18 @@ def _check_heading(root: Element, document: BidDocument) -> None:
             document.object(Code.UNREADABLE, f"The element {tag} is there {count} times.")
 
 
-def _read_bids(root: Element, document: BidDocument, zone_of_eic: Mapping[str, str]) -> None:
+def _domain(root: Element, document: BidDocument, addresses: Addresses) -> set[str]:
+    written = text_of(root, "domain.mRID")
+    if not (zones := addresses.zones_in(written)) and written:
+        document.object(
+            Code.DOMAIN,
+            f"Its domain “{written[:40]}” is not a zone or control area of this market, or its"
+            f" whole area, {addresses.area}.",
+        )
+    return zones
+
+
+def _read_bids(root: Element, document: BidDocument, addresses: Addresses) -> None:
     start, end = interval_of(root, "reserveBid_Period.timeInterval")
     day = day_of(start, MARKET_TIMEZONE)
     if end > span_of(day, day, MARKET_TIMEZONE)[1]:
@@ -146,24 +225,29 @@ def _read_bids(root: Element, document: BidDocument, zone_of_eic: Mapping[str, s
             Code.INTERVAL,
             "Its interval must lie within one trading day, from midnight CET or CEST.",
         )
-    document.day = day
-    domain = zone_of_eic.get(text_of(root, "domain.mRID").upper())
-    document.zones.update([domain] if domain else [])
+    document.day, document.interval = day, (start, end)
+    document.zones = _domain(root, document, addresses)
     listed = root.findall("Bid_TimeSeries")
-    if not (listed or domain):
+    if not (listed or document.is_complete):
         raise Flaw(
-            Code.DOMAIN,
-            "It has no bids, and its domain is not a zone whose bids it could withdraw.",
+            Code.MISSING,
+            "It is an update with no series, and would change nothing. To withdraw all bids, send"
+            " an empty complete set, of type B40.",
         )
+    if not (listed or text_of(root, "domain.mRID")):
+        raise Flaw(Code.DOMAIN, "It has no bids, and no domain whose bids it could withdraw.")
     if len(root.findall("Bid_TimeSeries/Period/Point")) > MOST_BIDS_AT_ONCE:
         raise Flaw(Code.UNREADABLE, f"It has more than the limit of {MOST_BIDS_AT_ONCE:,} points.")
     reader = SeriesReader(
         day,
         (start, end),
-        zone_of_eic,
-        domain,
+        addresses.zone_of_eic,
+        None,
         document.heading.sender.code,
         groups_by_mtu(listed),
+        subject=document.subject,
+        zones=document.zones,
+        addresses=addresses,
     )
     names = set[str]()
     for number, series in enumerate(listed, start=1):
@@ -176,5 +260,7 @@ def _read_bids(root: Element, document: BidDocument, zone_of_eic: Mapping[str, s
             document.object(flaw.code, flaw.text, mrid)
         document.bids += bids
         document.series += [mrid] * len(bids)
-    document.zones |= {bid.zone for bid in document.bids}
-    document.minutes = reader.minutes
+        if provider := provider_of(series):
+            document.providers[mrid] = provider
+    document.zones = document.zones or {each.zone for each in reader.named}
+    document.minutes, document.named, document.zeros = reader.minutes, reader.named, reader.zeros

@@ -12,10 +12,11 @@ from core.xml import Element
 
 AFRR_PROCESS = "A51"
 DIRECTION_CODES = {Direction.UP: "A01", Direction.DOWN: "A02"}
-BID_TYPES = ("B40", "A24", "A37")
+COMPLETE_SET = "B40"
+BID_TYPES = (COMPLETE_SET, "A24", "A37")
 REVISION = "[1-9][0-9]{0,2}"
-ALLOCATOR, PROVIDER, PUBLIC = "A34", "A46", "A33"
-LONGEST_ID, LONGEST_PARTY, _LONGEST_REASON = 60, 16, 512
+ALLOCATOR, PROVIDER, AGENT, PUBLIC = "A34", "A46", "A39", "A33"
+LONGEST_ID, LONGEST_PARTY, LONGEST_REASON = 60, 16, 512
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -68,4 +69,4 @@ def add_interval(parent: Element, tag: str, start: datetime, end: datetime) -> N
 def add_reason(parent: Element, code: str, text: str) -> None:
     reason = add(parent, "Reason")
     add(reason, "code", code)
-    add(reason, "text", text[:_LONGEST_REASON])
+    add(reason, "text", text[:LONGEST_REASON])

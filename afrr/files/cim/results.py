@@ -49,14 +49,19 @@ class Volumes:
     direction: Direction
     points: Sequence[tuple[int, int, Decimal]]
     importer_eic: str = ""
+    number: int = 0  # its series' mRID, if not its place in the document
 
 
-def _start(root: Element, kind: str, occasion: Occasion, receiver: Party, role: str) -> Element:
-    """The same clearing always gives the same document."""
+def _start(
+    root: Element, kind: str, occasion: Occasion, receiver: Party, role: str, part: str = ""
+) -> Element:
+    """Write the heading. The same `part` of the same clearing always gets the same mRID."""
     add(
         root,
         "mRID",
-        uuid.uuid5(uuid.NAMESPACE_OID, f"{kind}/{occasion.area}/{occasion.day}/{receiver.code}"),
+        uuid.uuid5(
+            uuid.NAMESPACE_OID, f"{kind}/{occasion.area}/{occasion.day}/{receiver.code}{part}"
+        ),
     )
     add(root, "revisionNumber", 1)
     add(root, "type", kind)
@@ -121,15 +126,27 @@ def write_allocation_result(occasion: Occasion, provider: Party, awards: Iterabl
     return parts.as_bytes(root)
 
 
-def write_market_result(occasion: Occasion, results: Iterable[Volumes]) -> bytes:
+def write_market_result(
+    occasion: Occasion, results: Iterable[Volumes], zone_eic: str = ""
+) -> bytes:
+    """Write what was procured in the whole market, or in the zone that is named."""
+    return _balancing(occasion, results, zone_eic or occasion.area, zone_eic)
+
+
+def write_exchanges(occasion: Occasion, exchanges: Iterable[Volumes]) -> bytes:
+    """Write the exchanges apart, since readers take every series of a result as procured."""
+    return _balancing(occasion, exchanges, occasion.area, "exchanges")
+
+
+def _balancing(occasion: Occasion, results: Iterable[Volumes], area: str, part: str) -> bytes:
     root = parts.start_document("Balancing_MarketDocument", "451-6:balancingdocument:4:5")
-    _start(root, "B34", occasion, occasion.sender, parts.PUBLIC)
-    add_area(root, "area_Domain.mRID", occasion.area)
+    _start(root, "B34", occasion, occasion.sender, parts.PUBLIC, part)
+    add_area(root, "area_Domain.mRID", area)
     add(root, "allocationDecision_DateAndOrTime.dateTime", occasion.cleared_at)
     add_interval(root, "period.timeInterval", *occasion.span())
     for number, each in enumerate(results, start=1):
         series = add(root, "TimeSeries")
-        add(series, "mRID", number)
+        add(series, "mRID", each.number or number)
         add(series, "businessType", "C21" if each.importer_eic else "B95")
         add_area(series, "acquiring_Domain.mRID", each.importer_eic or occasion.area)
         add_area(series, "connecting_Domain.mRID", each.zone_eic)

@@ -3,15 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
 from afrr.files.cim import parts
 from afrr.files.cim.acknowledgement import Code
+from afrr.files.cim.addresses import AUCTION, Addresses, is_this_auction
 from afrr.rules.day_ahead import mtu_starts
 from afrr.rules.market import Bid
+from afrr.rules.merging import Series
 from core.tables.cells import tidy
 from core.tables.columns import CellError
 from core.tables.times import parse_moment
@@ -88,9 +90,16 @@ class _Terms(NamedTuple):
     price: Decimal
 
 
+_NO_BID = _Terms(0, 0, Decimal(0))
+
+
 def name_of(series: Element, tag: str) -> str:
     """In the form that a table's reader gives it, which is how the clearing will know it."""
     return str(tidy(text_of(series, tag)))
+
+
+def provider_of(series: Element) -> str:
+    return text_of(series, "provider_MarketParticipant.mRID").upper()
 
 
 def _is_split(series: Element) -> bool:
@@ -153,6 +162,8 @@ def _terms(point: Element, *, divisible: bool) -> _Terms:
             " capacity, whose price is price.amount.",
         )
     mw = _whole(point, "quantity.quantity", Code.QUANTITY)
+    if mw == 0:  # a cancellation often keeps its old minimum, or has no price
+        return _NO_BID
     least = 0 if divisible else mw
     if text_of(point, "minimum_Quantity.quantity"):
         least = _whole(point, "minimum_Quantity.quantity", Code.QUANTITY)
@@ -163,7 +174,11 @@ def _terms(point: Element, *, divisible: bool) -> _Terms:
 
 @dataclass
 class SeriesReader:
-    """`minutes` is the resolution of the first period read, which all must have."""
+    """Reads a document's series in turn, and lists those without a flaw in `named`.
+
+    `minutes` is the resolution of the first period read, which all must have. `zones` are those of
+    a domain that is larger than one zone. `zeros` holds each series' MTUs with quantity 0.
+    """
 
     day: date
     interval: tuple[datetime, datetime]
@@ -172,21 +187,49 @@ class SeriesReader:
     sender: str
     split_groups: set[tuple[str, str]]
     minutes: int | None = None
+    subject: str = ""
+    zones: set[str] = field(default_factory=set)
+    addresses: Addresses | None = None
+    named: list[Series] = field(default_factory=list)
+    zeros: dict[str, list[int]] = field(default_factory=dict)
 
     def read(self, series: Element) -> tuple[list[Bid], list[Flaw]]:
         flaws = [*_strangers(series, _SERIES_PARTS), *self._flaws_of_heading(series)]
         try:
             points, covered = self._points(series)
-            return ([] if flaws else self._bids(series, points, covered)), flaws
+            if flaws:
+                return [], flaws
+            bids = self._bids(series, points, covered)
         except Flaw as flaw:
             return [], [*flaws, flaw]
+        mrid, zone = name_of(series, "mRID"), self._zone(series) or ""
+        groups = (name_of(series, tag) for tag in _GROUPS)
+        self.named.append(Series(mrid, zone, min(points), max(points), *groups))
+        if zeros := sorted(mtu for mtu, terms in points.items() if terms == _NO_BID):
+            self.zeros[mrid] = zeros
+        return bids, []
 
     def _zone(self, series: Element) -> str | None:
         return self.zone_of_eic.get(text_of(series, "connecting_Domain.mRID").upper())
 
     def _flaws_of_heading(self, series: Element) -> Iterator[Flaw]:
-        if text_of(series, "provider_MarketParticipant.mRID") not in ("", self.sender):
-            yield Flaw(Code.SENDER, "Its provider is not the document's sender.")
+        if provider_of(series) not in ("", self.sender.upper(), self.subject.upper()):
+            yield Flaw(
+                Code.SENDER,
+                "Its provider is not the document's sender or subject. A document holds the bids"
+                " of one provider.",
+            )
+        if (auction := text_of(series, "auction.mRID")) and not is_this_auction(auction):
+            yield Flaw(
+                Code.MARKET_RULES, f"It is for the auction “{auction[:60]}”, and this is {AUCTION}."
+            )
+        buyer = text_of(series, "acquiring_Domain.mRID")
+        if buyer and self.addresses and not self.addresses.zones_in(buyer):
+            yield Flaw(
+                Code.DOMAIN,
+                f"Its acquiring domain “{buyer[:40]}” is not this market's area,"
+                f" {self.addresses.area}, or a part of it.",
+            )
         if not re.fullmatch(r"(\+?0*1(\.0*)?)?", text_of(series, "stepIncrementQuantity")):
             yield Flaw(Code.MARKET_RULES, "Bids are taken in steps of 1 MW.")
         if not name_of(series, "mRID"):
@@ -204,8 +247,9 @@ class SeriesReader:
             yield Flaw(
                 Code.DOMAIN, f"Its connecting domain “{written}” is not a zone of this market."
             )
-        elif self.domain not in (None, zone):
-            yield Flaw(Code.DOMAIN, f"It is in {zone}, and the document is for {self.domain}.")
+        elif (domain := {self.domain} if self.domain else self.zones) and zone not in domain:
+            listed = ", ".join(sorted(domain))
+            yield Flaw(Code.DOMAIN, f"It is in {zone}, and the document is for {listed}.")
 
     def _mtus(self, period: Element) -> range:
         resolution = text_of(period, "resolution")
@@ -271,6 +315,8 @@ class SeriesReader:
             )
 
         first, last = min(points), max(points)
+        if set(points.values()) == {_NO_BID}:
+            return []
         if text_of(series, "blockBid") == "A01":
             if len(points) != last - first + 1 or covered != set(points):
                 raise Flaw(
@@ -282,5 +328,5 @@ class SeriesReader:
                     "A block has one quantity, minimum and price in all its MTUs.",
                 )
         elif len(points) > 1:
-            return [bid(mtu, mtu, f"-{mtu}") for mtu in sorted(points)]
+            return [bid(mtu, mtu, f"-{mtu}") for mtu in sorted(points) if points[mtu] != _NO_BID]
         return [bid(first, last)]
