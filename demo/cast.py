@@ -61,6 +61,7 @@ CAST = (
     Party("bsp-fjell", "Demo Fjellbjørk Kraft", "NO", (Role.BSP,)),
     Party("bsp-alv", "Demo Älvpil Vattenkraft", "SE", (Role.BSP,)),
     Party("bsp-koivu", "Demo Koivu Reservi", "FI", (Role.BSP,)),
+    Party("bsp-desk", "Demo Reserve Trading Desk", "DK", (Role.BSP,)),
     Party("tso-ni", "Demo Northern Irish Grid", "XI", (Role.TSO,)),
     Party("tso-gb", "Demo British Grid", "GB", (Role.TSO, Role.OPERATOR)),
     Party("nra-ni", "Demo Northern Irish Regulator", "XI", (Role.NRA,)),

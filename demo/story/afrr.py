@@ -5,8 +5,11 @@ from decimal import Decimal
 
 from django.core.files.base import ContentFile
 
+from afrr.files.cim.parts import Party
 from afrr.models import LimitRise, ReserveZone, TradingDay, YearlyReport
 from afrr.operations import (
+    agents,
+    bid_files,
     bids,
     curtailments,
     days,
@@ -24,6 +27,7 @@ from afrr.rules.timetable import midnight
 from core.operations import places
 from core.times import DAY, HOUR
 from demo import nordic
+from demo.bid_documents import Updates
 from demo.fleet import demo_eic
 from demo.story.stage import Stage
 
@@ -112,6 +116,19 @@ def _bid(stage: Stage, day: TradingDay, at: datetime) -> None:
             )
 
 
+def _bid_through_an_agent(stage: Stage, day: TradingDay, at: datetime) -> None:
+    """Have a service company add two bids for a provider, then change one and cancel the other."""
+    code, desk = demo_eic(900_100, "X"), stage.as_("bsp-desk", at)
+    agents.appoint_agent(stage.as_("bsp", at), agent_name=desk.party.name, party_code=code)
+    updates = Updates(day, ReserveZone.objects.get(code="SE3"), Party(code), Party(_code("bsp")))
+    for mrid, offers in (
+        ("battery-1", {"battery-morning": (8, 4, 12), "battery-evening": (18, 4, 15)}),
+        ("battery-2", {"battery-morning": (8, 3, 11), "battery-evening": (18, 0, 15)}),
+    ):
+        file = ContentFile(updates.write(mrid, at, offers), f"{mrid}.xml")
+        bid_files.receive_document(desk, file=file)
+
+
 def _clear(stage: Stage, day: TradingDay) -> None:
     days.run_due_days(day.gate_closes_at + HOUR / 30)
     for _ in ("the clearing", "the benefit"):
@@ -186,7 +203,8 @@ def run_market(stage: Stage) -> None:
             _clear(stage, day)
         elif not has_bids:
             _bid(stage, day, at)
-            has_bids = day.gate_closes_at > stage.now
+            if has_bids := day.gate_closes_at > stage.now:
+                _bid_through_an_agent(stage, day, at)
     _after_delivery(stage, TradingDay.objects.get(day=first_day))
     operator = stage.as_(_OPERATOR, stage.now - HOUR / 30)
     zone = ReserveZone.objects.get(code="SE4")

@@ -1,6 +1,7 @@
 import pytest
 from django.utils import timezone
 
+from afrr.models import Submission
 from auctions.models import Auction
 from books.models import Verification
 from core.errors import Refused
@@ -30,3 +31,8 @@ def test_it_shows_the_books_over_the_years(db, sent):
     assert set(Verification.objects.values_list("breaches", "inherited")) == {(0, 0)}
     assert Auction.objects.get(is_rehearsal=True).clearings.get().cleared_mw == 20
     assert (Move.objects.get().state, OutageFile.objects.get().proposed_count) == ("begun", 1)
+    assert Submission.objects.exclude(agent=None).first().changes == {
+        "added": {},
+        "changed": {"SE3": ["battery-morning"]},
+        "withdrawn": {"SE3": ["battery-evening"]},
+    }
