@@ -91,21 +91,6 @@ class SubmissionTable(Table):
     agency = Text("Sent by an agent", order_by="agent")
 
 
-class SentBidTable(Table):
-    """A submission's bids as they were sent, with nothing of what became of them."""
-
-    name = Text("Bid")
-    zone = Text()
-    direction = Text()
-    first_mtu = Number("First MTU")
-    last_mtu = Number("Last MTU")
-    quantity_mw = Number("Quantity (MW)")
-    min_quantity_mw = Number("Min. quantity (MW)")
-    price = money("Price (EUR/MW/h)")
-    joint = Text("Pair")
-    exclusive = Text("Curve")
-
-
 class BidTable(Table):
     bid = Name("Bid", accessor="name")
     day = _day()
@@ -122,6 +107,15 @@ class BidTable(Table):
     state = State()
     accepted_mw = Number("Accepted (MW)")
     payment = money("Payment (EUR)")
+
+
+class SentBidTable(BidTable):
+    """A submission's bids as they were sent, with nothing of what became of them."""
+
+    bid = Text("Bid", accessor="name")
+
+    class Meta:
+        exclude = ("day", "provider", "state", "accepted_mw", "payment")
 
 
 class TransferTable(Table):

@@ -115,11 +115,11 @@ def update(
     `former` are bids that ended earlier. They tell a repeated cancellation from a wrong id.
     """
     standing, sent = _by_series(current), _by_series(incoming)
-    gone = {each.series for each in former if reach.meets(each.bid)}
+    gone = {(each.series, each.bid.zone) for each in former if reach.meets(each.bid)}
     groups = _groups_in_use(current)
     coming, ending, conflicts, warnings = list[Placed](), set[Key](), [], []
     for series in named:
-        own = _meant(series, standing[series.id], reach)
+        own = _meant(series, standing[series.id], reach.zones if sent[series.id] else ())
         within = [each for each in own if reach.meets(each.bid)]
         ending |= {each.key for each in within}
         others = [each for each in standing[series.id] if each.key not in ending]
@@ -166,24 +166,24 @@ def _places(bids: Iterable[Placed]) -> str:
     return " and ".join(f"{zone} ({name_mtus(mtus[zone])})" for zone in sorted(mtus))
 
 
-def _meant(series: Series, standing: list[Placed], reach: Reach) -> list[Placed]:
+def _meant(series: Series, standing: list[Placed], may_move_from: Collection[str]) -> list[Placed]:
     """Find the bids that a series stands for: those in its zone, or else those that it moves from.
 
-    Each zone may have a series of the same id.
+    Each zone may have a series of the same id, so a cancellation never means another zone's.
     """
     in_its_zone = [each for each in standing if each.bid.zone == series.zone]
-    return in_its_zone or [each for each in standing if each.bid.zone in reach.zones]
+    return in_its_zone or [each for each in standing if each.bid.zone in may_move_from]
 
 
 def _problem(
-    series: Series, own: list[Placed], reach: Reach, *, cancels: bool, gone: Collection[str]
+    series: Series, own: list[Placed], reach: Reach, *, cancels: bool, gone: set[tuple[str, str]]
 ) -> str:
     if len({each.bid.zone for each in own}) > 1:
         return (
             f"There are series with this id in {_places(own)}, so it is not clear which one is"
             " meant. Cancel that one in its own zone first."
         )
-    if any(reach.meets(each.bid) for each in own) or (cancels and series.id in gone):
+    if any(reach.meets(each.bid) for each in own) or (cancels and (series.id, series.zone) in gone):
         return ""
     # Further MTUs may be added to a series of points. A single bid may have been meant to move.
     if any(cancels or each.bid.name == series.id for each in own):
@@ -192,7 +192,7 @@ def _problem(
             " period that covers it."
         )
     if cancels:
-        return "It cannot be cancelled: there is no series with this id in the document's domain."
+        return f"It cannot be cancelled: there is no series with this id in {series.zone}."
     return ""
 
 

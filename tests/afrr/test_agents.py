@@ -136,7 +136,8 @@ def test_who_sees_what_an_agent_sent(market, desk):
     (bid,) = client.get(f"/api/v1{url}").json()["bids"]
     assert (bid["bid"], bid["quantity_mw"]) == ("by-desk", 5)
     assert not {"state", "accepted_mw", "payment"} & set(bid)
-    assert "Bids as you sent them" in client.get(url).text
+    page = client.get(url).text
+    assert "Bids as you sent them" in page and "by-desk" in page and "Payment" not in page
     assert client.get(f"{url}acknowledgement/").status_code == 200
     assert sent.bids.get().accepted_mw == 5
 

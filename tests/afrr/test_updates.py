@@ -10,6 +10,8 @@ from django.db import transaction
 
 from afrr.models import ReserveZone, Submission
 from afrr.operations import bid_files, bids
+from afrr.rules.market import Bid, Direction
+from afrr.rules.merging import Placed, Reach, Series, update
 from tests.afrr.documents import AREAS, Sender, bid_document, held, rejected, said, series, taken
 from tests.afrr.market import CODES, DAY, MINUTE, NOW, file, parsed, reasons, row, valid
 from tests.conftest import ROOT
@@ -106,7 +108,8 @@ def test_each_zone_may_have_a_series_of_the_same_id(market, send):
     assert "its bids in NO1 (MTU 1). They stay" in taken(
         send("A37", series("1", {1: 6}, "SE3"), domain="SE3")
     )
-    taken(send("A37", series("1", {1: 0}, "SE3"), domain="Nordic"))
+    for _ in ("cancelled", "cancelled again"):
+        taken(send("A37", series("1", {1: 0}, "SE3"), domain="Nordic"))
     assert held(market) == {"NO1 1": 5}
 
 
@@ -114,7 +117,7 @@ def test_each_zone_may_have_a_series_of_the_same_id(market, send):
     ("sent", "heading", "words"),
     [
         (series("typo", {1: 0}), {}, "no series with this id"),
-        (series("one", {5: 0}, "SE3"), {"domain": "SE3"}, "no series with this id"),
+        (series("one", {5: 0}, "SE3"), {"domain": "Nordic"}, "no series with this id in SE3"),
         (series("one", {6: 0}), {"period": (6, 6)}, "stands in NO1 (MTU 5), outside"),
         (series("one", {6: 1}), {"period": (6, 6)}, "stands in NO1 (MTU 5), outside"),
         (
@@ -146,6 +149,14 @@ def test_an_update_that_is_unclear_or_breaks_a_rule_changes_nothing(
     before = held(market)
     assert words in rejected(send("A37", sent, **heading))
     assert held(market) == before
+
+
+def test_a_series_does_not_move_if_it_could_be_from_either_of_two_zones():
+    current = [Placed("a", Bid("a", zone, Direction.UP, 1, 1, 5, 0, 1)) for zone in ("SE1", "SE2")]
+    moved = Placed("a", replace(current[0].bid, zone="SE3"))
+    reach = Reach(frozenset({"SE1", "SE2", "SE3"}), 1, 24)
+    (conflict,) = update(current, [moved], reach, [Series("a", "SE3", 1, 1)]).conflicts
+    assert "in SE1 (MTU 1) and SE2 (MTU 1), so it is not clear" in conflict.text
 
 
 def test_a_block_and_a_pair_are_cancelled_and_cancelling_again_is_harmless(market, send):
@@ -307,6 +318,15 @@ def test_a_time_in_the_future_blocks_no_later_document(market, send):
     market.world.now += MINUTE
     taken(send("B40", B, created=1))
     assert held(market) == {"NO1 b": 5}
+
+
+@pytest.mark.parametrize("created", ["9999-12-31T23:59:59Z", "0001-01-01T00:00:00Z"])
+def test_a_time_at_the_end_of_the_calendar_does_no_harm(send, shared, created):
+    text = bid_document("B40", A, mrid="odd", created=0).replace("2031-03-03T10:00:00Z", created)
+    assert reasons(valid(shared, send.post(text).content))[0][0] == "A01"
+    for url in ("/afrr/submissions/{}/", "/api/v1/afrr/submissions/{}/"):
+        assert send.client.get(url.format(Submission.objects.get().pk)).status_code == 200
+    taken(send("B40", B, created=0))
 
 
 @pytest.mark.parametrize("ahead_minutes", [3, 120])
