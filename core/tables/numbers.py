@@ -27,11 +27,14 @@ def _pattern(decimal_mark: str, thousands_mark: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAIN = re.compile(r"[0-9]+\.[0-9]{1,2}")  # as most prices are: its point can mean nothing else
 
 
 @lru_cache(maxsize=2**16)
 def _readings(text: str, unit: str) -> dict[str, Decimal]:
     """The text's value under each decimal mark that gives it one."""
+    if _PLAIN.fullmatch(text):
+        return {".": Decimal(text)}
     text = re.sub(r",[-\u2013]$", "", text)  # 12,- is 12
     text = text.replace("\u2212", "-").replace("\u2013", "-")
     if words := _UNIT_WORDS.get(unit):
@@ -82,7 +85,7 @@ def parse_number(text: str, *, unit: str = "", decimal_mark: str | None) -> Deci
         raise CellError(f"“{text[:40]}” is not a number{f' in {unit}' if unit else ''}.")
     if decimal_mark and decimal_mark not in readings:
         raise CellError(f"“{text[:40]}” does not fit the decimal mark “{decimal_mark}”.")
-    if len(set(readings.values())) == 1:
+    if len(readings) == 1 or readings["."] == readings[","]:
         return within_reason(next(iter(readings.values())))
     if decimal_mark is None:
         small, large = sorted(readings.values())

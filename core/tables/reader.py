@@ -1,7 +1,9 @@
 """Reading a table: every cell is checked, and every fault is named by row and column."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -131,8 +133,9 @@ def _body(
     number, width, separator = header.row, header.width, header.grid.separator
     cells: dict[str, list[object]] = {name: [] for name in header.positions}
     wanted = [(header.positions[name][0], column) for name, column in cells.items()]
+    tidied = lru_cache(2**12)(tidy) if separator else tidy  # long tables repeat their texts
     for number, written in islice(enumerate(header.grid.rows(), start=1), header.row, None):
-        row = [tidy(cell) for cell in written]
+        row = list(map(tidied, written))
         if row.count("") == len(row):
             continue
         row += [""] * (width - len(row))
@@ -177,8 +180,8 @@ def _spelling(
     def texts(*kinds: Kind) -> Iterator[tuple[str, Column]]:
         for column in columns:
             if column.kind in kinds:
-                distinct = {cell for cell in cells.get(column.name, []) if isinstance(cell, str)}
-                yield from ((text, column) for text in distinct)
+                distinct = set(cells.get(column.name, []))
+                yield from ((cell, column) for cell in distinct if isinstance(cell, str))
 
     decimal_mark = options.decimal_mark or find_decimal_mark(
         texts(Kind.NUMBER, Kind.WHOLE), semicolons=header.grid.separator == ";"
@@ -197,7 +200,12 @@ def _parse(
     file: str,
     faults: Faults,
 ) -> list[Any]:
-    known: dict[str, Any] = {}  # long tables repeat their texts
+    known: dict[Any, Any] = {}  # long tables repeat their texts
+    if set(map(type, cells)) == {str}:
+        with suppress(CellError):  # then the loop below names each row at fault
+            for text in set(cells):
+                known[text] = parse_cell(text, column, spelling)
+            return list(map(known.__getitem__, cells))
     values = []
     for number, cell in zip(numbers, cells, strict=True):
         value = known.get(cell, _FAULTY) if isinstance(cell, str) else _FAULTY
