@@ -151,8 +151,9 @@ def row_of(bid: Bid, columns: Sequence[Column]) -> list[Any]:
 
 def bids_of(table: Table) -> list[Bid]:
     zone_of = {written: zone_name(written) for written in set(table.columns["zone"])}
+    direction_of = {each.value: each for each in Direction}
     return [
-        Bid(name, zone_of[zone], Direction(direction), *rest)
+        Bid(name, zone_of[zone], direction_of[direction], *rest)
         for name, zone, direction, *rest in zip(*table.columns.values(), strict=True)
     ]
 

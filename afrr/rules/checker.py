@@ -6,6 +6,7 @@ It reads the result as the JSON that is published, and derives everything again 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from math import ceil
 from typing import Any, NamedTuple
 
@@ -14,18 +15,24 @@ from core.errors import Fault, Refused
 
 Document = Mapping[str, Any]
 Key = tuple[int, str, str]  # MTU, zone, direction
+_CENT = Decimal("0.01")
 
 
 def _exact(number: Any) -> Decimal:
-    return Decimal(str(number))
+    return number if isinstance(number, Decimal) else Decimal(str(number))
 
 
 def _cents(amount: Decimal) -> Decimal:
-    return amount.quantize(Decimal("0.01"), ROUND_HALF_UP)
+    return amount.quantize(_CENT, ROUND_HALF_UP)
 
 
-def _keys(bid: Bid) -> list[Key]:
-    return [(mtu, bid.zone, bid.direction.value) for mtu in range(bid.first_mtu, bid.last_mtu + 1)]
+def _keys(bid: Bid) -> tuple[Key, ...]:
+    return _keys_from(bid.first_mtu, bid.last_mtu, bid.zone, bid.direction)
+
+
+@lru_cache(2**14)
+def _keys_from(first_mtu: int, last_mtu: int, zone: str, direction: str) -> tuple[Key, ...]:
+    return tuple((mtu, zone, str(direction)) for mtu in range(first_mtu, last_mtu + 1))
 
 
 def _border(exchange: Document) -> tuple[int, str, str]:
@@ -50,7 +57,8 @@ class _Check:
         self.taken = [(bid, self.mw[bid.name]) for bid in market.bids if bid.name in self.mw]
         self.procured: Counter[Key] = Counter()
         for bid, mw in self.taken:
-            self.procured.update(dict.fromkeys(_keys(bid), mw))
+            for key in _keys(bid):
+                self.procured[key] += mw
         self.held, self.used = self.procured.copy(), Counter[tuple[int, str, str]]()
         for each in document["exchanges"]:
             exporter, importer = _ends(each)
@@ -294,8 +302,8 @@ class _Link(NamedTuple):
 
 
 def _closed(prices: dict[Key, Decimal], links: list[_Link]) -> dict[Key, Decimal]:
-    for _ in prices:
-        for exporter, importer, _has_room, _value in links:
+    while dearer := [link for link in links if prices[link.exporter] > prices[link.importer]]:
+        for exporter, importer, _has_room, _value in dearer:
             prices[importer] = max(prices[importer], prices[exporter])
     return prices
 

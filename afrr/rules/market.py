@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from afrr.rules import RULE_VERSION
@@ -113,11 +113,15 @@ class Bid:
             self.is_indivisible or self.is_linked or self.exclusive
         )
 
-    @cached_property
+    @property
     def nodes(self) -> list[Node]:
-        return [
-            Node(mtu, self.zone, self.direction) for mtu in range(self.first_mtu, self.last_mtu + 1)
-        ]
+        return _nodes(self.zone, self.direction, self.first_mtu, self.last_mtu)
+
+
+@lru_cache(2**14)
+def _nodes(zone: str, direction: Direction, first_mtu: int, last_mtu: int) -> list[Node]:
+    """List the nodes of a bid. Thousands of bids share a few hundred of these lists."""
+    return [Node(mtu, zone, direction) for mtu in range(first_mtu, last_mtu + 1)]
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 
 from afrr.rules.market import Exchange, Market, Node
 from afrr.rules.selection import Selection
@@ -71,14 +72,13 @@ def settle(selection: Selection, prices: Mapping[Node, Decimal]) -> Money:
         for account in accounts(bid.zone):
             account.to_providers += amount
     transfers = {}
+    split = cache(lambda income, key: split_eur(income, [key, 1 - key]))  # most incomes are 0
     for exchange, mw in selection.exchanges_mw.items():
         pays, receives = (
             round_eur(prices[node] * mw * hours) for node in (exchange.importer, exchange.exporter)
         )
-        key = exporters_key(market, exchange)
-        transfers[exchange] = transfer = Transfer(
-            pays, receives, *split_eur(pays - receives, [key, 1 - key])
-        )
+        shares = split(pays - receives, exporters_key(market, exchange))
+        transfers[exchange] = transfer = Transfer(pays, receives, *shares)
         for account in accounts(exchange.start):
             account.from_exports += receives
             account.congestion_income += transfer.income_to_exporter

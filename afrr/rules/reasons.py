@@ -30,6 +30,7 @@ class Reasons:
     def __init__(self, result: Result) -> None:
         self._prices, self._selection = result.prices, result.selection
         self._market = result.selection.market
+        self._paid: dict[tuple[Node, int], tuple[Decimal, str]] = {}
 
     @cached_property
     def _pairs(self) -> dict[str, list[Bid]]:
@@ -50,6 +51,22 @@ class Reasons:
                     found.setdefault(node, []).append((room_mw, limit))
         return found
 
+    @cached_property
+    def _cheapest_left(self) -> dict[Node, Decimal | None]:
+        left_mw = self._selection.left_mw
+        return {
+            node: min((bid.price for bid in bids if left_mw(bid)), default=None)
+            for node, bids in self._market.bids_at.items()
+        }
+
+    def _price_for(self, bid: Bid) -> tuple[Decimal, str]:
+        """Return the mean price over a bid's MTUs, and that price in words."""
+        nodes = bid.nodes
+        if (key := (nodes[0], bid.last_mtu)) not in self._paid:
+            price = sum((self._prices[node] for node in nodes), ZERO) / len(nodes)
+            self._paid[key] = price, f"{bid.zone}'s {'mean ' * bid.is_block}price of {price:.2f}"
+        return self._paid[key]
+
     def _maxima_in_the_way(self, bid: Bid, step_mw: int) -> Iterator[Limit]:
         return (
             limit
@@ -60,8 +77,7 @@ class Reasons:
 
     def of_bid(self, bid: Bid) -> Reason:
         mw = self._selection.accepted_mw.get(bid.name, 0)
-        price = sum((self._prices[node] for node in bid.nodes), ZERO) / len(bid.nodes)
-        zone = f"{bid.zone}'s {'mean ' * bid.is_block}price of {price:.2f}"
+        price, zone = self._price_for(bid)
         if mw == bid.quantity_mw:
             if bid.price > price:
                 return Reason(
@@ -72,7 +88,7 @@ class Reasons:
             return Reason("exclusive", f"{chosen}, of the same bid curve, was accepted instead.")
         if not mw and bid.joint and (reason := self._of_pair(self._pairs[bid.joint])):
             return reason
-        is_short = any(node in self._selection.cut_mw for node in bid.nodes)
+        is_short = not self._selection.cut_mw.keys().isdisjoint(bid.nodes)
         if not (mw or bid.joint or is_short) and bid.price > price:
             if price or any(self._selection.procured_mw[node] for node in bid.nodes):
                 return Reason("too_dear", f"Its price is above {zone}.")
@@ -133,12 +149,7 @@ class Reasons:
         there, value = self._prices.get(exchange.importer, ZERO), self._market.energy_values[border]
         here = self._prices.get(exchange.exporter, ZERO)
         is_used = exchange in selection.exchanges_mw
-        left = (
-            bid.price
-            for bid in self._market.bids_at.get(exchange.exporter, ())
-            if selection.left_mw(bid)
-        )
-        offer = min(left, default=None)
+        offer = self._cheapest_left.get(exchange.exporter)
         is_short = exchange.importer in selection.cut_mw
         would_gain = offer is not None and (is_short or max(offer, here) < there)
         if (full := selection.full[border]) and (is_used or would_gain):

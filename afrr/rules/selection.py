@@ -28,7 +28,8 @@ class Selection:
     def procured_mw(self) -> Counter[Node]:
         found: Counter[Node] = Counter()
         for bid, mw in self.accepted:
-            found.update(dict.fromkeys(bid.nodes, mw))
+            for node in bid.nodes:
+                found[node] += mw
         return found
 
     @cached_property

@@ -78,7 +78,7 @@ def _alike_by_lottery(selection: Selection) -> Selection:
             where = bid.zone, bid.direction, bid.first_mtu, bid.last_mtu
             alike[where, bid.quantity_mw, bid.min_quantity_mw, bid.price].append(bid.name)
     accepted = dict(selection.accepted_mw)
-    for names in alike.values():
+    for names in (names for names in alike.values() if len(names) > 1):
         volumes = sorted((accepted.pop(name) for name in names if name in accepted), reverse=True)
         accepted.update(zip(names, volumes, strict=False))
     return replace(selection, accepted_mw=accepted)
