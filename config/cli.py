@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from config.catalogue import COMMANDS, FILE_COMMANDS, overview
+from core.imports import defer
 
 
 def main() -> None:
@@ -61,6 +62,7 @@ def _version() -> str:
 def _run_on_files(name: str, arguments: list[str]) -> None:
     """With no settings, so that it starts at once and makes no home."""
     gc.set_threshold(200_000)  # they make many objects and few cycles, so sweeps gain little
+    defer("django.core.checks")  # every command imports them, and these run none
     module = import_module(f"{COMMANDS[name].app}.management.commands.{name}")
     module.Command().run_from_argv([sys.argv[0], *arguments])
     gc.freeze()  # nor does the sweep at exit

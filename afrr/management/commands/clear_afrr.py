@@ -8,6 +8,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
+from afrr.management.start import read_and_import
 from core.commands.arguments import add_threads, fraction, positive_number
 from core.commands.files import FileCommand
 from core.errors import Refused
@@ -72,10 +73,9 @@ class Command(FileCommand):
         add("--check", action="store_true", help="verify and price the selection in the folder")
 
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
-        from afrr.files.folder import read_market
-        from afrr.files.replay import with_rule_version
+        market = read_and_import(Path(arguments["folder"]), options, arguments["threads"])
+
         from afrr.files.results import benefit_as_json, result_as_json, selection_as_json
-        from afrr.files.selection import read_selection, write_selection
         from afrr.rules import checker
         from afrr.rules.benefit import benefit, without_exchange
         from afrr.rules.clearing import Result, clear, price
@@ -93,9 +93,10 @@ class Command(FileCommand):
             return result
 
         with Bundle.open(Path(arguments["folder"])) as bundle:
-            market = read_market(bundle, options)
             self.progress(None, f"Clearing {len(market.bids):,} bids")
             if arguments["check"]:
+                from afrr.files.selection import read_selection
+
                 selection = read_selection(bundle, market, options)
                 checker.verify_selection(market, selection_as_json(selection))
                 result = price(selection)
@@ -108,6 +109,9 @@ class Command(FileCommand):
                 checker.verify(alone.selection.market, result_as_json(alone))
                 document["benefit"] = benefit_as_json(benefit(result, alone), alone)
             if arguments["out"]:
+                from afrr.files.replay import with_rule_version
+                from afrr.files.selection import write_selection
+
                 typed = bundle.read(bundle.locate("market.toml") or "")
                 quietly = replace(options, note=lambda _text: None)  # it has been read once
                 settings = with_rule_version(typed, market.rule_version, quietly)
