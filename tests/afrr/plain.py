@@ -1,6 +1,6 @@
 """The whole day as one all-integer model, in three stages. It shares no code with the engine.
 
-python -m tests.afrr.plain FOLDER [GAP]
+python -m tests.afrr.plain FOLDER [GAP [THREADS]]
 """
 
 import csv
@@ -97,10 +97,11 @@ class Plain:
             if row["max_mw"]:
                 self.rows.append((terms, 0, int(row["max_mw"])))
 
-    def solve(self, gap=0.0, *, then=(), fixed=()):
+    def solve(self, gap=0.0, threads=1, *, then=(), fixed=()):
         """The least of each aim in turn. `then` are further aims, and `fixed` variables' values."""
         solver, size = highspy.Highs(), len(self.uppers)
-        for name, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", gap)):
+        options = {"output_flag": False, "mip_rel_gap": gap, "threads": int(threads)}
+        for name, value in (options | {"parallel": "on" if threads > 1 else "choose"}).items():
             solver.setOptionValue(name, value)
         solver.addVars(size, [0] * size, self.uppers)
         solver.changeColsIntegrality(size, range(size), [1] * size)
