@@ -6,6 +6,7 @@ from decimal import Decimal as D
 
 import pytest
 
+from afrr.rules import RULE_VERSIONS
 from tests.afrr.books import nordic_day, small_day, write
 from tests.afrr.plain import Plain
 from tests.support.commands import as_json
@@ -42,11 +43,14 @@ def check_day(folder, day):
     return result
 
 
+@pytest.mark.parametrize("version", RULE_VERSIONS)
 @pytest.mark.parametrize("flow_based", [False, True])
-def test_small_days(tmp_path, flow_based):
+def test_small_days(tmp_path, flow_based, version):
     seen = Counter()
     for seed in range(80):
-        result = check_day(tmp_path, small_day(seed, flow_based=flow_based))
+        day = small_day(seed, flow_based=flow_based)
+        day["settings"] += f'\nrule_version = "{version}"'
+        result = check_day(tmp_path, day)
         seen.update(
             key for key in ("demand_cut_mw", "minimum_missed_mw", "above_default_mw") if result[key]
         )

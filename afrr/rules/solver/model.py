@@ -7,8 +7,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import IntEnum, auto
 from functools import cached_property
+from itertools import chain
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from afrr.rules.market import Bid, Element, Exchange, Market, Node
@@ -42,6 +45,18 @@ class Model:
     exchange_at: dict[Exchange, int]
     row_of: dict[Element, int]
     shortage_rows: Integers  # per MTU: the sum of unmet MW, and that of MW above default
+    bid_rows: int = 0  # the first so many rows hold minimum quantities and bid curves
+
+    @cached_property
+    def column_group(self) -> Integers:
+        """For each column, the first of those that are tied to it by the rows of bids."""
+        matrix, group = self.programme.rows.matrix[: self.bid_rows], np.arange(len(self.kind))
+        while True:
+            first = np.minimum.reduceat(group[matrix.indices], matrix.indptr[:-1])
+            first = np.repeat(first, np.diff(matrix.indptr))
+            if np.array_equal(first, group[matrix.indices]):
+                return group
+            np.minimum.at(group, matrix.indices, first)
 
     @cached_property
     def is_block(self) -> Mask:
@@ -127,8 +142,8 @@ class _Builder:
                 curves[mtu, bid.exclusive].append((switch, 1))
             column, mw = self.volume_of[bid.name] = self.volume(bid, mtu, switch)
             self.columns_of[bid.name] = [column] if switch is None else [column, switch]
-            self.cost[column] += float(bid.price) * mw * len(bid.nodes)
-            for node in bid.nodes:
+            self.cost[column] += float(bid.price) * mw * len(nodes := bid.nodes)
+            for node in nodes:
                 self.procured[node].append((column, mw))
         for (mtu, _), switches in curves.items():
             self.row(mtu, switches, most=1)
@@ -186,9 +201,15 @@ class _Builder:
         return np.array(rows, np.int64).reshape(-1, 2)
 
 
+def _fields(records: Iterable[tuple[float, ...]], size: int, kind: type[Any]) -> NDArray[Any]:
+    """Return an array for each field of the records."""
+    return np.fromiter(chain.from_iterable(records), kind).reshape(-1, size).T.copy()
+
+
 def build(market: Market) -> Model:
     builder = _Builder(market)
     builder.bids()
+    bid_rows = len(builder.rows)
     builder.balances()
     elements = sorted(market.elements, key=lambda each: (each.mtu, each.name))
     row_of = {element: builder.element(element) for element in elements}
@@ -200,11 +221,11 @@ def build(market: Market) -> Model:
         builder.column(Kind.SWITCH, mtu, 0)
     shortage_rows = builder.shortage_rows(mtus)
 
-    kind, column_mtu, upper = np.array(builder.columns, np.int64).T
-    row_mtu, least, most = np.array([row[:3] for row in builder.rows], np.float64).T.copy()
-    columns, weights = np.array([term for row in builder.rows for term in row[3]]).reshape(-1, 2).T
+    kind, column_mtu, upper = _fields(builder.columns, 3, np.int64)
+    row_mtu, least, most = _fields((row[:3] for row in builder.rows), 3, np.float64)
+    columns, weights = _fields(chain.from_iterable(row[3] for row in builder.rows), 2, np.float64)
     starts = np.cumsum([0, *(len(row[3]) for row in builder.rows)])
-    matrix = csr_array((weights.copy(), columns.astype(np.int32), starts), (len(least), len(kind)))
+    matrix = csr_array((weights, columns.astype(np.int32), starts), (len(least), len(kind)))
     programme = Programme(
         np.array(builder.cost, np.float64),
         np.zeros(len(kind)),
@@ -222,4 +243,5 @@ def build(market: Market) -> Model:
         builder.exchange_at,
         row_of,
         shortage_rows,
+        bid_rows,
     )

@@ -53,6 +53,19 @@ class Rows:
     def at_most(cls, weights: Floats, most: float) -> "Rows":
         return cls(csr_array(weights[None]), np.array([-np.inf]), np.array([most]))
 
+    def within(self, columns: Integers, others: Floats) -> "Rows":
+        """Return the rows over these columns, with every other at its value in `others`."""
+        outside = others.copy()
+        outside[columns] = 0
+        taken = self.matrix @ outside
+        return Rows(self.matrix[:, columns], self.least - taken, self.most - taken)
+
+    def largest_weights(self) -> Floats:
+        """Return each column's greatest weight, and at least 1. For a switch, that is its MW."""
+        found = np.ones(self.matrix.shape[1])
+        np.maximum.at(found, self.matrix.indices, np.abs(self.matrix.data))
+        return found
+
     def hold(self, values: Floats) -> bool:
         activity = self.matrix @ values
         return bool(np.all((self.least - 1e-6 <= activity) & (activity <= self.most + 1e-6)))
@@ -79,10 +92,7 @@ class Programme:
 
     def part(self, columns: Integers, rows: Integers, others: Floats) -> "Programme":
         """These columns and rows, with every other column at its value in `others`."""
-        chosen, outside = self.rows[rows], others.copy()
-        outside[columns] = 0
-        taken = chosen.matrix @ outside
-        own = Rows(chosen.matrix[:, columns], chosen.least - taken, chosen.most - taken)
+        own = self.rows[rows].within(columns, others)
         return Programme(self.cost[columns], self.lower[columns], self.upper[columns], own)
 
     def fixing(self, values: Floats, which: Mask) -> "Programme":

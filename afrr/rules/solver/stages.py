@@ -16,6 +16,7 @@ from afrr.rules.solver.programme import (
     solve,
     solve_in_turn,
 )
+from afrr.rules.solver.quick_search import QuickSearch
 from afrr.rules.solver.search import Search
 from core.threads import in_order
 
@@ -31,14 +32,24 @@ class Found:
 
 
 def best_values(model: Model, gap: float, seconds_left: SecondsLeft, threads: int) -> Found:
-    """No MTU can do with less shortage than when it has the blocks to itself.
+    """Find the least shortage, and then the least cost.
 
-    Nearly always all can have that at once, and then no row joins the MTUs.
+    Most days have no shortage, which any selection without one proves. On the others, no MTU can do
+    with less than when its block bids are relaxed. Nearly always all can have that at once, and
+    then no row joins the MTUs.
     """
-    least = np.array(
-        list(in_order(partial(_least_shortage, model, seconds_left), model.mtus, threads))
-    )
-    search = Search(model, with_shortage_of(model, least), gap, seconds_left, threads)
+
+    def search_with(most_mw: Floats) -> Search:
+        kind = Search if model.market.rule_version == "1" else QuickSearch
+        return kind(model, with_shortage_of(model, most_mw), gap, seconds_left, threads)
+
+    least = np.zeros((len(model.mtus), 2))
+    search = search_with(least)
+    if not search.start():
+        least[:] = list(
+            in_order(partial(_least_shortage, model, seconds_left), model.mtus, threads)
+        )
+        search = search_with(least) if least.any() else search
     answer = search.run()
     if answer.values is not None:
         return Found(answer.values, answer.bound)
