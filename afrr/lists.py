@@ -131,6 +131,25 @@ class TransferTable(Table):
     state = State()
 
 
+class HandoverTable(Table):
+    border = Name()
+    day = _day()
+    highest_mw = Number("Most allocated (MW)")
+    revision = Number()
+    revised_at = When(timezone=_ZONE)
+
+
+class ReleaseTable(Table):
+    id = Name("Release")
+    handover = Text()
+    direction = Text("Reserve")
+    first_mtu = Number("First MTU")
+    last_mtu = Number("Last MTU")
+    released_mw = Number("Released (MW)")
+    tso = Text("Released by")
+    is_withdrawn = YesNo()
+
+
 class CurtailmentTable(Table):
     border = Name()
     day = _day()

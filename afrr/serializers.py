@@ -4,7 +4,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from afrr import models
-from afrr.queries import market
+from afrr.queries import handovers, market
 from afrr.queries.positions import figures_in_runs, obligations_in_runs
 from afrr.queries.steps import Progress
 
@@ -105,6 +105,34 @@ class _Share(serializers.Serializer[Any]):
     down_mw = serializers.DecimalField(10, 3)
 
 
+class _HandedOver(serializers.Serializer[Any]):
+    mtu = serializers.IntegerField()
+    start = serializers.DateTimeField()
+    allocated_mw = serializers.IntegerField()
+    curtailed_mw = serializers.DecimalField(10, 3)
+    released_mw = serializers.DecimalField(10, 3)
+    available_mw = serializers.DecimalField(10, 3)
+    up_mw = serializers.DecimalField(10, 3, help_text="Of the available MW.")
+    down_mw = serializers.DecimalField(10, 3, help_text="Of the available MW.")
+
+
+class HandoverSerializer(serializers.ModelSerializer[models.Handover]):
+    date = _date()
+    border_name = serializers.CharField(source="border")
+
+    class Meta:
+        model = models.Handover
+        fields = "__all__"
+
+
+class HandoverDetailSerializer(HandoverSerializer):
+    by_mtu = serializers.SerializerMethodField()
+
+    @extend_schema_field(_HandedOver(many=True))
+    def get_by_mtu(self, handover: models.Handover) -> Any:
+        return _HandedOver(handovers.rows([handover.day], handover.border), many=True).data
+
+
 class _Line(serializers.Serializer[Any]):
     item = serializers.CharField()
     detail = serializers.CharField()
@@ -179,6 +207,7 @@ TransferSerializer = _serializer(
 CurtailmentSerializer = _serializer(
     models.Curtailment, date=_date(), shares=_Share(source="by_mtu", many=True)
 )
+ReleaseSerializer = _serializer(models.Release)
 CostSerializer = _serializer(models.FirmnessCost, claimed=_eur())
 StatementSerializer = _serializer(
     models.ReserveStatement, date=_date(), lines=_Line(source="items", many=True)

@@ -7,6 +7,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from afrr.rules.day_ahead import mtu_starts
 from core.times import DAY
 
@@ -53,6 +55,25 @@ TIMEZONES = {
     "FI": "Europe/Helsinki",
     "DK": "Europe/Copenhagen",
 }
+
+
+def domain(mtus: int) -> Iterator[tuple[str, bytes]]:
+    """Make the tables of a flow-based domain, with each border as a line of equal reactance.
+
+    Only the line to DK2 is tight. With many tight lines in the mesh, a clearing takes minutes.
+    """
+    ends = np.array([[(zone == a) - (zone == b) for zone in ZONES] for a, b in BORDERS_MW], float)
+    elements, ptdfs = ["mtu,last_mtu,element,margin_mw"], ["mtu,last_mtu,element,zone,ptdf"]
+    for (pair, mw), factors in zip(BORDERS_MW.items(), np.linalg.pinv(ends).T, strict=True):
+        for (start, end), sign in ((pair, 1), (pair[::-1], -1)):
+            line = f"1,{mtus},Line {start}-{end}"
+            elements.append(f"{line},{mw if 'DK2' in pair else 5 * mw}")
+            ptdfs += [
+                f"{line},{zone},{sign * each:.4f}"
+                for zone, each in zip(ZONES, factors, strict=True)
+            ]
+    yield "elements", "\n".join(elements).encode()
+    yield "ptdfs", "\n".join(ptdfs).encode()
 
 
 def _peak(hour: int) -> float:

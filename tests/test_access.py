@@ -249,8 +249,8 @@ RESOURCES = {
         {
             "add-bids replace-bids upload-bids transfer bid-sheet allocation-result": BSPS,
             "demand capacities limits use upload copy curtail": NORDIC_TSOS,
-            "delay reopen run-again cancel": "tso_bg",
-            "replay": OVERSEERS,
+            "domain delay reopen run-again cancel": "tso_bg",
+            "replay domain-tables": OVERSEERS,
         },
     ),
     "pricefile": (WATCHING, OVERSEERS, {"upload enter": NORDIC_TSOS}),
@@ -263,6 +263,8 @@ RESOURCES = {
     "biddingagent": (BSPS, BSPS, {"new": BSPS, "revoke": "bsp"}),
     "obligationtransfer": (RESERVE, BSPS, {"answer": "bsp_two", "withdraw": "bsp"}),
     "curtailment": (WATCHING, OVERSEERS, {"claim": NORDIC_TSOS, "withdraw": "tso_gr"}),
+    "handover": (WATCHING, OVERSEERS, {"release": NORDIC_TSOS, "document xlsx csv": OVERSEERS}),
+    "release": (WATCHING, OVERSEERS, {"withdraw": NORDIC_TSOS}),
     "firmnesscost": (WATCHING, OVERSEERS, {"decide": "tso_gr"}),
     "reservestatement": (
         RESERVE,

@@ -1,6 +1,6 @@
 """The pages and API of the aFRR capacity market."""
 
-from afrr.doors import afterwards, bids, days, messages, oversight, public, setup
+from afrr.doors import afterwards, bids, days, handovers, messages, oversight, public, setup
 from afrr.doors.waiting import waiting
 from afrr.queries import market
 from core.models import Role
@@ -15,6 +15,8 @@ SECTIONS = (
             bids.SUBMISSIONS,
             bids.AGENTS,
             days.PRICE_FILES,
+            handovers.HANDOVERS,
+            handovers.RELEASES,
             afterwards.TRANSFERS,
             afterwards.CURTAILMENTS,
             afterwards.COSTS,

@@ -1,3 +1,4 @@
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.core.files.storage import default_storage
@@ -7,6 +8,7 @@ from afrr import lists, serializers
 from afrr.doors import previews
 from afrr.doors.messages import xml_file
 from afrr.doors.setup import OVERSEERS, PARTIES
+from afrr.files import domain
 from afrr.files.bid_sheet import BID_SHEET
 from afrr.files.folder import row_of
 from afrr.forms import afterwards as after_forms
@@ -14,13 +16,14 @@ from afrr.forms import bids as bid_forms
 from afrr.forms import days as forms
 from afrr.models import (
     Curtailment,
+    FlowDomain,
     ObligationTransfer,
     PriceFile,
     ReserveBid,
     Submission,
     TradingDay,
 )
-from afrr.operations import bid_files, bids, curtailments, days, inputs, prices, transfers
+from afrr.operations import bid_files, bids, curtailments, days, domains, inputs, prices, transfers
 from afrr.queries import market, messages, records
 from afrr.queries.positions import figures_in_runs, obligations_in_runs
 from afrr.queries.steps import Progress
@@ -29,7 +32,9 @@ from core.errors import Refused
 from core.models import Job, Role
 from core.operation import any_of
 from core.resources import Action, Download, Resource
+from core.tables.preview import Reading, preview_table
 from core.tables.writer import Sheet
+from core.uploads import options_of, stream_of
 from core.web.downloads import table_file, zip_file
 from core.web.forms import ReasonForm
 
@@ -72,6 +77,17 @@ def _replay(_actor: Actor, day: TradingDay) -> HttpResponseBase:
         return zip_file(f"afrr {day.day}", file.read())
 
 
+def _domain_tables(_actor: Actor, day: TradingDay) -> HttpResponseBase:
+    if not (given := FlowDomain.objects.filter(day=day).first()):
+        raise Refused("The day has no flow-based domain.")
+    return zip_file(f"afrr domain {day.day}", bytes(given.tables))
+
+
+def _preview_domain(values: Mapping[str, Any]) -> Iterator[Reading]:
+    for name, columns in domain.TABLES.items():
+        yield preview_table(stream_of(values[name]), columns, options_of(values))
+
+
 def _bid_sheet(actor: Actor, day: TradingDay) -> HttpResponseBase:
     own = (
         day.bids.filter(provider=actor.party)
@@ -105,8 +121,9 @@ _FOR_PROVIDERS = (
         offered=_is_open,
         returns=Submission,
         intro=(
-            "The file replaces all your bids for this day in each zone that it names, whole or not"
-            " at all."
+            "A spreadsheet replaces your bids for this day in each zone that it names. A CIM"
+            " document is a complete set or an update, by its type. A file counts whole or not at"
+            " all."
         ),
     ),
     Action(
@@ -160,7 +177,7 @@ _FOR_TSOS = (
         "Enter capacities",
         inputs.enter_capacities,
         forms.CapacitiesForm,
-        offered=_under_way,
+        offered=lambda day: day.is_under_way and not day.terms.flow_based,
         intro=(
             "The whole capacity that is calculated for the day-ahead market. Either TSO of a border"
             " can give it."
@@ -208,8 +225,24 @@ _FOR_TSOS = (
         done="The TSOs and regulators are told.",
     ),
     Download("replay", "Download to replay", _replay, market.oversees, _cleared),
+    Download(
+        "domain-tables",
+        "Download the flow-based domain",
+        _domain_tables,
+        market.oversees,
+        lambda day: FlowDomain.objects.filter(day=day).exists(),
+    ),
 )
 _FOR_THE_OPERATOR = (
+    Action(
+        "domain",
+        "Upload the flow-based domain",
+        domains.upload_domain,
+        forms.DomainForm,
+        preview=_preview_domain,
+        offered=lambda day: day.is_under_way and day.terms.flow_based,
+        intro="It replaces the day's whole domain. Each element needs a PTDF for every zone.",
+    ),
     Action(
         "delay",
         "Delay the gate",

@@ -9,7 +9,7 @@ from django.http import Http404
 from django_tables2 import Column, Table
 
 from afrr.models import TradingDay
-from afrr.queries import public
+from afrr.queries import handovers, public
 from core.web.columns import Code, Number, Text, When, money, rounded
 
 _ZONE = TradingDay.timezone
@@ -25,12 +25,15 @@ class Publication:
     is_by_day: bool = True
 
     def table_for(self, days: public.Days) -> Table:
+        return self.table_of(self.rows(days))
+
+    def table_of(self, rows: Any, exclude: tuple[str, ...] = ()) -> Table:
         """It cannot be sorted: the order of ties would show which bids came together."""
-        rows = self.rows(days)
         return Table(
             rows if isinstance(rows, QuerySet) else list(rows),
             extra_columns=list(self.columns.items()),
             orderable=False,
+            exclude=exclude,
         )
 
 
@@ -119,6 +122,40 @@ PUBLICATIONS = (
         },
     ),
     Publication(
+        "elements",
+        "Load on the grid",
+        "What reserve put on each border or, on a flow-based day, on each critical network element,"
+        " with its shadow price (Methodology, Art. 10(3)).",
+        public.elements,
+        {
+            **_when(stored=False),
+            "element": Text("Element"),
+            "margin_mw": Number("Margin (MW)"),
+            "percent_applied": Number("Limit applied (%)"),
+            "load_mw": Number("Load (MW)"),
+            "above_default_mw": Number("Above the default (MW)"),
+            "shadow_price": rounded("Shadow price (EUR/MW/h)", 4),
+        },
+    ),
+    Publication(
+        "handover",
+        "Capacity for activation",
+        "What each border keeps for the activation of aFRR alone, after curtailments and releases"
+        " (Methodology, Art. 3(7) and (8)).",
+        handovers.rows,
+        {
+            **_when(stored=False),
+            **_border(stored=False),
+            "allocated_mw": Number("Allocated (MW)"),
+            "curtailed_mw": Number("Curtailed (MW)"),
+            "released_mw": Number("Released (MW)"),
+            "available_mw": Number("Available (MW)"),
+            "up_mw": Number("For up (MW)"),
+            "down_mw": Number("For down (MW)"),
+            "revision": Number("Revision"),
+        },
+    ),
+    Publication(
         "use",
         "Use of the capacity",
         "How much of it activation used (Methodology, Art. 12(2)(a)). An empty figure has yet to be"
@@ -130,6 +167,7 @@ PUBLICATIONS = (
             "allocated_mw": Number("Allocated (MW)"),
             "curtailed_mw": Number("Curtailed (MW)"),
             "used_mw": Number("Used (MW)"),
+            "released_mw": Number("Released (MW)"),
         },
     ),
     Publication(

@@ -1,11 +1,13 @@
 """The grid: `borders.csv`, or under flow-based `routes.csv`, `elements.csv` and `ptdfs.csv`."""
 
 from collections import defaultdict
+from collections.abc import Collection, Mapping
 from decimal import Decimal
+from typing import NamedTuple
 
 from afrr.files.columns import ENDS, MOST_MW, MTU, MtuTables, percent_problem
 from afrr.files.zones import zone_name
-from afrr.rules.market import Border, Element, flow_based_loads, net_transfer_limit
+from afrr.rules.market import Border, Element, Settings, flow_based_loads, net_transfer_limit
 from core.tables import Column, Kind, Row, Table
 from core.tables.columns import key_of
 
@@ -15,11 +17,23 @@ _PERCENT = Column(
     "default_percent", Kind.NUMBER, "%", minimum=0, may_be_absent=True, may_be_empty=True
 )
 _VALUE = Column("energy_value", Kind.NUMBER, "EUR", minimum=0)
-_ROUTES = (MTU, *ENDS, _VALUE)
+ROUTES = (MTU, *ENDS, _VALUE)
 BORDERS = (MTU, *ENDS, Column("capacity_mw", Kind.NUMBER, "MW", minimum=0), _VALUE, _PERCENT)
-_ELEMENTS = (MTU, Column("element"), Column("margin_mw", Kind.NUMBER, "MW", minimum=0), _PERCENT)
-_PTDFS = (MTU, Column("element"), Column("zone"), Column("ptdf", Kind.NUMBER, minimum=-1, places=5))
+ELEMENTS = (MTU, Column("element"), Column("margin_mw", Kind.NUMBER, "MW", minimum=0), _PERCENT)
+PTDFS = (MTU, Column("element"), Column("zone"), Column("ptdf", Kind.NUMBER, minimum=-1, places=5))
 Grid = tuple[dict[Border, Decimal], list[Element]]
+
+
+class NetworkElement(NamedTuple):
+    """A critical network element in one MTU, with the row that gave it."""
+
+    row: int
+    mtu: int
+    name: str
+    margin_mw: Decimal
+    default_percent: Decimal
+    max_percent: Decimal
+    ptdfs: Mapping[str, Decimal]
 
 
 def _borders(table: Table) -> list[Border]:
@@ -34,9 +48,9 @@ def _borders(table: Table) -> list[Border]:
 
 
 def _limits(
-    tables: MtuTables, table: Table, row: Row, column: str
+    settings: Settings, table: Table, row: Row, column: str
 ) -> tuple[Decimal, Decimal, Decimal]:
-    settings, given = tables.settings, row["default_percent"]
+    given = row["default_percent"]
     if row[column] > MOST_MW:
         table.fault(row.number, column, f"It is at most {MOST_MW:,} MW.")
     if given is not None and given > settings.max_percent:
@@ -51,20 +65,36 @@ def read_borders(tables: MtuTables) -> Grid:
     table = tables.read("borders", BORDERS)
     rows = list(zip(_borders(table), table, strict=True))
     elements = [
-        net_transfer_limit(border, *_limits(tables, table, row, "capacity_mw"))
+        net_transfer_limit(border, *_limits(tables.settings, table, row, "capacity_mw"))
         for border, row in rows
     ]
     return {border: row["energy_value"] for border, row in rows}, elements
 
 
 def read_flow_based(tables: MtuTables) -> Grid:
-    routes, listed, factors = map(tables.read, FLOW_BASED, (_ROUTES, _ELEMENTS, _PTDFS))
+    routes, listed, factors = map(tables.read, FLOW_BASED, (ROUTES, ELEMENTS, PTDFS))
     if not len(routes):
         tables.options.note(f"{routes.file} has no rows, so no reserve is exchanged.")
     values = dict(zip(_borders(routes), routes.columns["energy_value"], strict=True))
     in_mtu = defaultdict(list)
     for border in values:
         in_mtu[border.mtu].append(border)
+    zones = {mtu: {zone for each in own for zone in each[1:]} for mtu, own in in_mtu.items()}
+    elements = [
+        Element(mtu, name, margin_mw, default, most, flow_based_loads(ptdfs, in_mtu.get(mtu, [])))
+        for _, mtu, name, margin_mw, default, most, ptdfs in read_elements(
+            listed, factors, tables.settings, zones
+        )
+    ]
+    for mtu in sorted(in_mtu.keys() - set(listed.columns["mtu"])) if listed.whole else ():
+        listed.fault(None, "", f"MTU {mtu} has routes and no element, so nothing would limit them.")
+    return values, elements
+
+
+def read_elements(
+    listed: Table, factors: Table, settings: Settings, zones: Mapping[int, Collection[str]]
+) -> list[NetworkElement]:
+    """Join the elements with their PTDFs. Each needs one for every zone that its MTU has."""
     keys = [(row["mtu"], key_of(row["element"])) for row in listed]
     listed.refuse_repeats(keys, "element", "MTU and element")
     factors.refuse_repeats(
@@ -82,16 +112,11 @@ def read_flow_based(tables: MtuTables) -> Grid:
             factors.fault(row.number, "element", f"{listed.file} has no such element in this MTU.")
     elements = []
     for key, row in zip(keys, listed, strict=True):
-        borders = in_mtu[row["mtu"]]
-        if lacking := sorted({zone for each in borders for zone in each[1:]} - ptdfs[key].keys()):
+        if lacking := sorted(set(zones.get(row["mtu"], ())) - ptdfs[key].keys()):
             if factors.whole:
                 message = f"It has no PTDF for {', '.join(lacking)}. None is taken as zero."
                 listed.fault(row.number, "element", message)
             continue
-        limits = _limits(tables, listed, row, "margin_mw")
-        elements.append(
-            Element(row["mtu"], row["element"], *limits, flow_based_loads(ptdfs[key], borders))
-        )
-    for mtu in sorted(in_mtu.keys() - {mtu for mtu, _ in keys}) if listed.whole else ():
-        listed.fault(None, "", f"MTU {mtu} has routes and no element, so nothing would limit them.")
-    return values, elements
+        limits = _limits(settings, listed, row, "margin_mw")
+        elements.append(NetworkElement(row.number, row["mtu"], row["element"], *limits, ptdfs[key]))
+    return elements

@@ -12,15 +12,15 @@ from core.errors import Fault, Faults
 from core.tables import Column, Kind, Options, Source, read_table
 
 _MOST_ROWS = 50_000
-_WHEN = (
+WHEN = (
     replace(MTU, aliases=("first_mtu",)),
     Column("last_mtu", Kind.WHOLE, may_be_absent=True, may_be_empty=True),
 )
 TABLES = {
-    "demand": (*_WHEN, *DEMAND[1:]),
-    "capacities": (*_WHEN, *ENDS, Column("capacity_mw", Kind.NUMBER, "MW", minimum=0, places=3)),
-    "limits": (*_WHEN, *LIMITS[1:]),
-    "use": (*_WHEN, *ENDS, Column("used_mw", Kind.NUMBER, "MW", minimum=0, places=3)),
+    "demand": (*WHEN, *DEMAND[1:]),
+    "capacities": (*WHEN, *ENDS, Column("capacity_mw", Kind.NUMBER, "MW", minimum=0, places=3)),
+    "limits": (*WHEN, *LIMITS[1:]),
+    "use": (*WHEN, *ENDS, Column("used_mw", Kind.NUMBER, "MW", minimum=0, places=3)),
 }
 _KINDS = {
     "demand_mw": "demand",

@@ -1,12 +1,13 @@
 """Writing the folder that `clear_afrr` reads."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import astuple
 from decimal import Decimal
 
 from afrr.files.columns import write_table
 from afrr.files.folder import BIDS, DEMAND, LIMITS, row_of
-from afrr.files.grid import BORDERS
+from afrr.files.grid import BORDERS, ROUTES
 from afrr.rules.market import Market
 from core.errors import Faults
 from core.tables import Options, Source
@@ -42,19 +43,26 @@ def with_rule_version(settings: Source, rule_version: str, options: Options) -> 
     return Source(settings.name, text.encode())
 
 
-def write_market(name: str, market: Market) -> list[Source]:
-    """Of a market whose limits are its borders' own capacities."""
-    assert not market.flow_based
+def _grid(market: Market, domain: Sequence[Source]) -> list[Source]:
+    if market.flow_based:
+        routes = ((*border, value) for border, value in market.energy_values.items())
+        return [write_table("routes", ROUTES, routes), *domain]
     borders = (
         (*border, each.capacity_mw, market.energy_values[border], each.default_percent)
         for each in market.elements
         for border in each.loads
     )
+    return [write_table("borders", BORDERS, borders)]
+
+
+def write_market(name: str, market: Market, domain: Sequence[Source] = ()) -> list[Source]:
+    """Write a market's folder. A flow-based one needs its `domain`, since it keeps no PTDFs."""
+    assert market.flow_based == bool(domain)
     limits = ((each.mtu, "+".join(each.zones), *astuple(each)[2:]) for each in market.limits)
     return [
         _settings(name, market),
         write_table("bids", BIDS, (row_of(bid, BIDS) for bid in market.bids)),
         write_table("demand", DEMAND, ((*node, mw) for node, mw in market.demand_mw.items())),
-        write_table("borders", BORDERS, borders),
+        *_grid(market, domain),
         write_table("limits", LIMITS, limits),
     ]

@@ -2,10 +2,10 @@ from django.db.models import Q
 
 from afrr.forms.bids import OwnZoneForm
 from afrr.forms.fields import direction, mtu, whole_mw
-from afrr.models import Curtailment, FirmnessCost, ObligationTransfer
+from afrr.models import Curtailment, FirmnessCost, ObligationTransfer, Release
 from afrr.queries import market
 from core.actor import Actor
-from core.web.fields import IdentifierField
+from core.web.fields import IdentifierField, megawatts
 from core.web.forms import ActionForm, one_of, reason
 
 
@@ -30,6 +30,11 @@ class AnswerForm(ActionForm):
 class CurtailmentForm(ActionForm):
     preface = "afrr/mtus.html"
     from_model = Curtailment, ("border", "first_mtu", "last_mtu", "curtailed_mw", "cause", "reason")
+    energy_mw = megawatts(
+        label="Capacity that energy has",
+        required=False,
+        help_text="Only on a flow-based day: in each of these MTUs, before the loss.",
+    )
 
     def prepare(self, actor: Actor) -> None:
         self.choose_from(
@@ -38,6 +43,10 @@ class CurtailmentForm(ActionForm):
                 Q(start__tso=actor.party) | Q(end__tso=actor.party)
             ),
         )
+
+
+class ReleaseForm(ActionForm):
+    from_model = Release, ("direction", "first_mtu", "last_mtu", "released_mw", "reason")
 
 
 class CostForm(ActionForm):

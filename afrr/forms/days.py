@@ -93,6 +93,19 @@ class FiguresFileForm(ActionForm):
     decimal_mark = decimal_mark()
 
 
+class DomainForm(ActionForm):
+    elements = forms.FileField(
+        help_text=(
+            "With mtu, element and margin_mw, and optionally default_percent. With a column"
+            " last_mtu, a row stands for several MTUs."
+        )
+    )
+    ptdfs = forms.FileField(
+        label="PTDFs", help_text="With mtu, element, zone and ptdf, and optionally last_mtu."
+    )
+    decimal_mark = decimal_mark()
+
+
 class CopyForm(ActionForm):
     source = chosen(TradingDay, label="Day to copy from")
 

@@ -78,6 +78,7 @@ class TermsForm(ActionForm):
             "consultation",
             "day_ahead_gate_time",
             *ReserveTerms.SETTINGS,
+            "flow_based",
             "markup_rules",
             "markup_start",
             "notes",

@@ -1,13 +1,23 @@
 """Drawing up the report to the regulators."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Count, Q, Sum
 
-from afrr.models import LimitRise, TradingDay, Withholding, YearlyReport, ZoneBenefit
+from afrr.models import (
+    Allocation,
+    LimitRise,
+    ReserveBorder,
+    TradingDay,
+    Withholding,
+    YearlyReport,
+    ZoneBenefit,
+)
 from afrr.queries import market
 from afrr.queries.prices import actual_values
+from afrr.rules.market import Direction
 from afrr.rules.monitoring import Monitor, Observation, section
 from afrr.rules.series import name_mtus
 from core import audit
@@ -18,14 +28,26 @@ from core.models import Job
 Sections = list[dict[str, Any]]
 
 
+def _income(
+    row: Allocation, border: ReserveBorder, prices: dict[tuple[int, int, str], Decimal]
+) -> Decimal:
+    """Work out the congestion income per hour. It follows zones' prices, also under flow-based."""
+    up, down = (
+        prices[border.end_id, row.mtu, each] - prices[border.start_id, row.mtu, each]
+        for each in Direction
+    )
+    return row.up_mw * up - row.down_mw * down
+
+
 def _observed(days: list[TradingDay], progress: Progress) -> Monitor:
     monitor, borders = Monitor(), {each.pk: each for each in market.borders_on()}
     names = {pk: str(each) for pk, each in borders.items()}
     for at, day in enumerate(days):
         progress(at / len(days), f"Reading {day}")
         actual, hours = actual_values(day, borders.values()), day.mtu_hours
+        prices = {(each.zone_id, each.mtu, each.direction): each.price for each in day.prices.all()}
         for each in day.allocations.all():
-            income = each.up_mw * (each.up_price or 0) + each.down_mw * (each.down_price or 0)
+            income = _income(each, borders[each.border_id], prices)
             monitor.add(
                 Observation(
                     day.day,

@@ -62,7 +62,10 @@ class TradingDay(models.Model):
 
     @property
     def ends_at(self) -> datetime:
-        return self.starts[-1] + timedelta(minutes=self.terms.mtu_minutes)
+        return self.end_of(self.mtus)
+
+    def end_of(self, mtu: int) -> datetime:
+        return self.starts[mtu - 1] + timedelta(minutes=self.terms.mtu_minutes)
 
     @property
     def day_ahead_gate(self) -> datetime:
@@ -135,6 +138,19 @@ class DayInput(models.Model):
     @property
     def mw(self) -> list[Decimal | None]:
         return [None if each is None else Decimal(each) for each in self.values]
+
+
+class FlowDomain(models.Model):
+    """A flow-based day's critical network elements, with their margins and PTDFs."""
+
+    day = models.OneToOneField(TradingDay, models.CASCADE, related_name="+")
+    tables = models.BinaryField()  # a zip of elements.csv and ptdfs.csv
+    zones = models.JSONField()  # the codes of those that have PTDFs
+    element_count = models.PositiveIntegerField()
+    entered_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Domain of {self.day}"
 
 
 class PriceFile(models.Model):

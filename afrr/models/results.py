@@ -9,6 +9,7 @@ from afrr.models.days import TradingDay
 from afrr.models.fields import DIRECTIONS
 from afrr.models.market import ReserveBorder, ReserveZone
 from core.models.fields import EuroField, MegawattField, SignedEuroField, unique
+from core.quantities import ZERO
 
 
 class DayResult(models.Model):
@@ -55,7 +56,7 @@ class Allocation(models.Model):
     mtu = models.PositiveSmallIntegerField()
     start = models.DateTimeField()
     border = models.ForeignKey(ReserveBorder, models.PROTECT, related_name="+")
-    capacity_mw = MegawattField()
+    capacity_mw = MegawattField(null=True)  # a flow-based border has none of its own
     default_percent = models.DecimalField(max_digits=5, decimal_places=2)
     percent_applied = models.DecimalField(max_digits=5, decimal_places=2)
     above_default_mw = models.PositiveIntegerField()
@@ -82,7 +83,27 @@ class Allocation(models.Model):
 
     @property
     def energy_mw(self) -> Decimal:
-        return self.capacity_mw - self.allocated_mw
+        return ZERO if self.capacity_mw is None else self.capacity_mw - self.allocated_mw
+
+
+class ElementLoad(models.Model):
+    """A critical network element in one MTU of a flow-based day."""
+
+    day = models.ForeignKey(TradingDay, models.PROTECT, related_name="elements")
+    mtu = models.PositiveSmallIntegerField()
+    start = models.DateTimeField()
+    element = models.TextField()
+    margin_mw = MegawattField()
+    percent_applied = models.DecimalField(max_digits=5, decimal_places=2)
+    load_mw = MegawattField()
+    above_default_mw = models.PositiveIntegerField()
+    shadow_price = models.DecimalField(max_digits=18, decimal_places=4)
+
+    class Meta:
+        ordering = ("day_id", "pk")
+
+    def __str__(self) -> str:
+        return f"{self.element} in MTU {self.mtu}"
 
 
 class ZoneBenefit(models.Model):

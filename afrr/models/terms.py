@@ -69,6 +69,11 @@ class ReserveTerms(models.Model):
         "indivisible bids are under (MW)", default=Settings.indivisible_below_mw
     )
     joint_allowed = models.BooleanField("the regulators allow joint pairs", default=True)
+    flow_based = models.BooleanField(
+        "limits are flow-based",
+        default=False,
+        help_text="Critical network elements limit exchanges, and not each border's capacity.",
+    )
     markup_rules = models.CharField(
         "rules for the mark-up",
         max_length=4,
@@ -101,7 +106,7 @@ class ReserveTerms(models.Model):
         "indivisible_below_mw",
         "joint_allowed",
     )
-    ALGORITHM = (*SETTINGS, "markup_rules", "markup_start", "notes", "rule_version")
+    ALGORITHM = (*SETTINGS, "flow_based", "markup_rules", "markup_start", "notes", "rule_version")
 
     class Meta:
         ordering = ("-first_day",)
@@ -123,7 +128,9 @@ class ReserveTerms(models.Model):
 
     @property
     def algorithm(self) -> list[str]:
-        return describe_algorithm(self.settings(), self.markup_rules, self.rule_version)
+        return describe_algorithm(
+            self.settings(), self.markup_rules, self.rule_version, flow_based=self.flow_based
+        )
 
     def settings(self, seed: str = "0") -> Settings:
         return Settings(seed=seed, **{name: getattr(self, name) for name in self.SETTINGS})

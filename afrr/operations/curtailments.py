@@ -4,11 +4,12 @@ from decimal import Decimal
 from typing import Any
 
 from afrr.models import Curtailment, FirmnessCost, ReserveBorder, TradingDay
+from afrr.operations.handovers import revise
 from afrr.operations.statements import restate
 from afrr.operations.transfers import require_mtus
 from afrr.queries import market
 from afrr.queries.positions import left_of
-from afrr.rules.firmness import pro_rata
+from afrr.rules.firmness import Uses, pro_rata
 from afrr.rules.series import name_mtus
 from core import audit, inbox
 from core.actor import Actor
@@ -22,6 +23,7 @@ State = FirmnessCost.State
 
 def _tell(actor: Actor, curtailment: Curtailment, action: str, summary: str) -> None:
     audit.record(actor, curtailment, action, summary)
+    revise(actor, curtailment.day, curtailment.border, f"A curtailment is {action}. {summary}")
     inbox.notify(
         actor,
         [*market.tsos(), *market.regulators()],
@@ -29,6 +31,17 @@ def _tell(actor: Actor, curtailment: Curtailment, action: str, summary: str) -> 
         summary,
         about=curtailment,
     )
+
+
+def _with_energy(day: TradingDay, left: dict[int, Uses], mw: Decimal | None) -> dict[int, Uses]:
+    """Put in energy's MW, which only the TSO knows where a border has no capacity of its own."""
+    if mw is None and day.terms.flow_based:
+        raise Refused(
+            "Give it: the day is flow-based, so firmcap cannot know it.", field="energy_mw"
+        )
+    if mw is not None and not day.terms.flow_based:
+        raise Refused("Leave it empty: it follows from the border's capacity.", field="energy_mw")
+    return left if mw is None else {mtu: each._replace(energy_mw=mw) for mtu, each in left.items()}
 
 
 @operation(by=market.is_tso)
@@ -41,13 +54,14 @@ def curtail(
     first_mtu: int,
     last_mtu: int,
     curtailed_mw: Decimal,
+    energy_mw: Decimal | None = None,
     **values: Any,
 ) -> Curtailment:
     """Accepted bids stay firm, and are paid in full (Art. 9(2))."""
     require_mtus(day, first_mtu, last_mtu)
     if actor.party.pk not in border.tso_ids or not (left := left_of(day, border)):
         raise Refused(f"{border} is not one of your borders on this day.", field="border")
-    mtus = range(first_mtu, last_mtu + 1)
+    left, mtus = _with_energy(day, left, energy_mw), range(first_mtu, last_mtu + 1)
     if curtailed_mw <= 0:
         raise Refused("Give more than 0 MW.", field="curtailed_mw")
     if over := [mtu for mtu in mtus if curtailed_mw > sum(left[mtu])]:

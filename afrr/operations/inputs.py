@@ -13,7 +13,7 @@ from afrr.files.inputs import Figure, figures_of, read_figures
 from afrr.models import DayInput, TradingDay
 from afrr.operations.finality import tell_of_late_input
 from afrr.queries import market
-from afrr.queries.positions import left_of
+from afrr.queries.handovers import reserved
 from afrr.rules.day_ahead import matching_mtus
 from afrr.rules.series import name_mtus, runs, stretch_problem
 from core import audit
@@ -42,9 +42,8 @@ class _Draft:
     @cached_property
     def allocated_mw(self) -> dict[tuple[str, int], Decimal]:
         return {
-            (str(border), mtu): left.up_mw + left.down_mw
-            for border in market.borders_on(self.day.day)
-            for mtu, left in left_of(self.day, border).items()
+            (str(row.border), row.mtu): up.plus(down).available_mw
+            for row, up, down in reserved([self.day])
         }
 
     def fault(self, figure: Figure, message: str) -> None:
@@ -76,7 +75,7 @@ class _Draft:
             if ahead := [mtu for mtu in figure.mtus if day.starts[mtu - 1] >= self.actor.now]:
                 yield f"Delivery has yet to begin in {name_mtus(ahead)}."
             elif over := [mtu for mtu in figure.mtus if mw > self.allocated_mw[figure.place, mtu]]:
-                yield f"It is more than was allocated and not curtailed in {name_mtus(over)}."
+                yield f"It is more than was allocated and kept for aFRR in {name_mtus(over)}."
         elif figure.kind == Kind.DEMAND:
             yield from self._final_demand(figure, values)
 
@@ -187,6 +186,8 @@ def _give(
         raise Refused("The day is not cleared, so no capacity was allocated.")
     if table != "use" and not day.is_under_way:
         raise Refused(f"The day's figures are final: its state is “{day.get_state_display()}”.")
+    if table == "capacities" and day.terms.flow_based:
+        raise Refused("This day is flow-based: the operator gives a domain, and not capacities.")
     draft = _Draft(actor, day, faults)
     for figure in figures:
         draft.put(figure)
@@ -230,7 +231,9 @@ def copy_figures(actor: Actor, day: TradingDay, *, source: TradingDay) -> Tradin
     matches = matching_mtus(day.day, source.day, day.terms.mtu_minutes)
     figures = [
         Figure(each.kind, each.place, each.direction, first, last, mw, Fault(f"{each}: "))
-        for each in source.inputs.exclude(kind=Kind.USE)
+        for each in source.inputs.exclude(
+            kind__in=_ON_BORDERS if day.terms.flow_based else [Kind.USE]
+        )
         if each.key not in draft.before and draft.is_own(each.kind, each.place)
         for first, last, mw in runs([each.mw[at] for at in matches])
         if mw is not None

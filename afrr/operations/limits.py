@@ -8,8 +8,8 @@ from typing import Any
 from afrr.models import Announcement, DefaultLimit, LimitRise, ReserveBorder, TradingDay
 from afrr.operations.announcing import announce
 from afrr.queries import market
-from afrr.rules.market import Settings
-from afrr.rules.rises import STRUCTURAL_STEP, percent_applied, shortages
+from afrr.rules.market import Element, Settings
+from afrr.rules.rises import STRUCTURAL_STEP, border_limit, shortages
 from afrr.rules.selection import Selection
 from afrr.rules.series import name_mtus
 from afrr.rules.timetable import DEFAULT_LIMIT_NOTICE
@@ -22,6 +22,12 @@ from core.quantities import show
 from core.times import DAY, show_day
 
 
+def _why_raised(selection: Selection, elements: list[Element]) -> str:
+    names = f"Raised on {', '.join(each.name for each in elements)}."
+    why = dict.fromkeys(text for each in elements for text in shortages(selection, each))
+    return " ".join([names, *why] if selection.market.flow_based else why)
+
+
 def report_rises(
     actor: Actor,
     day: TradingDay,
@@ -29,19 +35,17 @@ def report_rises(
     borders: Mapping[tuple[str, str], ReserveBorder],
 ) -> None:
     raised = defaultdict[ReserveBorder, list[dict[str, Any]]](list)
-    for element in sorted(
-        filter(selection.above_mw, selection.market.elements), key=lambda each: each.mtu
-    ):
-        (key,) = element.loads
-        raised[borders[key.start, key.end]].append(
-            {
-                "mtu": key.mtu,
-                "percent": float(percent_applied(selection, element)),
-                "allocated_mw": selection.used_mw[key],
-                "above_default_mw": selection.above_mw(element),
-                "reason": " ".join(shortages(selection, element)),
-            }
-        )
+    for key in sorted(selection.used_mw):
+        if (limit := border_limit(selection, key)).raised:
+            raised[borders[key.start, key.end]].append(
+                {
+                    "mtu": key.mtu,
+                    "percent": float(limit.percent_applied),
+                    "allocated_mw": selection.used_mw[key],
+                    "above_default_mw": limit.above_default_mw,
+                    "reason": _why_raised(selection, limit.raised),
+                }
+            )
     for border, mtus in raised.items():
         rise = LimitRise.objects.create(
             day=day,

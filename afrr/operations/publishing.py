@@ -6,21 +6,30 @@ from decimal import Decimal
 from typing import Any
 
 from afrr.jobs.benefit import start_estimate
-from afrr.models import Allocation, DayResult, ReserveBid, TradingDay, Withholding, ZonePrice
+from afrr.models import (
+    Allocation,
+    DayResult,
+    ElementLoad,
+    ReserveBid,
+    TradingDay,
+    Withholding,
+    ZonePrice,
+)
+from afrr.operations.handovers import hand_over
 from afrr.operations.limits import report_rises
 from afrr.operations.statements import Ledger, restate
 from afrr.queries import market
 from afrr.queries.books import Book, prefix_of
 from afrr.rules.clearing import Result
 from afrr.rules.market import Exchange
-from afrr.rules.rises import percent_applied
+from afrr.rules.rises import border_limit, percent_applied
 from afrr.rules.series import name_mtus
 from core import audit, inbox
 from core.actor import Actor
 from core.models import Organisation, Role
 from core.models.bulk import update_rows
 from core.operation import store
-from core.quantities import ZERO, round_eur, show_eur
+from core.quantities import ZERO, round_eur, round_half_up, show_eur
 
 State = ReserveBid.State
 
@@ -67,18 +76,18 @@ def _allocations(
         Exchange(each["mtu"], each["from"], each["to"], each["direction"]): each["reason"]
         for each in exchanges
     }
-    for element in sorted(book.market.elements, key=lambda each: (each.mtu, each.name)):
-        (key,) = element.loads
+    for key in sorted(book.market.energy_values):
         border, (up, down) = book.borders[key.start, key.end], Exchange.over(key)
+        limit, elements = border_limit(selection, key), book.market.elements_under[key]
         yield Allocation(
             day=day,
             mtu=key.mtu,
             start=starts[key.mtu - 1],
             border=border,
-            capacity_mw=element.capacity_mw,
-            default_percent=element.default_percent,
-            percent_applied=percent_applied(selection, element),
-            above_default_mw=selection.above_mw(element),
+            capacity_mw=None if book.market.flow_based else elements[0].capacity_mw,
+            default_percent=limit.default_percent,
+            percent_applied=limit.percent_applied,
+            above_default_mw=limit.above_default_mw,
             up_mw=selection.exchanges_mw.get(up, 0),
             down_mw=selection.exchanges_mw.get(down, 0),
             up_price=result.capacity_prices.get(up),
@@ -88,6 +97,22 @@ def _allocations(
             reference_day=book.values[border].reference_day,
             markup=book.values[border].markup,
             energy_value=book.market.energy_values[key],
+        )
+
+
+def _elements(day: TradingDay, result: Result) -> Iterator[ElementLoad]:
+    selection, starts = result.selection, day.starts
+    for each in selection.market.elements if selection.market.flow_based else ():
+        yield ElementLoad(
+            day=day,
+            mtu=each.mtu,
+            start=starts[each.mtu - 1],
+            element=each.name,
+            margin_mw=round_half_up(each.capacity_mw, 3),
+            percent_applied=percent_applied(selection, each),
+            load_mw=round_half_up(selection.load_mw(each), 3),
+            above_default_mw=selection.above_mw(each),
+            shadow_price=result.shadow_prices[each],
         )
 
 
@@ -158,6 +183,8 @@ def publish(
     Allocation.objects.bulk_create(
         _allocations(day, book, result, document["borders"]), batch_size=500
     )
+    ElementLoad.objects.bulk_create(_elements(day, result), batch_size=500)
+    hand_over(actor, day)
     DayResult.objects.create(
         day=day,
         objective=round_eur(document["objective"]),

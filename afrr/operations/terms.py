@@ -143,9 +143,11 @@ def set_terms(
             before.algorithm_published_at if before and not new_algorithm else actor.now
         ),
     )
-    changes = before and audit.changes(before, values | {"rule_version": terms.rule_version})
+    values["rule_version"] = terms.rule_version
     summary = f"Published, with version {terms.rule_version} of the algorithm."
-    audit.record(actor, terms, "created", summary, changes)
+    audit.record(
+        actor, terms, "created", summary, audit.changes(before, values) if before else None
+    )
     since = f"from {show_day(terms.first_day)}"
     if new_gate:
         announce(

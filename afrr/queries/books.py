@@ -1,15 +1,26 @@
 """A stored day as the market that the rules clear."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from io import BytesIO
 
 from afrr.files.folder import read_market
 from afrr.files.replay import write_market
-from afrr.models import DayInput, ReserveBid, ReserveBorder, ReserveZone, TradingDay
+from afrr.models import DayInput, FlowDomain, ReserveBid, ReserveBorder, ReserveZone, TradingDay
 from afrr.queries import market
 from afrr.queries.prices import EnergyValues, energy_values
 from afrr.queries.steps import Progress
-from afrr.rules.market import Bid, Border, Direction, Limit, Market, Node, net_transfer_limit
+from afrr.rules.market import (
+    Bid,
+    Border,
+    Direction,
+    Element,
+    Limit,
+    Market,
+    Node,
+    net_transfer_limit,
+)
 from core.errors import Fault, Refused
 from core.tables import Bundle, Options, Source
 
@@ -69,6 +80,21 @@ def _each_mtu(given: DayInput) -> list[tuple[int, Decimal]]:
     return found
 
 
+def _capacities(
+    day: TradingDay, borders: list[ReserveBorder], inputs: list[DayInput]
+) -> Iterator[Element]:
+    given = {each.place: each for each in inputs if each.kind == Kind.CAPACITY}
+    for border in borders:
+        percents = border.default_percent(day.day), day.terms.settings().max_percent
+        for mtu, mw in _each_mtu(given[str(border)]):
+            yield net_transfer_limit(Border(mtu, *border.codes), mw, *percents)
+
+
+def _domain(day: TradingDay) -> list[Source]:
+    with Bundle.unzip(str(day), BytesIO(FlowDomain.objects.get(day=day).tables)) as bundle:
+        return [bundle.read(path) for path in bundle.paths]
+
+
 def book_of(day: TradingDay) -> Book:
     if lacks := Progress(day).lacks:
         raise Refused(Fault(each.text) for each in lacks)
@@ -85,22 +111,20 @@ def book_of(day: TradingDay) -> Book:
         if each.kind == Kind.DEMAND
         for mtu, mw in _each_mtu(each)
     }
-    capacities = {each.place: each for each in inputs if each.kind == Kind.CAPACITY}
-    elements, energy = [], {}
-    for border in borders:
-        for mtu, mw in _each_mtu(capacities[str(border)]):
-            key = Border(mtu, *border.codes)
-            elements.append(
-                net_transfer_limit(key, mw, border.default_percent(day.day), settings.max_percent)
-            )
-            energy[key] = values[border].values[mtu - 1]
+    energy = {
+        Border(mtu, *border.codes): value
+        for border in borders
+        for mtu, value in enumerate(values[border].values, start=1)
+    }
+    flow_based = day.terms.flow_based
     drafted = Market(
         settings,
         sorted(bids, key=lambda bid: bid.name),
         demand,
         energy,
-        elements,
+        [] if flow_based else list(_capacities(day, borders, inputs)),
         _limits(inputs, day.mtus),
+        flow_based,
         tsos={code: zone.tso.name for code, zone in zones.items()},
         income_keys={
             each.codes: each.income_percent / 100
@@ -109,7 +133,7 @@ def book_of(day: TradingDay) -> Book:
         },
         rule_version=day.terms.rule_version,  # the algorithm that was published (NMR Art. 10(1))
     )
-    files = write_market(str(day), drafted)
+    files = write_market(str(day), drafted, _domain(day) if flow_based else ())
     return Book(
         read_market(Bundle.of(str(day), files), Options(decimal_mark=".")),
         files,

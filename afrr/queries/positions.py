@@ -1,6 +1,6 @@
 """A day's MW by place: what TSOs asked, what a provider must hold, and what a border has left."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -11,6 +11,7 @@ from afrr.models import (
     ReserveBorder,
     TradingDay,
 )
+from afrr.queries.handovers import reserved
 from afrr.rules.firmness import Uses
 from afrr.rules.market import Direction, Node
 from afrr.rules.series import Run, runs
@@ -48,17 +49,19 @@ def obligations_in_runs(day: TradingDay, provider: Organisation) -> Iterator[Run
 
 
 def left_of(day: TradingDay, border: ReserveBorder) -> dict[int, Uses]:
-    """By MTU, what is allocated and not yet curtailed."""
-    left = {
-        each.mtu: Uses(each.energy_mw, Decimal(each.up_mw), Decimal(each.down_mw))
-        for each in day.allocations.filter(border=border)
-    }
+    """Find what each use has left of a border, by MTU. Released capacity counts as energy's."""
+    lost = defaultdict[int, Decimal](Decimal)
     for earlier in day.curtailments.filter(border=border, is_withdrawn=False):
-        for mtu, lost in zip(earlier.mtus, earlier.shares, strict=True):
-            left[mtu] = Uses(
-                *(mw - Decimal(less) for mw, less in zip(left[mtu], lost, strict=True))
-            )
-    return left
+        for share in earlier.by_mtu:
+            lost[share["mtu"]] += share["energy_mw"]
+    return {
+        row.mtu: Uses(
+            row.energy_mw + up.plus(down).released_mw - lost[row.mtu],
+            up.available_mw,
+            down.available_mw,
+        )
+        for row, up, down in reserved([day], border)
+    }
 
 
 def figures_in_runs(day: TradingDay) -> Iterator[Run]:

@@ -1,8 +1,6 @@
 """The rows of what is published. None names a provider or a bid."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import F, QuerySet
@@ -10,7 +8,6 @@ from django.db.models import F, QuerySet
 from afrr.models import (
     Allocation,
     Announcement,
-    Curtailment,
     DayInput,
     ReserveBid,
     ReserveTerms,
@@ -19,6 +16,7 @@ from afrr.models import (
     ZonePrice,
 )
 from afrr.queries import market
+from afrr.queries.handovers import reserved
 from afrr.queries.prices import actual_values
 from afrr.rules.market import Settings
 from core.quantities import round_half_up
@@ -71,19 +69,34 @@ def allocations(days: Days) -> QuerySet[Allocation]:
     )
 
 
+def elements(days: Days) -> Rows:
+    """List what limited exchanges. On a day that is not flow-based, that is each border."""
+    for day in days.order_by("day"):
+        if day.terms.flow_based:
+            yield from ({**each, "day": day.day} for each in day.elements.values())
+            continue
+        for row in day.allocations.select_related("border__start", "border__end"):
+            yield {
+                "day": day.day,
+                "mtu": row.mtu,
+                "start": row.start,
+                "element": str(row.border),
+                "margin_mw": row.capacity_mw,
+                "percent_applied": row.percent_applied,
+                "load_mw": row.allocated_mw,
+                "above_default_mw": row.above_default_mw,
+            }
+
+
 def use(days: Days) -> Rows:
     """Where any capacity was allocated."""
     given = {
         (each.day_id, each.place): each.mw
         for each in DayInput.objects.filter(day__in=days, kind=DayInput.Kind.USE)
     }
-    curtailed = defaultdict[tuple[int, int, int], Decimal](Decimal)
-    for each in Curtailment.objects.filter(day__in=days, is_withdrawn=False):
-        for share in each.by_mtu:
-            curtailed[each.day_id, each.border_id, share["mtu"]] += (
-                share["up_mw"] + share["down_mw"]
-            )
-    for row in allocations(days).exclude(up_mw=0, down_mw=0):
+    for row, up, down in reserved(days):
+        if not row.allocated_mw:
+            continue
         used = given.get((row.day_id, str(row.border)))
         yield {
             "day": row.day.day,
@@ -91,8 +104,7 @@ def use(days: Days) -> Rows:
             "start": row.start,
             "from": row.border.start.code,
             "to": row.border.end.code,
-            "allocated_mw": row.allocated_mw,
-            "curtailed_mw": curtailed[row.day_id, row.border_id, row.mtu],
+            **up.plus(down)._asdict(),
             "used_mw": used and used[row.mtu - 1],
         }
 

@@ -9,6 +9,7 @@ from django.db.models import Q
 from afrr.models import (
     Announcement,
     DayInput,
+    FlowDomain,
     PriceFile,
     ReserveBorder,
     ReserveTerms,
@@ -21,6 +22,7 @@ from afrr.rules import timetable
 from afrr.rules.market import Direction
 from afrr.rules.series import name_mtus
 from afrr.rules.timetable import Lack, Step, end_of, midnight
+from core.quantities import counted
 from core.times import DAY, day_of, months_after, show_day, show_time
 
 Kind = DayInput.Kind
@@ -69,6 +71,8 @@ class Progress:
 
     @property
     def capacity(self) -> Step:
+        if self.day.terms.flow_based:
+            return self._domain
         needs = (
             (str(each), "", range(1, self.day.mtus + 1), each.tso_ids) for each in self._borders
         )
@@ -78,6 +82,24 @@ class Progress:
             "Methodology 5(1)",
             self.day.gate_closes_at,
             *self._given(Kind.CAPACITY, needs),
+        )
+
+    @property
+    def _domain(self) -> Step:
+        given = FlowDomain.objects.filter(day=self.day).defer("tables").first()
+        zones, lack = {code for each in self._borders for code in each.codes}, ""
+        if given is None:
+            lack = "The flow-based domain is missing."
+        elif lacking := sorted(zones - set(given.zones)):
+            lack = f"The flow-based domain has no PTDFs for {', '.join(lacking)}. Upload it again."
+        return Step(
+            "capacity",
+            "The flow-based domain is given",
+            "Methodology 5(1)",
+            self.day.gate_closes_at,
+            given.entered_at if given and not lack else None,
+            (Lack(lack, self._operator),) if lack else (),
+            f"It has {counted(given.element_count, 'critical network element')}." if given else "",
         )
 
     @property

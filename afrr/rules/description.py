@@ -17,7 +17,11 @@ def describe_gate(opens_days_before: int, gate_time: time) -> str:
 
 
 def describe_algorithm(
-    settings: Settings, markup_rules: str, rule_version: str = RULE_VERSION
+    settings: Settings,
+    markup_rules: str,
+    rule_version: str = RULE_VERSION,
+    *,
+    flow_based: bool = False,
 ) -> list[str]:
     markup = RULES[markup_rules]
     bounds = f"stays from {markup.least} to {markup.most}" if markup.most else "has no bounds"
@@ -25,6 +29,12 @@ def describe_algorithm(
         "An upward and a downward bid may form a pair, accepted or rejected together."
         if settings.joint_allowed
         else "Upward and downward bids cannot be paired."
+    )
+    capacity = (
+        "each critical network element's remaining margin, which they load by the zones' PTDFs with"
+        " no relief from opposite flows"
+        if flow_based
+        else "its day-ahead capacity"
     )
     congested = (
         ""
@@ -51,7 +61,7 @@ def describe_algorithm(
         (
             "Borders. Upward reserve uses a border in the direction in which it is sent, and"
             " downward reserve in the other, with no netting. Together they take at most"
-            f" {show(settings.default_percent)}% of its day-ahead capacity, or its raised default,"
+            f" {show(settings.default_percent)}% of {capacity}, or its raised default,"
             f" and up to {show(settings.max_percent)}% only as far as demand needs. What is still"
             " unmet then is cut from demand."
         ),

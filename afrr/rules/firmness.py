@@ -14,6 +14,26 @@ class Uses(NamedTuple):
     down_mw: Decimal
 
 
+class Reserved(NamedTuple):
+    """MW of a border that were allocated to reserve in one MTU, and those that it has lost."""
+
+    allocated_mw: int
+    curtailed_mw: Decimal
+    released_mw: Decimal
+
+    @property
+    def available_mw(self) -> Decimal:
+        """What activation alone may use (Art. 3(7))."""
+        return self.allocated_mw - self.curtailed_mw - self.released_mw
+
+    def plus(self, other: "Reserved") -> "Reserved":
+        return Reserved(
+            self.allocated_mw + other.allocated_mw,
+            self.curtailed_mw + other.curtailed_mw,
+            self.released_mw + other.released_mw,
+        )
+
+
 def pro_rata(curtailed_mw: Decimal, allocated: Uses) -> Uses:
     """Art. 9(3). All that reserve did not take is allocated to energy."""
     return Uses(*split_mw(curtailed_mw, allocated))

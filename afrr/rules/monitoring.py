@@ -18,7 +18,7 @@ class Observation(NamedTuple):
     day: date
     border: str
     hours: Decimal
-    capacity_mw: Decimal
+    capacity_mw: Decimal | None  # none under flow-based
     default_percent: Decimal
     percent_applied: Decimal
     allocated_mw: int
@@ -91,10 +91,11 @@ class Monitor:
             self._highest[border] = max(self._highest[border], seen.percent_applied)
         self._all[key].add(seen, seen.allocated_mw)
         self._income[key] += seen.congestion_income
-        usual_mw = int(seen.capacity_mw * Settings.default_percent // 100)
-        self._structural[key].add(
-            seen, max(seen.allocated_mw - seen.above_default_mw - usual_mw, 0)
-        )
+        if seen.capacity_mw is not None:
+            usual_mw = int(seen.capacity_mw * Settings.default_percent // 100)
+            self._structural[key].add(
+                seen, max(seen.allocated_mw - seen.above_default_mw - usual_mw, 0)
+            )
 
     def forecasts(self) -> dict[str, Any]:
         def row(border: str) -> list[Any]:
@@ -139,7 +140,7 @@ class Monitor:
         return section(
             "Impact on energy",
             "Methodology, Art. 12(5)(c). A border has a row for each default limit that it had. The"
-            " last columns are what only a raised default allowed.",
+            " last columns are what only a raised default allowed, without flow-based days.",
             [
                 "Border",
                 "Default (%)",

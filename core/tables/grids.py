@@ -17,6 +17,7 @@ from core.tables.text import text_and_encoding
 from core.tables.web_pages import is_html, rows_in_html
 from core.tables.workbooks import OLD_EXCEL, sheets_of
 
+WEB_PAGE = "HTML"  # the name of the one sheet that a table in HTML has
 _PART_CHARACTERS = 2**16
 _LINE_END = re.compile(r"\r\n?|\n")
 
@@ -65,7 +66,7 @@ def grids_of(source: Source, options: Options) -> list[Grid]:
     text, encoding = text_and_encoding(source, options)
     if is_html(source.content):
         found = rows_in_html(source, text)
-        return [Grid(found.__iter__, sheet="HTML", most_rows=len(found))]
+        return [Grid(found.__iter__, sheet=WEB_PAGE, most_rows=len(found))]
     separators = ",;\t|"
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE):
         text, separators = text[declared.end() :], declared[1]

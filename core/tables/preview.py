@@ -7,7 +7,7 @@ from itertools import islice
 
 from core.errors import Fault, Faults, Refused
 from core.tables.columns import Column, Kind, Options
-from core.tables.grids import Grid
+from core.tables.grids import WEB_PAGE, Grid
 from core.tables.reader import LeaveOut, Table, read_table
 from core.tables.sources import Source, Stream
 from core.tables.writer import plain_text
@@ -49,6 +49,8 @@ def _format_of(grid: Grid) -> str:
     if grid.separator:
         between = _SEPARATORS.get(grid.separator, grid.separator)
         return f"Text in {grid.encoding}, with {between} between cells"
+    if grid.sheet == WEB_PAGE:
+        return "A table in HTML"
     return f"The sheet “{grid.sheet}” of a workbook" if grid.sheet else "Parquet"
 
 

@@ -13,6 +13,8 @@ from afrr.operations import (
     bids,
     curtailments,
     days,
+    domains,
+    handovers,
     inputs,
     limits,
     oversight,
@@ -72,8 +74,14 @@ def _found(stage: Stage, first_day: date) -> None:
         outcome="Providers preferred 07:30 to 05:30.",
     )
     terms.set_terms(
-        operator, first_day=first_day, consultation=held, markup_start=first_day - 4 * DAY
+        operator,
+        first_day=first_day,
+        consultation=held,
+        markup_start=first_day - 3 * DAY,
+        flow_based=True,
+        notes="The first day is a trial of flow-based limits.",
     )
+    terms.set_terms(operator, first_day=first_day + DAY)
     terms.announce_go_live(operator, founded, first_day=first_day, interchange_mw=Decimal(45))
     for provider, own in nordic.PROVIDERS.items():
         for code in own:
@@ -97,6 +105,12 @@ def _give_figures(stage: Stage, day: TradingDay, at: datetime, *, without: str =
             if _tso(code) == tso
         ]
         inputs.enter_demand(stage.as_(tso, at), day, rows=demand)
+    if day.terms.flow_based:
+        elements, ptdfs = (
+            ContentFile(text, f"{name}.csv") for name, text in nordic.domain(day.mtus)
+        )
+        domains.upload_domain(stage.as_(_OPERATOR, at), day, elements=elements, ptdfs=ptdfs)
+        return
     capacities = [
         {"from": start, "to": end, "capacity_mw": Decimal(mw)}
         for ends, mw in nordic.BORDERS_MW.items()
@@ -154,6 +168,16 @@ def _after_delivery(stage: Stage, day: TradingDay) -> None:
     limits.explain_rise(
         stage.as_("tso-dk", eve), rise, explanation="The largest unit in DK2 is under repair."
     )
+    busiest = day.allocations.filter(mtu=1).latest("up_mw")
+    handovers.release_capacity(
+        stage.as_(_OPERATOR, eve),
+        day.handovers.get(border=busiest.border),
+        direction="up",
+        first_mtu=1,
+        last_mtu=1,
+        released_mw=Decimal(5),
+        reason="For mFRR, while a unit that holds aFRR is tested.",
+    )
     lost = curtailments.curtail(
         stage.as_(_OPERATOR, day.starts[17]),
         day,
@@ -187,8 +211,8 @@ def _after_delivery(stage: Stage, day: TradingDay) -> None:
 def run_market(stage: Stage) -> None:
     """Days go on opening and clearing by themselves. Only the first open one has bids."""
     today = market.today(stage.as_(_OPERATOR, stage.now))
-    _found(stage, first_day := today - DAY)
-    for before in range(7, -2, -1):
+    _found(stage, first_day := today - 2 * DAY)
+    for before in range(7, -3, -1):
         days.open_due_days(midnight(first_day - before * DAY))
     table = ContentFile(
         nordic.price_table(first_day - 36 * DAY, today + DAY), "day-ahead-prices.csv"
@@ -205,7 +229,7 @@ def run_market(stage: Stage) -> None:
             _bid(stage, day, at)
             if has_bids := day.gate_closes_at > stage.now:
                 _bid_through_an_agent(stage, day, at)
-    _after_delivery(stage, TradingDay.objects.get(day=first_day))
+    _after_delivery(stage, TradingDay.objects.get(day=today - DAY))
     operator = stage.as_(_OPERATOR, stage.now - HOUR / 30)
     zone = ReserveZone.objects.get(code="SE4")
     oversight.ask_to_withhold(

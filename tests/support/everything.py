@@ -13,6 +13,7 @@ from adequacy.operations import simulations
 from afrr.operations import agents, curtailments, oversight
 from afrr.operations import terms as afrr_terms
 from afrr.operations import transfers as afrr_transfers
+from afrr.operations.handovers import release_capacity
 from auctions.models import Offer, OfferPair, PairOutcome
 from auctions.operations import concessions, entry_sale, gate, results
 from books.operations import verify_books
@@ -138,6 +139,10 @@ def _of_afrr(world):
         reason="Ice",
         **when,
     )
+    handover = day.handovers.get(border=market.border)
+    released = release_capacity(
+        world["tso_gr"], handover, direction="up", released_mw=D(1), reason="For mFRR", **when
+    )
     report = world.finish(
         oversight.draw_up_report(world["tso_bg"], first_day=day.day, last_day=day.day)
     )
@@ -156,6 +161,8 @@ def _of_afrr(world):
             bid,
             bid.submission,
             lost,
+            handover,
+            released,
             day.rises.get(),
             day.statements.get(party=world.org("bsp")),
             market.prices(day.day),
