@@ -147,7 +147,7 @@ class ReleaseTable(Table):
     last_mtu = Number("Last MTU")
     released_mw = Number("Released (MW)")
     tso = Text("Released by")
-    is_withdrawn = YesNo()
+    is_withdrawn = YesNo("Withdrawn")
 
 
 class CurtailmentTable(Table):

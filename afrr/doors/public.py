@@ -22,8 +22,8 @@ from afrr.doors.publications import PUBLICATIONS, publication_named
 from afrr.models import ReserveMarket, ReserveTerms, ReserveZone, TradingDay
 from afrr.queries import market, messages, public
 from core.api.routes import ERRORS, AnyAccept
+from core.bidding_zones import price_zone
 from core.errors import Refused
-from core.prices.zones import price_zone
 from core.tables.sources import Source, zipped
 from core.times import DAY
 from core.web.downloads import table_file, zip_file

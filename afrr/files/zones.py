@@ -1,6 +1,6 @@
 """The energy identification codes of the Nordic bidding zones, areas and TSOs."""
 
-from core.prices.zones import ZONE_OF_EIC, zone_name
+from core.bidding_zones import ZONE_OF_EIC, zone_name
 
 __all__ = [
     "COUNTRY_OF_AREA",

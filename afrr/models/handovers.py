@@ -28,7 +28,7 @@ class Handover(models.Model):
         constraints = (unique("one_handover", "day", "border"),)
 
     def __str__(self) -> str:
-        return f"Handover of {self.border} on {show_day(self.day.day)}"
+        return f"Handover for {self.border} on {show_day(self.day.day)}"
 
 
 class Release(Stretch):
@@ -50,4 +50,4 @@ class Release(Stretch):
         ordering = ("-pk",)
 
     def __str__(self) -> str:
-        return f"Release of {self.handover.border} on {show_day(self.handover.day.day)}"
+        return f"Release for {self.handover.border} on {show_day(self.handover.day.day)}"

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
+from core.bidding_zones import zone_name
 from core.day_ahead import Price
 from core.errors import Faults, Refused
-from core.prices.zones import zone_name
 from core.tables import Options, Source
 from core.tables.columns import CellError
 from core.tables.numbers import parse_number

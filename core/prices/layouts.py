@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
+from core.bidding_zones import known_zone, zone_heading, zone_name
 from core.errors import Refused
 from core.prices.products import check_title, check_unit, other_unit
-from core.prices.zones import known_zone, zone_heading, zone_name
 from core.tables import Column, Options, Source
 from core.tables.cells import as_text, tidy
 from core.tables.header import Header, find_header

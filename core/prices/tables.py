@@ -7,13 +7,13 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from core.bidding_zones import known_zone, market_zone, price_zone
 from core.day_ahead import MARKET_TIMEZONE, Price
 from core.errors import Fault, Faults, Refused
 from core.prices.clock import Label, instants, lengths_of
 from core.prices.labels import read_labels
 from core.prices.layouts import Layout, find_layout
 from core.prices.products import names_euros, other_unit
-from core.prices.zones import known_zone, market_zone, price_zone
 from core.tables import Column, Kind, Options, Source, Table, read_table
 from core.tables.cells import as_text
 

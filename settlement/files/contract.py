@@ -10,9 +10,9 @@ from decimal import Decimal
 from typing import Any
 from zoneinfo import available_timezones
 
+from core.bidding_zones import market_zone
 from core.day_ahead import Price
 from core.errors import Faults, Refused
-from core.prices.zones import market_zone
 from core.quantities import ZERO, show_mw
 from core.tables import Bundle, Column, Kind, Options, Source, read_table
 from core.tables.columns import CellError

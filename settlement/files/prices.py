@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from core.bidding_zones import market_zone
 from core.day_ahead import Price
 from core.errors import Refused
 from core.prices import read_prices
-from core.prices.zones import market_zone
 from core.tables import Options, Source
 from core.tables.writer import Sheet, csv_bytes
 from core.times import show_time

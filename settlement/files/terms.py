@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from core.prices.zones import market_zone
+from core.bidding_zones import market_zone
 from core.quantities import has_more_places
 from core.tables.columns import CellError
 from core.tables.numbers import parse_typed_number

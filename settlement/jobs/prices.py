@@ -6,13 +6,13 @@ from datetime import datetime
 
 from core import audit, inbox
 from core.actor import Actor
+from core.bidding_zones import market_zone
 from core.day_ahead import Price
 from core.errors import Faults, Refused
 from core.jobs import JobKind, Progress, upload_of
 from core.models import Job, Zone
 from core.models.bulk import insert_rows, update_rows
 from core.operation import lock, store
-from core.prices.zones import market_zone
 from core.quantities import counted, round_half_up, show
 from core.queries import regulators_of
 from core.tables import Options, Source

@@ -6,8 +6,8 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from core.bidding_zones import market_zone
 from core.day_ahead import Price
-from core.prices.zones import market_zone
 from core.times import span_of
 from registry.models import Cmu, CommitmentEntry, DeliveryPeriod, Mechanism, Obligation, StressEvent
 from registry.queries.positions import entries_by_plant, passed_on

@@ -8,11 +8,11 @@ from django.core.management.base import CommandParser
 from afrr.management.price_files import add_price_arguments, prices_in
 from afrr.rules.day_ahead import MARKET_TIMEZONE, History, mtu_starts
 from afrr.rules.energy_value import DAYS_OF_ERRORS, RULES, Forecast, backtest, reference_day
+from core.bidding_zones import price_zone
 from core.commands.arguments import parse_day
 from core.commands.files import FileCommand
 from core.commands.tables import Cell, percent
 from core.errors import Refused
-from core.prices.zones import price_zone
 from core.quantities import round_eur, round_half_up
 from core.tables import Options
 from core.times import DAY, show_day, show_time
