@@ -17,7 +17,7 @@ from core.models import Job
 from core.operation import lock
 from core.prices import read_prices
 from core.quantities import counted
-from core.times import day_of
+from core.times import day_of, show_day
 from core.uploads import options_of
 
 HIGHEST_PRICE = 100_000  # in EUR per MWh, far above the day-ahead market's own limits
@@ -91,6 +91,17 @@ def _own(prices: list[Price], zones: Collection[str], notes: list[str]) -> list[
     return own
 
 
+def _require_no_later_prices(arrived_at: datetime, corrected: list[tuple[str, date]]) -> None:
+    """Refuse a file that waited in the queue, if it would undo prices that came after it."""
+    for later in PriceFile.objects.filter(stored_at__gt=arrived_at):
+        for zone, day in corrected:
+            if zone in later.zones.split(", ") and later.first_day <= day <= later.last_day:
+                raise Refused(
+                    f"“{later}” came after it, with other prices of {zone} on {show_day(day)}."
+                    " Upload it again if it is the right one."
+                )
+
+
 def keep_prices(
     actor: Actor,
     name: str,
@@ -98,7 +109,8 @@ def keep_prices(
     notes: list[str],
     arrived_at: datetime | None = None,
 ) -> PriceFile:
-    """Store the prices that the actor may give. A gate goes by the time when they arrived."""
+    """Store the prices that the actor may give, as of the time when they arrived."""
+    sender = replace(actor, now=arrived_at or actor.now)
     lock(market.the_market())
     zones = {zone.code: zone for zone in market.zones_given_by(actor)}
     prices = _own(prices, zones, notes)
@@ -121,12 +133,13 @@ def keep_prices(
             f"Zones still lack some prices, on {counted(incomplete, 'day')} in all. No such day can"
             " be a reference day."
         )
-    with changing_prices(replace(actor, now=arrived_at or actor.now), corrected):
+    _require_no_later_prices(sender.now, corrected)
+    with changing_prices(sender, corrected):
         _store(rows.values())
     kept = PriceFile.objects.create(
         name=name[:255],
         tso=actor.party,
-        stored_at=actor.now,
+        stored_at=sender.now,
         zones=", ".join(sorted({zone for zone, _ in grouped})),
         first_day=first,
         last_day=last,

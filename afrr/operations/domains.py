@@ -46,6 +46,21 @@ def _check_defaults(
     faults.raise_if_any()
 
 
+def _require_not_final(
+    actor: Actor, day: TradingDay, elements: Sequence[NetworkElement], zones: set[str]
+) -> None:
+    """After the gate, allow only a first domain, or the same one with PTDFs that it lacked."""
+    given = FlowDomain.objects.filter(day=day).first()
+    if given is None or actor.now < day.gate_closes_at:
+        return
+    is_same = zipped(write_domain(elements, given.zones)) == bytes(given.tables)
+    if not (is_same and zones > set(given.zones)):
+        raise Refused(
+            "The domain is final, since the gate has closed. You can add the PTDFs that it lacks,"
+            " or reopen the gate."
+        )
+
+
 @operation(by=market.operates)
 def upload_domain(
     actor: Actor,
@@ -61,8 +76,6 @@ def upload_domain(
         raise Refused("This day's limits are its borders' capacities. Flow-based needs new terms.")
     if not day.is_under_way:
         raise Refused(f"The day's figures are final: its state is “{day.get_state_display()}”.")
-    if actor.now >= day.gate_closes_at and FlowDomain.objects.filter(day=day).exists():
-        raise Refused("The domain is final, since the gate has closed. You can reopen it.")
     borders = list(market.borders_on(day.day))
     zones = {code for each in borders for code in each.codes}
     listed, factors = source_of(elements), source_of(ptdfs)
@@ -70,6 +83,7 @@ def upload_domain(
         listed, factors, day.terms.settings(), day.mtus, zones, options_of(spelling)
     )
     _check_defaults(day, found, borders, listed.name)
+    _require_not_final(actor, day, found, zones)
     count = len({each.name for each in found})
     FlowDomain.objects.update_or_create(
         day=day,

@@ -24,10 +24,15 @@ def _near_clearing(now: datetime) -> list[TradingDay]:
     ]
 
 
+def _is_final(actor: Actor, day: TradingDay) -> bool:
+    """Tell whether a change is too late. Even a timely one is, once the bids can be read."""
+    return actor.now >= day.gate_closes_at or day.closed_at is not None
+
+
 def require_gates_open(actor: Actor, what: str, field: str) -> None:
     """Refuse a change that would reach a day between its gate and its clearing."""
     for day in _near_clearing(actor.now):
-        if actor.now >= day.gate_closes_at:
+        if _is_final(actor, day):
             raise Refused(
                 f"{what} is final for {day}, whose gate has closed. {_WAYS_OUT}", field=field
             )
@@ -49,14 +54,13 @@ def changing_prices(actor: Actor, corrected: Sequence[tuple[str, date]]) -> Iter
     could bring in a later reference day, or move a mark-up.
     """
     days = _near_clearing(actor.now)
-    closed = {day: _known_values(day) for day in days if actor.now >= day.gate_closes_at}
+    closed = {day: _known_values(day) for day in days if _is_final(actor, day)}
     for day in closed:
         _require_no_correction(day, corrected)
     yield
     for day, before in closed.items():
-        after = _known_values(day)
-        _require_same_values(day, before, after)
-        if len(after) > len(before):
+        _require_same_values(day, before)
+        if len(before) < market.borders_on(day.day).count():
             tell_of_late_input(actor, day, "day-ahead prices")
     for day in days:
         if day not in closed:
@@ -74,9 +78,8 @@ def _require_no_correction(day: TradingDay, corrected: Sequence[tuple[str, date]
             )
 
 
-def _require_same_values(
-    day: TradingDay, before: Mapping[int, EnergyValues], after: Mapping[int, EnergyValues]
-) -> None:
+def _require_same_values(day: TradingDay, before: Mapping[int, EnergyValues]) -> None:
+    after = _known_values(day)
     for border in market.borders_on(day.day).filter(pk__in=before):
         if after[border.pk] != before[border.pk]:
             raise Refused(
@@ -87,7 +90,7 @@ def _require_same_values(
 
 def tell_of_late_input(actor: Actor, day: TradingDay, what: str) -> None:
     """Tell the regulators and TSOs that a gap was filled while the bids could be read."""
-    if day.is_under_way and day.closed_at and actor.now >= day.closed_at:
+    if day.is_under_way and day.closed_at:
         inbox.notify(
             actor,
             [*market.regulators(), *market.tsos()],

@@ -228,12 +228,12 @@ def copy_figures(actor: Actor, day: TradingDay, *, source: TradingDay) -> Tradin
     if source.terms.mtu_minutes != day.terms.mtu_minutes:
         raise Refused("That day's MTUs have another length.", field="source")
     draft = _Draft(actor, day, Faults())
+    kinds = [Kind.DEMAND, *[Kind.CAPACITY] * (not day.terms.flow_based)]
+    kinds += _LIMITS if actor.now < day.gate_closes_at else ()  # a missing limit is no gap
     matches = matching_mtus(day.day, source.day, day.terms.mtu_minutes)
     figures = [
         Figure(each.kind, each.place, each.direction, first, last, mw, Fault(f"{each}: "))
-        for each in source.inputs.exclude(
-            kind__in=_ON_BORDERS if day.terms.flow_based else [Kind.USE]
-        )
+        for each in source.inputs.filter(kind__in=kinds)
         if each.key not in draft.before and draft.is_own(each.kind, each.place)
         for first, last, mw in runs([each.mw[at] for at in matches])
         if mw is not None

@@ -73,11 +73,17 @@ def is_older(one: Timing, other: Timing) -> bool:
     """Compare by creation where both have such times and they differ, and otherwise by arrival.
 
     A time in the future counts as the arrival, or one slip would block every later document.
-    Where both are in the future, they are taken to come from one clock, and are compared.
+    Where both are well in the future, or in the future and close together, they are taken to come
+    from one clock, and are compared.
     """
     if one.created and other.created:
+        is_one_clock = one.is_ahead == other.is_ahead or (
+            one.created > one.arrived
+            and other.created > other.arrived
+            and abs(one.created - other.created) <= 2 * CLOCK_TOLERANCE
+        )
         mine, theirs = (
-            each.arrived if each.is_ahead and one.is_ahead != other.is_ahead else created
+            each.arrived if each.is_ahead and not is_one_clock else created
             for each, created in ((one, one.created), (other, other.created))
         )
         if mine != theirs:

@@ -5,7 +5,7 @@ from decimal import Decimal as D
 import pytest
 
 from afrr.models import PriceDay, PriceFile
-from afrr.operations import days, prices, setup
+from afrr.operations import days, inputs, prices, setup
 from afrr.rules.day_ahead import mtu_starts
 from tests.afrr.market import DAY, MINUTE, file
 from tests.support.world import refused
@@ -105,12 +105,30 @@ def test_a_stopped_day_gets_the_prices_that_it_lacks_and_keeps_those_that_it_has
     assert energy_value(market, market.close(day)) == 2 + 5
 
 
-def test_a_file_that_arrived_before_the_gate_counts_though_it_is_read_after(market):
+@pytest.mark.parametrize(("is_read_in_time", "value"), [(True, 3 + 5), (False, D("0.1"))])
+def test_a_timely_file_counts_only_while_the_bids_are_sealed(market, is_read_in_time, value):
+    """Else a TSO could read the bids, and then choose whether to cancel its job."""
     day = market.prepare()
     market.world.now = day.gate_closes_at - MINUTE
-    upload(market, "tso_se", day.day - DAY, SE3=33)
-    market.close(day)
-    assert energy_value(market, market.close(day)) == 3 + 5
+    job = upload(market, "tso_se", day.day - DAY, SE3=33)
+    market.world.now = day.gate_closes_at + MINUTE / 6
+    if not is_read_in_time:
+        market.close(day, jobs=False)
+    assert (FINAL in str(finished(market, job).faults)) != is_read_in_time
+    assert energy_value(market, market.close(day)) == value
+
+
+def test_a_file_that_waited_does_not_undo_later_prices(market):
+    eve = market.first_day - DAY
+    first = upload(market, "tso_se", eve, SE3=1)
+    market.world.now += MINUTE
+    market.prices(eve, 30, 30)
+    market.world.now += MINUTE
+    upload(market, "tso_no", eve, NO1=2)
+    market.world.now += MINUTE
+    upload(market, "tso_no", eve, NO1=3)
+    assert "came after it" in str(finished(market, first).faults)
+    assert (stored("NO1", eve), stored("SE3", eve)) == ("3", "30")
 
 
 def test_reopening_the_gate_lets_prices_be_corrected_and_says_that_bids_were_seen(market):
@@ -140,3 +158,21 @@ def test_the_regulators_hear_of_a_gap_that_is_filled_after_the_gate(market):
     assert not market.notices("nra_se", "after the gate")
     market.capacities(market.close(day))
     assert "gave figures that the clearing lacked" in market.notices("nra_se", "after the gate")[0]
+
+
+def test_each_tso_that_gives_prices_for_a_stopped_day_is_named(market):
+    day = market.prepare()
+    PriceDay.objects.all().delete()
+    market.close(day)
+    for tso, zone in zip(market.tsos, market.zones, strict=True):
+        enter(market, tso, zone, day.day - DAY, 30)
+    told = "".join(market.notices("nra_se", "after the gate"))
+    assert "Org tso_no gave" in told and "Org tso_se gave" in told
+
+
+def test_a_copy_fills_a_stopped_days_gaps_and_brings_no_limit(market):
+    source, day = market.prepare(after=1), market.close(market.day())
+    rows = [{"zones": "NO1", "direction": "up", "max_mw": 25}]
+    inputs.enter_limits(market["tso_no"], source, rows=rows)
+    inputs.copy_figures(market["tso_no"], day, source=source)
+    assert {each.kind for each in day.inputs.all()} == {"demand", "capacity"}

@@ -117,6 +117,11 @@ def test_a_later_upload_replaces_the_domain_and_a_new_border_needs_its_ptdfs(flo
     zone = setup.add_zone(operator, zone=finland, tso=operator.party, first_day=day.day)
     setup.add_border(operator, start=flow.zones[1], end=zone, first_day=day.day)
     assert "has no PTDFs for FI" in Progress(day).capacity.lacks[0].text
+    day, complete = flow.close(day), PTDFS + "\n1,24,Line,FI,0\n1,24,Other,FI,0"
+    with refused("The domain is final"):
+        upload(flow, day, ELEMENTS, complete)
+    upload(flow, day, ELEMENTS.replace("60", "70"), complete)
+    assert not Progress(day).capacity.lacks
 
 
 @pytest.mark.parametrize(

@@ -329,7 +329,7 @@ def test_a_time_at_the_end_of_the_calendar_does_no_harm(send, shared, created):
     taken(send("B40", B, created=0))
 
 
-@pytest.mark.parametrize("ahead_minutes", [3, 120])
+@pytest.mark.parametrize("ahead_minutes", [3, 7, 120])
 def test_a_clock_that_is_always_ahead_keeps_its_documents_in_order(market, send, ahead_minutes):
     taken(send("B40", A, created=ahead_minutes))
     market.world.now += 2 * MINUTE
