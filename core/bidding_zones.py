@@ -15,7 +15,8 @@ _PUBLISHED = """
     NO1: Oslo; NO2: Kr.sand, Kristiansand, Norwegen 2, Norway 2; NO3: Molde, Tr.heim, Trondheim;
     NO4: Tromsø, Tromso; NO5: Bergen; SE4: Schweden 4, Sweden 4; DK1: Dänemark 1, Denmark 1;
     DK2: Dänemark 2, Denmark 2; DE-LU: GER, Deutschland/Luxemburg, Germany/Luxembourg;
-    DE-AT-LU: DE/AT/LU; AT: Österreich, Austria; BE: Belgien, Belgium; CH: Schweiz, Switzerland;
+    DE-AT-LU: DE/AT/LU, DE_AT_LU, DE-AT-LU;
+    AT: Österreich, Austria; BE: Belgien, Belgium; CH: Schweiz, Switzerland;
     CZ: Tschechien, Czech Republic; FR: Frankreich, France; HU: Ungarn, Hungary;
     IT-NORD: Italien (Nord), Northern Italy; NL: Niederlande, Netherlands; PL: Polen, Poland;
     SI: Slowenien, Slovenia
@@ -30,6 +31,13 @@ _LIKE_A_ZONE = re.compile(
     r"(BZN\|)?[A-Z]{2}(\d[A-Z]?|M|[-_][A-Z0-9_-]+)?|\d\dY[A-Z0-9-]{13}|.", re.IGNORECASE
 )
 _AFTER_THE_ZONE = re.compile(r"(\s+price)?(\s*[(\[].*[)\]])?$", re.IGNORECASE)
+_AROUND_THE_ZONE = re.compile(
+    r"^price[ _]|([ _](day.?ahead[ _]|spot[ _]?)?price)?"
+    r"([ _](EUR|€)(([/_ ]|[ _]per[ _])?MWh)?)?(\s*[(\[].*[)\]])?$",
+    re.IGNORECASE,
+)
+# Short headings of row numbers, times and flags, which only look like zones.
+_NO_ZONE = re.compile(r"(?i:(id|nr|ix|pk|tz|ts|dt|yr|wk|mw)([-_].*)?|is_.*)|[nN]o|\W|_")
 
 
 def zone_name(text: str) -> str:
@@ -52,7 +60,9 @@ def zone_heading(heading: str) -> str:
     """Give the zone whose prices a heading announces, or nothing if it looks like no zone's."""
     bare = _AFTER_THE_ZONE.sub("", heading, count=1)
     known = known_zone(bare) or known_zone(heading.partition("[")[0])
-    return known or (zone_name(bare) if _LIKE_A_ZONE.fullmatch(bare) else "")
+    known = known or known_zone(_AROUND_THE_ZONE.sub("", heading))
+    is_like = _LIKE_A_ZONE.fullmatch(bare) and not _NO_ZONE.fullmatch(bare)
+    return known or (zone_name(bare) if is_like else "")
 
 
 def market_zone(text: str) -> str:

@@ -8,9 +8,11 @@ from pathlib import PurePosixPath
 from core.day_ahead import Price
 from core.errors import Faults, Refused
 from core.prices.documents import read_document
+from core.prices.notes import were
 from core.prices.products import check_title
 from core.prices.replies import as_table, is_json
 from core.prices.tables import read_price_table
+from core.quantities import counted
 from core.tables import Options, Source
 from core.tables.web_pages import is_html
 from core.xml import is_xml
@@ -69,6 +71,7 @@ def _without_coarser(prices: list[Price], options: Options) -> list[Price]:
             dropped[each.zone] += 1
     for zone, count in dropped.items():
         options.note(
-            f"{zone}: {count:,} price(s) were left out, since shorter ones cover that time."
+            f"{zone}: {counted(count, 'price')} {were(count)} left out,"
+            " since shorter ones cover that time."
         )
     return kept

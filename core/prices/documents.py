@@ -6,6 +6,8 @@ from datetime import UTC, datetime, timedelta
 from core.bidding_zones import zone_name
 from core.day_ahead import Price
 from core.errors import Faults, Refused
+from core.prices.notes import are, were
+from core.quantities import counted
 from core.tables import Options, Source
 from core.tables.columns import CellError
 from core.tables.numbers import parse_number
@@ -47,8 +49,8 @@ def read_document(source: Source, options: Options) -> list[Price]:
         raise Refused("It holds only prices of other auctions, such as intraday.", file=source.name)
     if others:
         options.note(
-            f"{source.name}: {others} series of other auctions than the day-ahead one were left"
-            " out."
+            f"{source.name}: {others} series of other auctions than the day-ahead one"
+            f" {were(others)} left out."
         )
     return prices
 
@@ -98,5 +100,6 @@ def _prices(series: Element, period: Element, file: str, options: Options) -> It
             yield Price(start + at * step, zone, _MINUTES[resolution], price)
     if missing:
         options.note(
-            f"{file}: {missing:,} price(s) of {zone} are missing after {start:%Y-%m-%dT%H:%MZ}."
+            f"{file}: {counted(missing, 'price')} of {zone} {are(missing)} missing"
+            f" after {start:%Y-%m-%dT%H:%MZ}."
         )

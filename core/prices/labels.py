@@ -18,7 +18,9 @@ from core.tables.columns import CellError
 from core.tables.times import find_day_first
 
 _CLOCK = r"(\d\d?)(?:[:.](\d\d)(?::00)?)?\s*([AP]M)?"
-_HOURS = re.compile(rf"{_CLOCK}(?:\s*[-\u2013]\s*{_CLOCK})?", re.IGNORECASE)
+_GAP = r"(?:\s|[^\x00-\x7f\d]|\?){0,4}"  # a no-break space may have been through a wrong encoding
+_DASH = "(?:[-\u2013]|\u00e2\u20ac\u201c)"
+_HOURS = re.compile(rf"{_CLOCK}(?:\s*{_GAP}{_DASH}{_GAP}\s*{_CLOCK})?", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"[ T]\d\d?[:.]\d\d")
 _RESOLUTIONS = {f"PT{minutes}M": minutes for minutes in LENGTHS} | {"PT1H": 60}
 _MINUTES_PER_DAY = 24 * 60
@@ -99,15 +101,14 @@ def _with_resolution(label: Label, code: str) -> Label:
 
 
 def _are_days(labels: list[Label], *, is_a_day: bool) -> bool:
-    """Tell whether every row is at midnight, with no length: on several days, or on a whole one."""
+    """Tell whether every row has no length and one time of day: on several days, or a whole one."""
     if not labels or any(label.minutes for label in labels):
         return False
     starts, cet = {label.start for label in labels}, ZoneInfo(MARKET_TIMEZONE)
     on_the_clock = {start.time() for start in starts}
-    in_cet = {
-        start.replace(tzinfo=start.tzinfo or ZoneInfo("UTC")).astimezone(cet).time()
-        for start in starts
-    }
     if len(starts) == 1:
         return on_the_clock == {time.min} and is_a_day
-    return {time.min} in (on_the_clock, in_cet)
+    moments = [start.replace(tzinfo=start.tzinfo or ZoneInfo("UTC")) for start in starts]
+    if max(moments) - min(moments) < timedelta(hours=23):  # as the hour that the clocks repeat
+        return False
+    return len(on_the_clock) == 1 or len({each.astimezone(cet).time() for each in moments}) == 1

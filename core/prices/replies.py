@@ -1,6 +1,7 @@
 """The JSON of Nord Pool's API and of Energi Data Service, as the tables that they stand for."""
 
 import json
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -13,6 +14,7 @@ from core.tables.text import decode, opening_of
 from core.tables.writer import Sheet, csv_bytes
 
 _ENTRIES = ("multiAreaEntries", "multiIndexEntries")
+_NUMBER = re.compile(r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
 _UNKNOWN = "It is JSON, but not prices as Nord Pool's API or Energi Data Service gives them."
 
 
@@ -48,19 +50,37 @@ def _cell(value: Any) -> str | Decimal:
     if isinstance(value, dict | list):
         raise TypeError
     text = "" if value is None else str(value)
-    is_number = text.removeprefix("-").replace(".", "", 1).isdecimal() and len(text) < 25
+    is_number = len(text) < 25 and _NUMBER.fullmatch(text)
     return Decimal(text) if is_number else text
 
 
 def _rows(reply: dict[str, Any], file: str, options: Options) -> Iterator[dict[str, Any]]:
     if key := next((key for key in _ENTRIES if key in reply), None):
         yield from _of_nord_pool(reply, reply[key], file, options)
+    elif "deliveryArea" in reply:
+        yield from _of_one_area(reply, file, options)
     elif "records" in reply:
         yield from reply["records"]
     elif "PriceArea" in reply:
         yield reply
     else:
         raise KeyError
+
+
+def _of_one_area(reply: dict[str, Any], file: str, options: Options) -> Iterator[dict[str, Any]]:
+    """Give the rows of one area and day in version 2 of Nord Pool's API."""
+    check_title(reply.get("market", ""), "Its market", file)
+    area, status = reply["deliveryArea"], reply.get("status") or "Final"
+    if status != "Final":
+        options.note(f"{file}: the prices of {area} are {status.lower()}, not final.")
+    for entry in reply["prices"]:
+        yield {
+            "time": f"{entry['deliveryStart']} - {entry['deliveryEnd']}",
+            "zone": area,
+            "price": entry["price"],
+            "currency": reply["currency"],
+            "unit": reply.get("unit"),
+        }
 
 
 def _of_nord_pool(

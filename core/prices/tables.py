@@ -3,7 +3,8 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timezone, tzinfo
+from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -13,17 +14,13 @@ from core.errors import Fault, Faults, Refused
 from core.prices.clock import Label, instants, lengths_of
 from core.prices.labels import read_labels
 from core.prices.layouts import Layout, find_layout
-from core.prices.products import names_euros, other_unit
+from core.prices.notes import are, were
+from core.prices.products import is_intraday, names_euros, other_unit
+from core.prices.time_zones import check_names_no_zone, named_zone
+from core.quantities import counted
 from core.tables import Column, Kind, Options, Source, Table, read_table
 from core.tables.cells import as_text
 
-_CLOCKS = {
-    "utc": "UTC",
-    "cet": MARKET_TIMEZONE,
-    "dk": MARKET_TIMEZONE,
-    "eet": "Europe/Helsinki",
-    "wet": "Europe/Lisbon",
-}
 _NO_PRICE = ("n/e", "n/a", "na", "nan", "-", "#n/a", "null")
 _FIRST_AUCTION = ("", "without sequence", "sequence 1", "sequence sequence 1", "1")
 
@@ -41,8 +38,8 @@ def read_price_table(source: Source, options: Options) -> list[Price]:
         starts = instants(own, clock)
         if doubled := sum(len(each) == 2 for each in starts):
             options.note(
-                f"{source.name}: the hour that the clocks repeat has one row, {doubled} time(s)."
-                " Both hours have its price."
+                f"{source.name}: the hour that the clocks repeat has one row,"
+                f" {counted(doubled, 'time')}. Both hours have its price."
             )
         times = _with_lengths(own, starts)
         for column, zone in layout.prices.items():
@@ -78,14 +75,20 @@ def _first_of(faults: Faults, layout: Layout) -> Fault:
     return replace(first, message=message, field=field)
 
 
-def _clock(layout: Layout, labels: list[Label], file: str, options: Options) -> ZoneInfo:
-    heading = (
-        "utc" if "code" in layout.roles else f"{layout.heading('time')} {layout.heading('hours')}"
-    )
-    named = next((zone for word, zone in _CLOCKS.items() if word in heading.casefold()), None)
-    if not (named or options.timezone or all(each.start.tzinfo for each in labels)):
+def _clock(layout: Layout, labels: list[Label], file: str, options: Options) -> tzinfo:
+    if all(each.start.tzinfo for each in labels):
+        return ZoneInfo("UTC")
+    heading = f"{layout.heading('time')} {layout.heading('hours')}".strip()
+    if named := named_zone(heading, file):
+        if isinstance(named, timezone):
+            options.note(f"{file}: times were read as {named} all year, with no summer time.")
+        return named
+    if "code" in layout.roles:  # the File Library
+        return ZoneInfo("UTC")
+    if not options.timezone:
+        check_names_no_zone(heading, file)
         options.note(f"{file}: times with no offset were read as CET and CEST.")
-    return ZoneInfo(named or options.timezone or MARKET_TIMEZONE)
+    return ZoneInfo(options.timezone or MARKET_TIMEZONE)
 
 
 def _with_lengths(
@@ -112,7 +115,10 @@ def _prices(
     ]
     prices = [each for each in found if each.price is not None]
     if missing := len(found) - len(prices):
-        options.note(f"{file}: {missing:,} price(s) of {zone} are missing, and were left out.")
+        options.note(
+            f"{file}: {counted(missing, 'price')} of {zone} {are(missing)} missing,"
+            f" and {were(missing)} left out."
+        )
     return prices
 
 
@@ -120,6 +126,8 @@ def _rows_by_zone(table: Table, layout: Layout, options: Options) -> dict[str, l
     """Those of the day-ahead auction. A table with a column per zone has one nameless group."""
     groups, left_out = defaultdict(list), Counter[str]()
     names = [role for role in layout.roles if role not in ("time", "hours", "end")]
+    units = [role for role in names if role.startswith("unit")]
+    unit_in = lru_cache(other_unit)
     for at, number in enumerate(table.row_numbers):
         row = {role: as_text(table.columns[role][at]) for role in names}
         zone, currency = _zone_of(row), row.get("currency", "").upper()
@@ -127,8 +135,8 @@ def _rows_by_zone(table: Table, layout: Layout, options: Options) -> dict[str, l
             left_out[why] += 1
         elif currency and not names_euros(currency):
             table.fault(number, "currency", f"The price is in {currency}, and must be in EUR.")
-        elif other_unit(row.get("unit", "")):
-            table.fault(number, "unit", f"The price is in {row['unit']}, and must be in EUR/MWh.")
+        elif unit := next((role for role in units if unit_in(row[role])), ""):
+            table.fault(number, unit, f"The price is in {row[unit]}, and must be in EUR/MWh.")
         elif not zone and None in layout.prices.values():
             table.fault(number, "area", "It is empty, and a zone is required.")
         else:
@@ -138,7 +146,7 @@ def _rows_by_zone(table: Table, layout: Layout, options: Options) -> dict[str, l
             None, "", f"It holds no day-ahead price in EUR, only rows {' or '.join(left_out)}."
         )
     for why, count in left_out.items():
-        options.note(f"{table.file}: {count:,} row(s) {why} were left out.")
+        options.note(f"{table.file}: {counted(count, 'row')} {why} {were(count)} left out.")
     return {zone: _latest(table, rows) for zone, rows in groups.items()}
 
 
@@ -151,7 +159,9 @@ def _zone_of(row: dict[str, str]) -> str:
 
 def _why_left_out(row: dict[str, str], zone: str) -> str:
     contract = re.sub(r"[\W_]", "", row.get("contract", "").casefold())
-    is_other = "intraday" in contract or ("code" in row and contract not in ("", "dayahead"))
+    is_other = "code" in row and contract not in ("", "dayahead")
+    markets = (cell for role, cell in row.items() if role.startswith("contract"))
+    is_other |= any(is_intraday(cell) or cell.upper() in ("ID", "IDA", "IDC") for cell in markets)
     if is_other or row.get("sequence", "").casefold() not in _FIRST_AUCTION:
         return "of other auctions than the day-ahead one"
     if "BZN" not in row.get("area_type", "BZN"):

@@ -161,8 +161,165 @@ def test_what_is_assumed_or_left_out_gets_a_note():
     assert read(series, "prices_SE_4_2027.csv", notes.append) == ["SE4 01-15T00:00 60 1"]
     read(READ["File Library"][0], note=notes.append)
     read(nord_pool(areaStates=[{"state": "Preliminary", "areas": ["SE3"]}]), note=notes.append)
-    for words in ("Its name gives SE4", "1 row(s) of GB in GBP", "SE3 are preliminary"):
+    for words in ("Its name gives SE4", "1 row of GB in GBP was left out", "SE3 are preliminary"):
         assert words in " ".join(notes)
+
+
+def table(headings, cells="5"):
+    return f"time,{headings}\n2027-01-15 01:00,{cells}\n"
+
+
+def cause_of(text, name="prices.csv"):
+    with pytest.raises(Refused) as refused:
+        read(text, name)
+    (fault,) = refused.value.faults
+    return str(fault)
+
+
+FIVE = ["NO1 01-15T00:00 60 5"]
+
+
+@pytest.mark.parametrize("heading", ["Currency Code", "ccy", "price_unit", "Enhet", "unit"])
+@pytest.mark.parametrize("unit", ["NOK", "NOK/MWh", "cent", "kWh", "øre/kWh"])
+def test_a_column_of_units_counts_under_any_heading(heading, unit):
+    for headings, cells in (("NO1", "5"), ("zone,price", "NO1,5")):
+        assert f"is in {unit}" in cause_of(table(f"{headings},{heading}", f"{cells},{unit}"))
+        assert read(table(f"{headings},{heading}", f"{cells},EUR/MWh")) == FIVE
+
+
+@pytest.mark.parametrize(
+    "unit", ["kroner per MWh", "NKr/MWh", "Skr/MWh", "Dkr", "Swedish krona", "HRK/MWh", "EUR_kWh"]
+)
+def test_other_units_in_headings_titles_and_names(unit):
+    assert "EUR per MWh" in cause_of(table(f"NO1 ({unit})"))
+    assert "EUR per MWh" in cause_of(table(f"zone,price ({unit})", "NO1,5"))
+    assert "Its title" in cause_of(f"Prices in {unit}\n{PLAIN}")
+    assert "Its name" in cause_of(PLAIN, f"prices_{unit.replace('/', '_')}.csv")
+
+
+def test_other_units_in_running_words():
+    assert "names kwh" in cause_of(table("zone,price_eur_kwh", "NO1,5"))
+    for title in ("Priser i kr per MWh", "Prices in NOK (1 EUR = 11.7 NOK)"):
+        assert "Its title" in cause_of(f"{title}\n{PLAIN}")
+    for name in ("priser_kr", "prices_ore_kwh", "NOKprices", "euro_to_nok"):
+        assert "Its name" in cause_of(PLAIN, f"{name}.csv")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "Kr.sand",
+        "kr_sand",
+        "NOKIA",
+        "seksjon",
+        "Trygg",
+        "Kronoberg",
+        "Battery of 500 kWh",
+        "Prices in DKK and EUR",
+        "Prices in EUR (1 EUR = 11.7 NOK)",
+    ],
+)
+def test_words_that_only_look_like_other_units(words):
+    assert read(f"{words}\n{PLAIN}", f"{words}.csv") == FIVE
+    assert read(table("NO1,remark", f"5,{words}")) == FIVE
+
+
+def test_the_units_of_other_columns_do_not_count():
+    assert read(table("zone,price_eur,local price,ccy", "NO1,5,58,NOK")) == FIVE
+    assert read(table("NO1,NO1 volume in kWh,volume unit", "5,9,kWh")) == FIVE
+
+
+@pytest.mark.parametrize(
+    ("zone", "start"),
+    {
+        "UTC+1": "11:00",
+        "UTC+2": "10:00",
+        "UTC+01:00": "11:00",
+        "GMT-3": "15:00",
+        "GMT": "12:00",
+        "EEST": "09:00",
+        "Europe/Helsinki": "09:00",
+        "BST": "11:00",
+        "CET/CEST": "10:00",
+        "Finnish time": "09:00",
+        "local time": "10:00",
+    }.items(),
+)
+def test_a_headings_time_zone_is_honoured(zone, start):
+    assert read(f"time ({zone}),FI\n2027-07-15 12:00,5") == [f"FI 07-15T{start} 60 5"]
+
+
+@pytest.mark.parametrize("zone", ["EST", "Europe/Nowhere", "UTC+1/+2", "UTC+99"])
+def test_an_unclear_time_zone_is_refused(zone):
+    assert "time zone" in cause_of(f"time ({zone}),FI\n2027-07-15 12:00,5")
+
+
+def test_intraday_columns():
+    for heading in ("NO1 (Intraday)", "NO1 Price (IDA1)", "FI_intraday"):
+        assert "tells of intraday" in cause_of(table(heading))
+        assert read(table(f"{heading},NO1", "9,5")) == FIVE
+    assert "tells of intraday" in cause_of(table("zone,price (intraday)", "NO1,5"))
+    assert read(table("zone,price (intraday),price", "NO1,9,5")) == FIVE
+
+
+@pytest.mark.parametrize("heading", ["market", "type", "product", "marked"])
+@pytest.mark.parametrize("market", ["IDA1", "Intraday"])
+def test_intraday_rows(heading, market):
+    for headings, zone in (("NO1", ""), ("zone,price", "NO1,")):
+        text = table(f"{headings},{heading}", f"{zone}9,{market}")
+        assert "other auctions" in cause_of(text)
+        assert read(f"{text}2027-01-15 01:00,{zone}5,DayAhead") == FIVE
+
+
+@pytest.mark.parametrize("clock", ["T22:00Z", " 12:00"])
+def test_daily_means_at_any_time_of_day(clock):
+    assert "daily means" in cause_of(f"time,FI\n2027-01-15{clock},5\n2027-01-16{clock},6")
+    assert len(read(f"time,FI\n2027-01-15{clock},5")) == 1
+
+
+def test_the_repeated_hour_is_no_pair_of_days():
+    assert len(read("time,FI\n2025-10-26 02:00+02:00,5\n2025-10-26 02:00+01:00,6")) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date;Time of day;NO1\nJan 15, 2027;1:00 AM;5",
+        "Date;Delivery period (CET);NO1\n2027-01-15;01:00 - 02:00;5",
+        "Dato;Tid;NO1\n2027-01-15;01:00;5",
+        "date,mtu,NO1\n2027-01-15,2,5\n2027-01-15,24,",
+        "date,period,NO1\n2027-01-15 01:00,2,5",
+        *(f";Hours;Oslo\n15-01-2027;01{gap}-{gap}02;5" for gap in ("Ê", "Â\u00a0", "\ufffd", "?")),
+        *map(table, ("NO1 EUR/MWh", "NO1_EUR", "NO1 €/MWh", "NO1_price", "price_NO1")),
+        ",index,NO_1\n0,2027-01-15 01:00:00+01:00,5",
+        *(f"{heading},time,NO1\n1,2027-01-15 01:00,5" for heading in ("id", "ID", "Nr", "#")),
+    ],
+)
+def test_more_ways_to_write_one_price(text):
+    assert read(text) == FIVE
+
+
+def test_version_2_of_nord_pools_api():
+    area = {"deliveryArea": "NO1", "currency": "EUR", "prices": [HOUR | {"price": -1e-05}]}
+    assert read(json.dumps([area])) == ["NO1 01-15T00:00 60 -0.00001"]
+    assert "is in NOK" in cause_of(json.dumps([area | {"currency": "NOK"}]))
+    assert "intraday" in cause_of(json.dumps([area | {"market": "SIDC_IntradayAuction1"}]))
+
+
+def test_a_series_is_not_given_a_part_of_its_name():
+    series = ",0\n2027-01-15 01:00:00+01:00,1"
+    for name, zone in (("DE_AT_LU", "DE-AT-LU"), ("DE_LU", "DE-LU"), ("IT_NORD", "IT-NORD")):
+        assert read(series, f"{name}.csv") == [f"{zone} 01-15T00:00 60 1"]
+    assert read(series, "Philips_FI.csv") == ["FI 01-15T00:00 60 1"]
+    for name in ("NO_2_NSL", "NO_2A", "IT_GR", "GB_IFA", "IT_NORD_AT"):
+        assert "headed by a zone" in cause_of(series, f"{name}.csv")
+
+
+def test_notes_count_in_words():
+    notes = []
+    read(table("NO1,NO2", "5,") + "2027-01-15 02:00,,", note=notes.append)
+    assert "prices.csv: 1 price of NO1 is missing, and was left out." in notes
+    assert "prices.csv: 2 prices of NO2 are missing, and were left out." in notes
 
 
 def test_the_shared_cases(shared):
