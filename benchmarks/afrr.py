@@ -25,7 +25,7 @@ from tests.afrr.books import nordic_day, write
 
 GAP = 0.0001
 # The search was tuned on day-24, day-96 and the seeds 1 to 20.
-DAYS = ("day-24", *(f"generated-{seed}" for seed in range(101, 107)), "day-96")
+DAYS = ("day-24", *(f"generated-{seed}" for seed in range(101, 111)), "day-96")
 
 
 class Run(NamedTuple):
