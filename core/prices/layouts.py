@@ -20,7 +20,8 @@ from core.tables import Column, Options, Source
 from core.tables.cells import as_text, tidy
 from core.tables.header import Header, find_header
 
-_TIME = r"^(mtu|time|dat[euo]|hour|start|utc|cet|period|delivery)"
+_TIME_ZONE = r"^(tz|time[ _]?zone|tidssone|tidszone?|zeitzone)$"
+_TIME = r"^(mtu|time(?![ _]?zone)|dat[euo]|hour|start|utc|cet|period|delivery)"
 _UTC = r"^((hour|time)utc|datetime ?\(utc\))$"
 _END = r"^(delivery[ _]?)?end([ _]?(date|time))?( ?\(.*\))?$|^datum bis$"
 _HOURS = r"^(hours?|time|start|anfang|uhrzeit)( ?\(.*\))?$"
@@ -79,12 +80,20 @@ _SIGNS = (
 )
 
 
+def titles_of(header: Header) -> list[str]:
+    """List the lines above the header."""
+    rows = header.grid.first_rows(header.row - 1)
+    return [" ".join(filter(None, map(as_text, map(tidy, row)))) for row in rows]
+
+
 def find_layout(source: Source, options: Options) -> Layout:
     header, file = find_header(source, _SIGNS, options), source.name
-    for row in header.grid.first_rows(header.row - 1):
-        check_title(" ".join(filter(None, map(as_text, map(tidy, row)))), "Its title", file)
+    for title in titles_of(header):
+        check_title(title, "Its title", file)
     check_title(header.grid.sheet, "Its sheet", file)
-    roles = _time_roles(header, file) | _found(header, currency="^currency$", unit="^units?$")
+    roles = _time_roles(header, file) | _found(
+        header, currency="^currency$", unit="^units?$", time_zone=_TIME_ZONE
+    )
     if _found(header, code="^areacode$", price=_PRICE).keys() == {"code", "price"}:
         return _of_file_library(header, roles, file)
     if price := _found(header, price="^day-ahead price"):

@@ -13,10 +13,10 @@ from core.day_ahead import MARKET_TIMEZONE, Price
 from core.errors import Fault, Faults, Refused
 from core.prices.clock import Label, instants, lengths_of
 from core.prices.labels import read_labels
-from core.prices.layouts import Layout, find_layout
+from core.prices.layouts import Layout, find_layout, titles_of
 from core.prices.notes import are, were
 from core.prices.products import is_intraday, names_euros, other_unit
-from core.prices.time_zones import check_names_no_zone, named_zone
+from core.prices.time_zones import check_names_no_zone, named_zone, stated_zone
 from core.quantities import counted
 from core.tables import Column, Kind, Options, Source, Table, read_table
 from core.tables.cells import as_text
@@ -32,7 +32,7 @@ def read_price_table(source: Source, options: Options) -> list[Price]:
     groups = _rows_by_zone(table, layout, options)
     if faults:
         raise Refused([_first_of(faults, layout)])
-    clock, prices = _clock(layout, labels, source.name, options), list[Price]()
+    clock, prices = _clock(layout, table, labels, options), list[Price]()
     for area, rows in groups.items():
         own = [labels[at] for at in rows]
         starts = instants(own, clock)
@@ -75,11 +75,12 @@ def _first_of(faults: Faults, layout: Layout) -> Fault:
     return replace(first, message=message, field=field)
 
 
-def _clock(layout: Layout, labels: list[Label], file: str, options: Options) -> tzinfo:
+def _clock(layout: Layout, table: Table, labels: list[Label], options: Options) -> tzinfo:
     if all(each.start.tzinfo for each in labels):
         return ZoneInfo("UTC")
-    heading = f"{layout.heading('time')} {layout.heading('hours')}".strip()
-    if named := named_zone(heading, file):
+    heading, file = f"{layout.heading('time')} {layout.heading('hours')}".strip(), table.file
+    cells = table.columns.get("time_zone", ())
+    if named := named_zone(heading, file) or stated_zone(cells, titles_of(layout.header), file):
         if isinstance(named, timezone):
             options.note(f"{file}: times were read as {named} all year, with no summer time.")
         return named

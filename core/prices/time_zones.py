@@ -1,6 +1,7 @@
-"""The time zone that the heading of a column of times names."""
+"""The time zone that a price table names, in a heading, a column or a title."""
 
 import re
+from collections.abc import Iterable
 from datetime import timedelta, timezone, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -20,6 +21,7 @@ _LIKE_A_ZONE = re.compile(
     r"[(\[]((?!START)[A-Z]{1,3}[SD]T|MSK|TRT|(?:Europe|America|Asia|Africa|US|Etc)/[^)\]]+"
     r"|(?i:(?:greek|romanian|bulgarian|turkish|ukrainian|eastern|pacific) time))[)\]]"
 )
+_IN_A_TITLE = re.compile(r"\b(?:time ?zone\W*|(?:times|hours) (?:are )?in )(\S+)", re.IGNORECASE)
 
 
 def named_zone(heading: str, file: str) -> tzinfo | None:
@@ -39,6 +41,18 @@ def named_zone(heading: str, file: str) -> tzinfo | None:
         message = f"The heading “{heading[:80]}” does not give one usable offset from UTC."
         raise Refused(f"{message} Name its time zone, as in time (Europe/Oslo).", file=file)
     return timezone(shift if offset[1] == "+" else -shift)
+
+
+def stated_zone(cells: Iterable[str], titles: Iterable[str], file: str) -> tzinfo | None:
+    """Give the zone that a column of time zones gives, or else a title such as “Times in UTC”."""
+    if written := sorted(set(cells) - {""}):
+        zones = {named_zone(f"({text})", file) for text in written}
+        if len(zones) > 1 or None in zones:
+            message = f"Its column of time zones has {', '.join(written[:3])[:80]}."
+            raise Refused(f"{message} Give one, such as Europe/Oslo.", file=file)
+        return zones.pop()
+    stated = (found[1] for title in titles if (found := _IN_A_TITLE.search(title)))
+    return next(filter(None, (named_zone(text, file) for text in stated)), None)
 
 
 def check_names_no_zone(heading: str, file: str) -> None:

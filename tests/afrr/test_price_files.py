@@ -254,6 +254,17 @@ def test_an_unclear_time_zone_is_refused(zone):
     assert "time zone" in cause_of(f"time ({zone}),FI\n2027-07-15 12:00,5")
 
 
+def test_a_column_or_a_title_may_give_the_time_zone():
+    at_noon = ["FI 07-15T12:00 60 5"]
+    assert read("timezone,time,FI\nUTC,2027-07-15 12:00,5") == at_noon
+    assert read("time,zone,price,tz\n2027-07-15 15:00,FI,5,Europe/Helsinki") == at_noon
+    assert read("All times in UTC\ntime,FI\n2027-07-15 12:00,5") == at_noon
+    assert read("Saved at 09:00 UTC\ntime,FI\n2027-07-15 14:00,5") == at_noon
+    mixed = "time,tz,FI\n2027-07-15 12:00,UTC,5\n2027-07-15 16:00,EET,5"
+    assert "time zones has EET, UTC" in cause_of(mixed)
+    assert "time zones has Mars" in cause_of("time,tz,FI\n2027-07-15 12:00,Mars,5")
+
+
 def test_intraday_columns():
     for heading in ("NO1 (Intraday)", "NO1 Price (IDA1)", "FI_intraday"):
         assert "tells of intraday" in cause_of(table(heading))
