@@ -3,19 +3,17 @@
 from datetime import timedelta
 from pathlib import Path
 
-import environ
 from django.core.exceptions import ImproperlyConfigured
 
+from config import environment
+from config.environment import env
 from config.home import local_secret_key
-
-env = environ.Env()
 
 FIRMCAP_ENV = env.str("FIRMCAP_ENV", "local")
 if FIRMCAP_ENV not in {"local", "production"}:
     raise ImproperlyConfigured(f"FIRMCAP_ENV is 'local' or 'production', not {FIRMCAP_ENV!r}.")
 PRODUCTION = FIRMCAP_ENV == "production"
-FIRMCAP_HOME = Path(env.str("FIRMCAP_HOME", "~/.firmcap")).expanduser().resolve()
-FIRMCAP_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+FIRMCAP_HOME = environment.folder("FIRMCAP_HOME", "~/.firmcap").resolve()
 
 if PRODUCTION:
     SECRET_KEY = env.str("SECRET_KEY")
@@ -32,9 +30,10 @@ SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = PRODUCTION
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = PRODUCTION
 SECURE_HSTS_SECONDS = 365 * 86400 * PRODUCTION
 SESSION_COOKIE_AGE = 12 * 3600
-FIRMCAP_PROXIES = env.int("FIRMCAP_PROXIES", int(PRODUCTION))
-FIRMCAP_RATE_LIMITS = {"signed_in": 1200, "public": 600, "entrance": 120}  # in a minute
-FIRMCAP_RATE_LIMITS |= env.dict("FIRMCAP_RATE_LIMITS", {"value": int}, {})
+FIRMCAP_PROXIES = environment.whole_number("FIRMCAP_PROXIES", int(PRODUCTION), 0)
+FIRMCAP_RATE_LIMITS = environment.limits(  # in a minute
+    "FIRMCAP_RATE_LIMITS", {"signed_in": 1200, "public": 600, "entrance": 120}
+)
 FIRMCAP_SECOND_FACTOR_REQUIRED = PRODUCTION
 
 INSTALLED_APPS = [
@@ -103,7 +102,7 @@ TEMPLATES = [
 ]
 DJANGO_TABLES2_TEMPLATE = "core/parts/table.html"
 
-DATABASES = {"default": env.db("DATABASE_URL", f"sqlite:///{FIRMCAP_HOME / 'firmcap.sqlite3'}")}
+DATABASES = {"default": environment.database("DATABASE_URL", f"sqlite:///{FIRMCAP_HOME / 'firmcap.sqlite3'}")}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # SQLite has no row locks: taking the write lock at BEGIN gives operations the same safety.
     DATABASES["default"]["OPTIONS"] = {
@@ -151,16 +150,15 @@ TIME_ZONE = "UTC"
 USE_TZ = True
 USE_I18N = False
 
-FIRMCAP_UPLOAD_MB = env.int("FIRMCAP_UPLOAD_MB", 4096)
+FIRMCAP_UPLOAD_MB = environment.whole_number("FIRMCAP_UPLOAD_MB", 4096, 1)
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20  # of a body that is not a file, such as bids in XML
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # served from the packages, so there is no collectstatic step
 # Never served by URL: each download checks who is asking.
-MEDIA_ROOT = Path(env.str("FIRMCAP_FILES", str(FIRMCAP_HOME / "files"))).expanduser()
-MEDIA_ROOT.mkdir(mode=0o700, parents=True, exist_ok=True)
+MEDIA_ROOT = environment.folder("FIRMCAP_FILES", FIRMCAP_HOME / "files")
 STORAGES = {
-    "default": env.json(
+    "default": environment.storage(
         "FIRMCAP_STORAGE", {"BACKEND": "django.core.files.storage.FileSystemStorage"}
     ),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
@@ -175,7 +173,7 @@ FIRMCAP_URL = env.str(
         else f"http://127.0.0.1:{env.str('PORT', '') or 8000}"
     ),
 )
-vars().update(env.email("EMAIL_URL", "smtp://localhost:25" if PRODUCTION else "filemail://"))
+vars().update(environment.mail_server("EMAIL_URL", "smtp://localhost:25" if PRODUCTION else "filemail://"))
 EMAIL_FILE_PATH = FIRMCAP_HOME / "mail"
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("FIRMCAP_SENDER", f"firmcap@{ALLOWED_HOSTS[-1]}")
@@ -202,7 +200,7 @@ if CELERY_BROKER_URL.startswith("redis"):  # else each process counts requests b
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_WORKER_REDIRECT_STDOUTS = False
-FIRMCAP_LOST_AFTER_SECONDS = env.float("FIRMCAP_LOST_AFTER_SECONDS", 60)
+FIRMCAP_LOST_AFTER_SECONDS = environment.seconds("FIRMCAP_LOST_AFTER_SECONDS", 60, may_be_zero=False)
 CELERY_TASK_DEFAULT_QUEUE = "markets"
 CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("markets", "long")}
 CELERY_TASK_IGNORE_RESULT = True  # the job's row is the record
@@ -221,8 +219,8 @@ CELERY_BEAT_SCHEDULE = {
 }
 
 FIRMCAP_IMPORTS = Path(env.str("FIRMCAP_IMPORTS", str(FIRMCAP_HOME / "imports"))).expanduser()
-FIRMCAP_GATE_GRACE_SECONDS = env.float("FIRMCAP_GATE_GRACE_SECONDS", 30)
-FIRMCAP_SOLVER_SECONDS = env.float("FIRMCAP_SOLVER_SECONDS", 600)
+FIRMCAP_GATE_GRACE_SECONDS = environment.seconds("FIRMCAP_GATE_GRACE_SECONDS", 30)
+FIRMCAP_SOLVER_SECONDS = environment.seconds("FIRMCAP_SOLVER_SECONDS", 600)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -253,7 +251,7 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [],
 }
 
-_LEVEL = env.str("FIRMCAP_LOG_LEVEL", "INFO" if PRODUCTION else "WARNING").upper()
+_LEVEL = environment.log_level("FIRMCAP_LOG_LEVEL", "INFO" if PRODUCTION else "WARNING")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
