@@ -18,7 +18,7 @@ from core.tables.cells import Spelling, parse_cell, tidy
 from core.tables.columns import CellError, Column, Kind, Options
 from core.tables.header import check_header
 from core.tables.numbers import LARGEST
-from core.tables.parquet import as_written
+from core.tables.parquet import as_written, cells_of
 from core.tables.pieces import NUMERIC, Piece, pieces_of
 from core.tables.reader import read_table
 from core.tables.sources import Stream
@@ -155,7 +155,7 @@ def _parser(column: Column, spelling: Spelling) -> Callable[[Any], Any]:
 
 def _coded(cells: pa.Array, column: Column, spelling: Spelling) -> tuple[Coded, Spelling]:
     cells = cells.dictionary_encode()
-    distinct = [tidy(cell) for cell in cells.dictionary.to_pylist()]
+    distinct = [tidy(cell) for cell in cells_of(cells.dictionary)]
     texts = [cell for cell in distinct if isinstance(cell, str)]
     if any(text.startswith('"') for text in texts):  # quoted after a space, which Arrow keeps
         raise CellError

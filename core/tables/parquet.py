@@ -10,6 +10,8 @@ from core.errors import Refused
 from core.tables import limits
 from core.tables.sources import Source
 
+_NOT_HELD = (ValueError, OverflowError, KeyError, pa.ArrowException)
+
 
 def unreadable(name: str, error: Exception) -> Refused:
     return Refused(f"It is not a readable Parquet file: {error}", file=name)
@@ -37,13 +39,29 @@ def rows_of(source: Source) -> tuple[Callable[[], Iterator[Sequence[object]]], i
     def rows() -> Iterator[Sequence[object]]:
         yield table.column_names
         for batch in table.to_batches(65_536):
-            yield from zip(*map(_cells, batch.columns), strict=True)
+            yield from zip(*map(cells_of, batch.columns), strict=True)
 
     return rows, len(table)
 
 
-def _cells(column: pa.Array) -> list[object]:
+def cells_of(column: pa.Array) -> list[object]:
+    """Convert a column. A value that Python cannot hold becomes text, which its reader refuses."""
     if pa.types.is_dictionary(column.type):
-        distinct = _cells(column.dictionary)
+        distinct = cells_of(column.dictionary)
         return [None if at is None else distinct[at] for at in column.indices.to_pylist()]
-    return list(as_written(column).to_pylist())
+    if pa.types.is_timestamp(column.type) and column.type.unit == "ns":
+        column = column.cast(pa.timestamp("us", column.type.tz), safe=False)
+    try:
+        return list(as_written(column).to_pylist())
+    except _NOT_HELD:
+        return list(map(_cell, column))
+
+
+def _cell(value: pa.Scalar) -> object:
+    try:
+        return value.as_py()
+    except OverflowError:
+        return "beyond the years 1 to 9999"
+    except _NOT_HELD:
+        zone = getattr(value.type, "tz", None)
+        return f"in the unknown zone {zone}" if zone else f"an unreadable {value.type}"

@@ -12,6 +12,8 @@ from core.tables.formulas import guard, looks_guarded
 
 _CHUNK_CHARACTERS = 32_768
 _ROWS_PER_SHEET = 1_048_575
+_CELL_CHARACTERS = 32_767
+_CUT = " [Cut here: a cell holds no more. CSV and the API have the whole text.]"
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,16 @@ def _csv_cell(value: object) -> str:
     return plain_text(value) if is_figure else guard(plain_text(value))
 
 
+def _xlsx_text(text: str) -> str:
+    """Fit text into a cell. One that is too long says so, since a refusal would cost every row."""
+    # A text cell never runs, but the reader would take a guard off.
+    text = guard(text) if looks_guarded(text) else text
+    units = text.encode("utf-16-le", "surrogatepass")  # Excel counts an emoji as two
+    if len(units) <= 2 * _CELL_CHARACTERS:
+        return text
+    return units[: 2 * (_CELL_CHARACTERS - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
+
+
 def write_xlsx(sheets: Iterable[Sheet], target: IO[bytes]) -> None:
     from xlsxwriter import Workbook
 
@@ -81,7 +93,4 @@ def write_xlsx(sheets: Iterable[Sheet], target: IO[bytes]) -> None:
                     elif isinstance(value, date) and not isinstance(value, datetime):
                         page.write_datetime(line + 1, at, value, day)
                     elif text := plain_text(value):
-                        # A text cell never runs, but the reader would take a guard off.
-                        page.write_string(
-                            line + 1, at, guard(text) if looks_guarded(text) else text
-                        )
+                        page.write_string(line + 1, at, _xlsx_text(text))

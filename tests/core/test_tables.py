@@ -287,3 +287,36 @@ def test_a_long_table_never_reads_one_text_in_two_ways():
     )
     list(read_batches(stream, [Column("zone"), Column("mw", Kind.NUMBER)], faults, Options()))
     assert "decimal mark differs" in str(faults.found)
+
+
+def test_xlsx_keeps_text_like_xml_as_text_and_says_where_it_cuts():
+    texts = ["<r><t>x</t></r>", "a" * 32_767, "b" * 32_768, "😀" * 20_000]
+    write_xlsx([Sheet("Long", ["text"], [[each] for each in texts])], target := io.BytesIO())
+    _, *cells = (row[0].value for row in openpyxl.load_workbook(target).active)
+    assert cells[:2] == texts[:2]
+    for cell in cells[2:]:
+        assert cell.endswith("the whole text.]") and len(cell.encode("utf-16-le")) <= 2 * 32_767
+
+
+NOON_SECONDS = 1_798_804_800  # 1 January 2027, 12:00 UTC
+
+
+@pytest.mark.parametrize(
+    ("value", "kind", "cause"),
+    [
+        (NOON_SECONDS * 10**9 + 1, pa.timestamp("ns", "UTC"), ""),
+        (10**15, pa.timestamp("ms", "UTC"), "beyond the years"),
+        (NOON_SECONDS * 10**3, pa.timestamp("ms", "Mars/Olympus"), "unknown zone Mars/Olympus"),
+    ],
+)
+def test_an_odd_parquet_time_is_read_or_refused_with_its_cause(value, kind, cause):
+    content = parquet({"time": pa.array([value], pa.int64()).cast(kind), "unit": ["A"]})
+    columns, faults = [Column("time", Kind.TIME)], Faults()
+    assert read(content, COLUMNS[:1]) == [("A",)]
+    list(read_batches(Stream.of(Source("t", content)), columns, faults, Options()))
+    if cause:
+        assert cause in str(faults.found)
+        with refused(cause):
+            read(content, columns)
+    else:
+        assert not faults and read(content, columns) == [(datetime(2027, 1, 1, 12, tzinfo=UTC),)]
