@@ -6,7 +6,7 @@ from typing import Any, cast
 import segno
 from django.contrib import auth, messages
 from django.contrib.auth.views import PasswordChangeView
-from django.http import HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -33,6 +33,12 @@ from core.web.second_factor import mark_verified
 def _user(actor: Actor) -> User:
     assert actor.user
     return actor.user
+
+
+def _require_password(request: HttpRequest, user: User, password: str, field: str) -> None:
+    """Check it as a sign-in does, so that wrong ones lock this address out."""
+    if not auth.authenticate(request, username=user.email, password=password):
+        raise Refused("This is not your password.", field=field)
 
 
 def _require_code(user: User, code: str, *, confirmed: bool = True) -> None:
@@ -104,6 +110,14 @@ class PasswordChange(PasswordChangeView):
     template_name, title = "core/form.html", "Change your password"
     extra_context = {"intro": "This also revokes your API tokens."}  # noqa: RUF012
 
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        form, user = self.get_form(), _user(cast(Request, request).actor)
+        try:
+            _require_password(request, user, request.POST.get("old_password", ""), "old_password")
+        except Refused:
+            return self.form_invalid(form)  # which says so itself, unless the address is locked out
+        return super().post(request, *args, **kwargs)
+
     def form_valid(self, form: Any) -> HttpResponse:
         actor, password = cast(Request, self.request).actor, form.cleaned_data["new_password1"]
         user = passwords.change_password(actor, _user(actor), password=password)
@@ -115,6 +129,7 @@ class PasswordChange(PasswordChangeView):
 @form_page
 def own_data(request: Request) -> HttpResponse:
     def erase(password: str) -> HttpResponse:
+        _require_password(request, _user(request.actor), password, "password")
         privacy.erase_own_account(request.actor, password=password)
         auth.logout(request)
         messages.success(request, "Your account is erased.")
@@ -150,7 +165,9 @@ class Erasure(APIView):
     )
     def post(self, request: ApiRequest) -> Response:
         actor = actor_of(request)
-        privacy.erase_own_account(actor, **values_for(forms.ErasureForm, request, actor, ()))
+        password = values_for(forms.ErasureForm, request, actor, ())["password"]
+        _require_password(request._request, _user(actor), password, "password")
+        privacy.erase_own_account(actor, password=password)
         return Response(status=204)
 
 

@@ -8,10 +8,11 @@ from hashlib import sha256
 from django.conf import settings
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils import timezone
 from redis import RedisError
 
-from core import health
-from core.web.problems import DATABASE_AWAY, database_away, error_response
+from core import health, queries
+from core.web.problems import DATABASE_AWAY, database_away, error_response, is_for_api
 
 logger = logging.getLogger("core.requests")
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -64,18 +65,28 @@ def client_address(request: HttpRequest) -> str:
     )
 
 
+def _caller(request: HttpRequest) -> str:
+    """Name the valid token or the person that a request comes with. A stranger has no name."""
+    if is_for_api(request) and not request.path.startswith("/api/v1/public/"):
+        secret = request.headers.get("Authorization", "").strip().rpartition(" ")[2]
+        if secret and (token := queries.valid_token(secret, timezone.now())):
+            return f"token {token.pk}"
+    return f"person {request.user.pk}" if request.user.is_authenticated else ""
+
+
 def _allowance(request: HttpRequest) -> tuple[str, str]:
-    """Which limit applies, and to whom."""
-    is_own_api = request.path.startswith("/api/") and not request.path.startswith("/api/v1/public/")
-    if is_own_api and (token := request.headers.get("Authorization", "").strip()):
-        return "signed_in", token.rpartition(" ")[2].strip()
-    if request.user.is_authenticated:
-        return "signed_in", str(request.user.pk)
-    return "public" if request.method in ("GET", "HEAD") else "entrance", client_address(request)
+    """Choose the limit that applies, and to whom. A wrong token counts as a wrong sign-in."""
+    if caller := _caller(request):
+        return "signed_in", caller
+    is_guess = "Authorization" in request.headers and not request.path.startswith("/api/v1/public/")
+    is_reading = request.method in ("GET", "HEAD") and not (is_guess and is_for_api(request))
+    return "public" if is_reading else "entrance", client_address(request)
 
 
 def rate_limit(get_response: Handler) -> Handler:
     def handle(request: HttpRequest) -> HttpResponse:
+        if not any(settings.FIRMCAP_RATE_LIMITS.values()):
+            return get_response(request)
         try:
             kind, who = _allowance(request)
         except DATABASE_AWAY as error:
@@ -106,14 +117,17 @@ def size_limit(get_response: Handler) -> Handler:
         if "Transfer-Encoding" in request.headers and not length:
             detail = "Send the body with a Content-Length, and not in chunks."
             return error_response(request, 411, detail)
-        is_stranger = not (
-            request.COOKIES.get(settings.SESSION_COOKIE_NAME) or "Authorization" in request.headers
-        )
+        if not length.isdecimal() or int(length) <= _STRANGERS_MB * 2**20:
+            return get_response(request)
+        try:
+            is_stranger = not _caller(request)
+        except DATABASE_AWAY as error:
+            return database_away(request, error)
         most_mb = _STRANGERS_MB if is_stranger else settings.FIRMCAP_UPLOAD_MB
-        if length.isdecimal() and int(length) > most_mb * 2**20:
+        if int(length) > most_mb * 2**20:
             detail = f"The request is larger than the limit of {most_mb:,} MB."
             if most_mb != settings.FIRMCAP_UPLOAD_MB:
-                detail += " Sign in to send more."
+                detail += " Sign in, or give a valid token, to send more."
             return error_response(request, 413, detail)
         return get_response(request)
 

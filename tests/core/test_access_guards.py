@@ -153,6 +153,30 @@ def test_rate_limits_are_each_callers_own(world, settings, time_machine):
     assert client.get("/").status_code == 200
 
 
+def test_wrong_tokens_share_their_addresss_limit_and_hold_up_no_valid_one(
+    world, settings, time_machine
+):
+    time_machine.move_to(world.now.replace(second=20) + timedelta(days=2), tick=False)
+    valid = bearer(token_for("provider").json()["secret"])
+    settings.FIRMCAP_RATE_LIMITS = {"signed_in": 9, "public": 9, "entrance": 2}
+    guesses = [bearer(f"guess-{at}").get("/api/v1/zones/").status_code for at in range(3)]
+    assert (guesses, valid.get("/api/v1/zones/").status_code) == ([401, 401, 429], 200)
+
+
+@pytest.mark.parametrize(
+    ("url", "field"),
+    [("/my-data/", "password"), ("/api/v1/me/erase/", "password"), ("/password/", "old_password")],
+)
+def test_wrong_passwords_lock_out_those_who_are_signed_in_too(world, url, field):
+    client = world.client("provider")
+    new = dict.fromkeys(("new_password1", "new_password2"), "another long phrase")
+    more = new if field == "old_password" else {}
+    tries = ["wrong"] * 5 + [PASSWORD]
+    statuses = [client.post(url, {field: each, **more}).status_code for each in tries]
+    assert statuses[0] in (200, 400) and statuses[4:] == [429, 429]
+    assert User.objects.get(email="provider@test.example").check_password(PASSWORD)
+
+
 def test_every_response_has_a_strict_content_policy_and_there_is_no_admin(world):
     for url in ("/", "/api/v1/public/docs/", "/nowhere/"):
         policy = Client().get(url)["Content-Security-Policy"]

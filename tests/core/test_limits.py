@@ -1,5 +1,7 @@
 """A file past a limit is refused, by a process with a cap on memory and CPU time."""
 
+from django.test import Client
+from core.operations.account import create_token
 import io
 import json
 import struct
@@ -141,3 +143,13 @@ def test_a_request_past_the_limit_is_not_read(world, settings):
             .status_code
             == status
         )
+
+
+def test_only_a_valid_session_or_token_lifts_a_strangers_limit(world):
+    def status(**headers):
+        body = " " * int(1.5 * 2**20)
+        return Client(headers=headers).post("/api/v1/units/", body, "application/json").status_code
+
+    secret = create_token(world["provider"], name="Test", days=1).secret
+    assert status(Cookie="sessionid=" + "x" * 32) == status(Authorization="Bearer wrong") == 413
+    assert status(Authorization=f"Bearer {secret}") == 400
