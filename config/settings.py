@@ -102,7 +102,9 @@ TEMPLATES = [
 ]
 DJANGO_TABLES2_TEMPLATE = "core/parts/table.html"
 
-DATABASES = {"default": environment.database("DATABASE_URL", f"sqlite:///{FIRMCAP_HOME / 'firmcap.sqlite3'}")}
+DATABASES = {
+    "default": environment.database("DATABASE_URL", f"sqlite:///{FIRMCAP_HOME / 'firmcap.sqlite3'}")
+}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # SQLite has no row locks: taking the write lock at BEGIN gives operations the same safety.
     DATABASES["default"]["OPTIONS"] = {
@@ -173,7 +175,9 @@ FIRMCAP_URL = env.str(
         else f"http://127.0.0.1:{env.str('PORT', '') or 8000}"
     ),
 )
-vars().update(environment.mail_server("EMAIL_URL", "smtp://localhost:25" if PRODUCTION else "filemail://"))
+vars().update(
+    environment.mail_server("EMAIL_URL", "smtp://localhost:25" if PRODUCTION else "filemail://")
+)
 EMAIL_FILE_PATH = FIRMCAP_HOME / "mail"
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("FIRMCAP_SENDER", f"firmcap@{ALLOWED_HOSTS[-1]}")
@@ -200,7 +204,9 @@ if CELERY_BROKER_URL.startswith("redis"):  # else each process counts requests b
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_WORKER_REDIRECT_STDOUTS = False
-FIRMCAP_LOST_AFTER_SECONDS = environment.seconds("FIRMCAP_LOST_AFTER_SECONDS", 60, may_be_zero=False)
+FIRMCAP_LOST_AFTER_SECONDS = environment.seconds(
+    "FIRMCAP_LOST_AFTER_SECONDS", 60, may_be_zero=False
+)
 CELERY_TASK_DEFAULT_QUEUE = "markets"
 CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("markets", "long")}
 CELERY_TASK_IGNORE_RESULT = True  # the job's row is the record

@@ -1,7 +1,5 @@
 """A file past a limit is refused, by a process with a cap on memory and CPU time."""
 
-from django.test import Client
-from core.operations.account import create_token
 import io
 import json
 import struct
@@ -11,7 +9,9 @@ import zipfile
 
 import openpyxl
 import pytest
+from django.test import Client
 
+from core.operations.account import create_token
 from core.tables import limits
 from tests.conftest import ROOT
 from tests.support.spellings import ods_of

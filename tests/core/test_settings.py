@@ -36,7 +36,9 @@ def test_it_starts_with_the_manuals_file_and_each_default_in_its_table(tmp_path)
         assert done.stdout == "{'signed_in': 1200, 'public': 600, 'entrance': 120}\n", done.stderr
 
 
-@pytest.mark.parametrize("text", ["public=5,entrance=0", "public=5;entrance=0", "entrance = 0, public=5,"])
+@pytest.mark.parametrize(
+    "text", ["public=5,entrance=0", "public=5;entrance=0", "entrance = 0, public=5,"]
+)
 def test_rate_limits_are_read_with_commas_or_semicolons(tmp_path, text):
     done = run(tmp_path, "-c", PRINT, FIRMCAP_RATE_LIMITS=text)
     assert done.stdout == "{'signed_in': 1200, 'public': 5, 'entrance': 0}\n"
