@@ -29,11 +29,38 @@ def _accounts(accounts: Mapping[str, Account]) -> dict[str, Any]:
 
 
 def result_as_json(result: Result) -> dict[str, Any]:
-    selection, money, reasons = result.selection, result.money, Reasons(result)
+    add_reasons(document := figures_as_json(result), result)
+    return document
+
+
+def add_reasons(document: dict[str, Any], result: Result) -> None:
+    """Add to a result's figures why each bid and each possible exchange came out as it did."""
+    selection, reasons = result.selection, Reasons(result)
+    market = selection.market
+    rows = {row["bid"]: row for row in document["bids"]}
+    for bid in market.bids:
+        row, reason = rows[bid.name], reasons.of_bid(bid)
+        row["cause"], row["reason"] = reason.cause, reason.text
+    document["borders"] = [
+        _exchange(each)
+        | {
+            "mw": selection.exchanges_mw.get(each, 0),
+            "energy_value": market.energy_values[each.border],
+            "cause": (reason := reasons.of_exchange(each)).cause,
+            "reason": reason.text,
+        }
+        for each in sorted(
+            each for border in market.energy_values for each in Exchange.over(border)
+        )
+    ]
+
+
+def figures_as_json(result: Result) -> dict[str, Any]:
+    """Give all of a result that the checker reads. `add_reasons` completes it."""
+    selection, money = result.selection, result.money
     market, chosen = selection.market, selection_as_json(selection)
     for row, each in zip(chosen["exchanges"], selection.exchanges_mw, strict=True):
         row |= vars(money.transfers[each]) | {"capacity_price": result.capacity_prices[each]}
-    possible = sorted(each for border in market.energy_values for each in Exchange.over(border))
     return {
         "objective": selection.cost,
         "gap": result.gap,
@@ -52,24 +79,13 @@ def result_as_json(result: Result) -> dict[str, Any]:
         ],
         "bids": [
             {
-                "bid": bid.name,
-                "accepted_mw": selection.accepted_mw.get(bid.name, 0),
-                "payment": money.payments.get(bid.name, ZERO),
-                "cause": (reason := reasons.of_bid(bid)).cause,
-                "reason": reason.text,
+                "bid": name,
+                "accepted_mw": selection.accepted_mw.get(name, 0),
+                "payment": money.payments.get(name, ZERO),
             }
-            for bid in sorted(market.bids, key=lambda bid: bid.name)
+            for name in sorted(bid.name for bid in market.bids)
         ],
-        "borders": [
-            _exchange(each)
-            | {
-                "mw": selection.exchanges_mw.get(each, 0),
-                "energy_value": market.energy_values[each.border],
-                "cause": (reason := reasons.of_exchange(each)).cause,
-                "reason": reason.text,
-            }
-            for each in possible
-        ],
+        "borders": [],
         "elements": [
             {
                 "mtu": each.mtu,

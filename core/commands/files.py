@@ -55,7 +55,7 @@ class FileCommand(FirmcapCommand, ABC):
         with self.progress.showing("Reading"):
             result = self.calculate(arguments, options)
         if arguments["json"]:
-            self.stdout.write(json.dumps(result, default=_json_number, allow_nan=False))
+            self.stdout.write(json.dumps(result, default=Decimal.__float__, allow_nan=False))
         else:
             self._has_printed = False
             self.show(result)
@@ -99,9 +99,3 @@ class FileCommand(FirmcapCommand, ABC):
     def _print(self, lines: Iterable[str]) -> None:
         self.stdout.write("\n" * self._has_printed + "\n".join(line.rstrip() for line in lines))
         self._has_printed = True
-
-
-def _json_number(value: object) -> float:
-    if isinstance(value, Decimal):
-        return float(value)
-    raise TypeError(f"{type(value).__name__} has no JSON form")

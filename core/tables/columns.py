@@ -93,7 +93,7 @@ def _spellings_of(heading: str, unit: str) -> tuple[str, ...]:
 
 
 def _squeeze(text: str) -> str:
-    return "".join(letter for letter in text.casefold() if letter.isalnum())
+    return "".join(filter(str.isalnum, text.casefold()))
 
 
 def key_of(name: str) -> str:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 from core.errors import Faults, Refused
@@ -16,6 +16,7 @@ from core.tables.numbers import find_decimal_mark
 from core.tables.sources import Source
 from core.tables.times import find_day_first
 
+_ROWS_AT_ONCE = 256
 _FAULTY = object()
 LeaveOut = Callable[[int, Mapping[str, object]], bool]  # given a row's number and its cells
 
@@ -133,9 +134,15 @@ def _body(
     number, width, separator = header.row, header.width, header.grid.separator
     cells: dict[str, list[object]] = {name: [] for name in header.positions}
     wanted = [(header.positions[name][0], column) for name, column in cells.items()]
-    tidied = lru_cache(2**12)(tidy) if separator else tidy  # long tables repeat their texts
+    rows: list[Sequence[object]] = []
+
+    def move_to_columns() -> None:
+        for at, column in wanted:
+            column.extend(map(itemgetter(at), rows))
+        rows.clear()
+
     for number, written in islice(enumerate(header.grid.rows(), start=1), header.row, None):
-        row = list(map(tidied, written))
+        row = list(written if separator and _is_tidy(written) else map(tidy, written))
         if row.count("") == len(row):
             continue
         row += [""] * (width - len(row))
@@ -154,11 +161,19 @@ def _body(
             )
             continue
         numbers.append(number)
-        for at, column in wanted:
-            column.append(row[at])
+        rows.append(row)
+        if len(rows) == _ROWS_AT_ONCE:
+            move_to_columns()
+    move_to_columns()
     if separator and number < header.grid.most_rows:
         _note_swallowed_rows(header, file, options)
     return numbers, cells
+
+
+def _is_tidy(texts: Sequence[Any]) -> bool:
+    """Tell whether `tidy` would leave a row of text as it is, as it does for most rows."""
+    line = "".join(texts)
+    return line.isascii() and line.isprintable() and " " not in line and "=" not in line
 
 
 def _note_swallowed_rows(header: Header, file: str, options: Options) -> None:

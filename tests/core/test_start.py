@@ -47,3 +47,18 @@ from json import tool
 print("argparse" in sys.modules, callable(tool.main), "argparse" in sys.modules)
 """
     assert printed(code) == ["False", "True", "True"]
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_wrong_afrr_result_is_never_printed_whichever_process_checks_it(threads):
+    code = f"""
+import sys
+from afrr.rules import clearing
+from config.cli import main
+right = clearing.zone_prices
+clearing.zone_prices = lambda chosen: {{node: eur + 1 for node, eur in right(chosen).items()}}
+sys.argv = ["firmcap", "clear_afrr", "examples/afrr", "--json", "--threads={threads}"]
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (1, "") and "The checker objects" in done.stderr

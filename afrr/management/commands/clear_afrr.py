@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.core.management.base import CommandParser
 
@@ -12,9 +12,13 @@ from afrr.management.start import read_and_import
 from core.commands.arguments import add_threads, fraction, positive_number
 from core.commands.files import FileCommand
 from core.errors import Refused
+from core.forks import beside
 from core.quantities import round_eur, round_half_up, show_eur
 from core.tables import Bundle, Options, Source
 from core.tables.sources import zipped
+
+if TYPE_CHECKING:
+    from afrr.rules.clearing import Result
 
 _INPUTS = ("bids", "demand", "borders", "limits", "routes", "elements", "ptdfs")
 _MOST_LISTED = 40
@@ -32,6 +36,23 @@ def _gap(text: str) -> float:
     if not 0 <= gap < 1:
         raise argparse.ArgumentTypeError("it is a fraction from 0 to below 1, such as 0.0001")
     return gap
+
+
+def _checked_json(result: "Result", threads: int) -> dict[str, Any]:
+    """Check a result's figures, on a second core if there is one, while its reasons are worded."""
+    from afrr.files.results import add_reasons, figures_as_json
+    from afrr.rules.checker import verify
+
+    document = figures_as_json(result)
+
+    def check() -> bool:
+        verify(result.selection.market, document)
+        return True
+
+    if not (threads > 1 and beside(check, lambda: add_reasons(document, result))):
+        check()
+        add_reasons(document, result)
+    return document
 
 
 class Command(FileCommand):
@@ -75,13 +96,13 @@ class Command(FileCommand):
     def calculate(self, arguments: dict[str, Any], options: Options) -> dict[str, Any]:
         market = read_and_import(Path(arguments["folder"]), options, arguments["threads"])
 
-        from afrr.files.results import benefit_as_json, result_as_json, selection_as_json
+        from afrr.files.results import benefit_as_json, figures_as_json, selection_as_json
         from afrr.rules import checker
         from afrr.rules.benefit import benefit, without_exchange
-        from afrr.rules.clearing import Result, clear, price
+        from afrr.rules.clearing import clear, price
         from afrr.rules.market import Market
 
-        def cleared(market: Market) -> Result:
+        def cleared(market: Market) -> "Result":
             end = time.monotonic() + arguments["time_limit"]
             result = clear(
                 market, arguments["gap"], lambda: end - time.monotonic(), arguments["threads"]
@@ -102,11 +123,11 @@ class Command(FileCommand):
                 result = price(selection)
             else:
                 result = cleared(market)
-            checker.verify(market, document := result_as_json(result))
+            document = _checked_json(result, arguments["threads"])
             if arguments["benefit"]:
                 self.progress(None, "Clearing the day with no exchange")
                 alone = cleared(without_exchange(market))
-                checker.verify(alone.selection.market, result_as_json(alone))
+                checker.verify(alone.selection.market, figures_as_json(alone))
                 document["benefit"] = benefit_as_json(benefit(result, alone), alone)
             if arguments["out"]:
                 from afrr.files.replay import with_rule_version

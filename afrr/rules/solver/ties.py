@@ -26,7 +26,12 @@ def settle_ties(model: Model, values: Floats) -> Selection:
         rank[model.volume_of[bid.name][0]] = drawn[bid.first_mtu]
     aims = [programme.cost, model.weights(Kind.EXCHANGE), rank]
 
-    relaxed = _relaxed_in_turn(programme, aims)
+    if model.market.rule_version == "1":
+        relaxed = _relaxed_in_turn(programme, aims)
+    else:  # the same LP without its fixed columns, which takes about half the time
+        relaxed, free = programme.lower.copy(), np.flatnonzero(programme.lower < programme.upper)
+        movable = programme.part(free, np.arange(len(programme.rows)), relaxed)
+        relaxed[free] = _relaxed_in_turn(movable, [aim[free] for aim in aims])
     settled = relaxed.round()
     # Both directions of reserve share a border, so the LP's solution need not be whole.
     for mtu in set(model.column_mtu[~(np.abs(relaxed - settled) < 1e-6)].tolist()) & set(
