@@ -101,14 +101,20 @@ def _with_resolution(label: Label, code: str) -> Label:
 
 
 def _are_days(labels: list[Label], *, is_a_day: bool) -> bool:
-    """Tell whether every row has no length and one time of day: on several days, or a whole one."""
+    """Tell whether every row stands for a day: it has no length, and is at midnight or at noon.
+
+    Rows at another time, such as each day's peak hour, are hourly prices.
+    """
     if not labels or any(label.minutes for label in labels):
         return False
-    starts, cet = {label.start for label in labels}, ZoneInfo(MARKET_TIMEZONE)
+    starts = {label.start for label in labels}
     on_the_clock = {start.time() for start in starts}
     if len(starts) == 1:
         return on_the_clock == {time.min} and is_a_day
     moments = [start.replace(tzinfo=start.tzinfo or ZoneInfo("UTC")) for start in starts]
     if max(moments) - min(moments) < timedelta(hours=23):  # as the hour that the clocks repeat
         return False
-    return len(on_the_clock) == 1 or len({each.astimezone(cet).time() for each in moments}) == 1
+    return on_the_clock in ({time.min}, {time(12)}) or any(
+        {each.astimezone(ZoneInfo(zone)).time() for each in moments} == {time.min}
+        for zone in (MARKET_TIMEZONE, "Europe/Helsinki", "Europe/London")
+    )

@@ -283,9 +283,13 @@ def test_intraday_rows(heading, market):
 
 
 @pytest.mark.parametrize("clock", ["T22:00Z", " 12:00"])
-def test_daily_means_at_any_time_of_day(clock):
+def test_daily_means_at_another_zones_midnight_or_at_noon(clock):
     assert "daily means" in cause_of(f"time,FI\n2027-01-15{clock},5\n2027-01-16{clock},6")
     assert len(read(f"time,FI\n2027-01-15{clock},5")) == 1
+
+
+def test_the_peak_hours_of_several_days_are_no_daily_means():
+    assert len(read("time,FI\n2027-01-15 17:00,5\n2027-01-16 17:00,6")) == 2
 
 
 def test_the_repeated_hour_is_no_pair_of_days():

@@ -82,7 +82,9 @@ def test_every_list_can_be_searched_or_filtered_and_says_what_to_do_when_empty()
 
 
 def test_every_search_and_every_sortable_column_makes_a_query(world):
-    actors = [world[party] for party in ("nra_mk", "provider", "registry", "rcc", "operator")]
+    actors = [
+        world[party] for party in ("nra_mk", "provider", "registry", "rcc", "operator", "bsp")
+    ]
     for resource in resources():
         rows = resource.query(next(each for each in actors if each.has(*resource.roles)))
         assert not filter_set(resource)({"q": "zzz"}, rows).qs.exists() or not resource.search
