@@ -61,5 +61,5 @@ def test_the_tour_and_the_guides_name_links_and_buttons_that_exist():
 
 def test_each_benchmark_that_it_names_can_be_loaded():
     names = re.findall(r"-m (benchmarks\.\w+)", (ROOT / "docs/benchmarks.md").read_text())
-    assert len(names) == 8
+    assert len(set(names)) == 8
     assert all(callable(import_module(name).main) for name in names)
