@@ -65,9 +65,13 @@ def client_address(request: HttpRequest) -> str:
     )
 
 
+def _takes_tokens(request: HttpRequest) -> bool:
+    return is_for_api(request) and not request.path.startswith("/api/v1/public/")
+
+
 def _caller(request: HttpRequest) -> str:
     """Name the valid token or the person that a request comes with. A stranger has no name."""
-    if is_for_api(request) and not request.path.startswith("/api/v1/public/"):
+    if _takes_tokens(request):
         secret = request.headers.get("Authorization", "").strip().rpartition(" ")[2]
         if secret and (token := queries.valid_token(secret, timezone.now())):
             return f"token {token.pk}"
@@ -78,8 +82,8 @@ def _allowance(request: HttpRequest) -> tuple[str, str]:
     """Choose the limit that applies, and to whom. A wrong token counts as a wrong sign-in."""
     if caller := _caller(request):
         return "signed_in", caller
-    is_guess = "Authorization" in request.headers and not request.path.startswith("/api/v1/public/")
-    is_reading = request.method in ("GET", "HEAD") and not (is_guess and is_for_api(request))
+    is_guess = "Authorization" in request.headers and _takes_tokens(request)
+    is_reading = request.method in ("GET", "HEAD") and not is_guess
     return "public" if is_reading else "entrance", client_address(request)
 
 

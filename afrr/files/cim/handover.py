@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from afrr.files.cim import parts
 from afrr.files.cim.parts import add, add_area, add_interval, add_party
-from afrr.files.cim.results import Occasion
+from afrr.files.cim.results import Occasion, add_period
 from afrr.rules.firmness import Reserved
 
 _ALLOCATION_RESULT, _DAILY = "A25", "A01"
@@ -34,9 +34,7 @@ def write_handover(
         add(series, "contract_MarketAgreement.type", _DAILY)
         add(series, "quantity_Measure_Unit.name", "MAW")
         add(series, "curveType", "A01")
-        period = add(series, "Period")
-        add_interval(period, "timeInterval", *occasion.span())
-        add(period, "resolution", f"PT{occasion.minutes}M")
+        period = add_period(series, occasion)
         for position, each in enumerate(by_mtu, start=1):
             point = add(period, "Point")
             add(point, "position", position)

@@ -72,7 +72,9 @@ def _start(
     return root
 
 
-def _period(series: Element, occasion: Occasion, first_mtu: int = 1, last_mtu: int = 0) -> Element:
+def add_period(
+    series: Element, occasion: Occasion, first_mtu: int = 1, last_mtu: int = 0
+) -> Element:
     period = add(series, "Period")
     add_interval(period, "timeInterval", *occasion.span(first_mtu, last_mtu))
     add(period, "resolution", f"PT{occasion.minutes}M")
@@ -109,7 +111,7 @@ def write_allocation_result(occasion: Occasion, provider: Party, awards: Iterabl
                 "flowDirection.direction": parts.DIRECTION_CODES[bid.direction],
             },
         )
-        period = _period(series, occasion, bid.first_mtu, bid.last_mtu)
+        period = add_period(series, occasion, bid.first_mtu, bid.last_mtu)
         for position, price in enumerate(award.prices, start=1):
             _add_all(
                 add(period, "Point"),
@@ -161,7 +163,7 @@ def _balancing(occasion: Occasion, results: Iterable[Volumes], area: str, part: 
                 "curveType": "A01",
             },
         )
-        period = _period(series, occasion)
+        period = add_period(series, occasion)
         for mtu, mw, price in each.points:
             _add_all(
                 add(period, "Point"),
